@@ -3,7 +3,9 @@
 Kernels then need neither coordinates nor border tests, in any number of dimensions.
 """
 
+import itertools
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -135,6 +137,20 @@ def _row_axis(array: Array) -> Any:
 def round_up(number: int, multiple: int) -> int:
     """Return the first multiple of `multiple` that is at least `number`."""
     return -(-number // multiple) * multiple
+
+
+def allocate(zeroed: Sequence[int], scratch: Sequence[int] = ()) -> list[Array]:
+    """Return byte buffers of the given sizes, each starting on a cache line.
+
+    They share one allocation: a large one gets huge pages, and the allocator keeps it
+    for the next job, where several small ones would be faulted in page by page again.
+    """
+    sizes = [*zeroed, *scratch]
+    starts = [0, *itertools.accumulate(round_up(size, LINE) for size in sizes)]
+    buffer = np.empty(starts[-1] + LINE, np.uint8)
+    buffer = buffer[-buffer.ctypes.data % LINE :]
+    buffer[: starts[len(zeroed)]] = 0
+    return [buffer[at : at + size] for at, size in zip(starts, sizes, strict=False)]
 
 
 def aligned_zeros(size: int, dtype: DTypeLike) -> Array:

@@ -11,12 +11,13 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 import skimage_paths as sp
-from skimage_paths._engine import choice, jobs, levels, sweep, wavefront
+from skimage_paths._engine import choice, jobs, levels, sweep, systolic
 from skimage_paths._graph import to_graph
 
 SWEEP = {(choice, "WINDOW_PER_LINE"): 0, (choice, "CHAIN_PER_LINE"): 0}
+SYSTOLIC = {(choice, "SYSTOLIC_PER_LINE"): 0, (choice, "SYSTOLIC_PER_CELL"): 0}
 NOT_DENSE = {
-    (choice, f"{name}_PER_LINE"): 2**30 for name in ("WINDOW", "CHAIN", "WAVEFRONT")
+    (choice, f"{name}_PER_LINE"): 2**30 for name in ("WINDOW", "CHAIN", "SYSTOLIC")
 }
 SETTINGS = {
     "default": {},
@@ -28,10 +29,11 @@ SETTINGS = {
         (sweep, "CACHE"): 0,
         (sweep, "MEMORY"): 1,
     },
-    "wavefront": {
-        (choice, "WAVEFRONT_PER_LINE"): 0,
-        (choice, "WAVEFRONT_PER_PIXEL"): 0,
-        (wavefront, "BLOCK"): 0,
+    "systolic": SYSTOLIC,
+    "small blocks": {
+        **SYSTOLIC,
+        (systolic, "BLOCK"): 4096,
+        (systolic, "CHECKPOINTS"): 0,
     },
     "counting and ordered": NOT_DENSE,
     "ordered gives up": {**NOT_DENSE, (choice, "ORDERED_PER_UPDATE"): 2**60},
@@ -102,6 +104,30 @@ def test_gaps_on_the_grid_equal_gaps_on_its_graph(cpu_target, setting, function,
     graphs = [to_graph(cone, shape).to_matrix() for cone in sp.cones(len(shape))]
     expected = function(image, 8, 2, graphs, mask=mask)
     assert_same(function(image, 8, 2, mask=mask, workers=3), expected)
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2", "f4", "f8"])
+@pytest.mark.parametrize(
+    ("length", "missing"), [(5, 0), (33, 0), (70, 0), (37, 1), (20, 3), (34, 8)]
+)
+def test_systolic_equals_sweep(cpu_target, monkeypatch, dtype, length, missing):
+    # Lengths that fill the lanes in different ways, and more states than one run takes.
+    image = random_image((45, 52), dtype)
+    mask = np.random.default_rng(0).random(image.shape) < 0.97
+    monkeypatch.setattr("skimage_paths._keys._rank_few", lambda *_: None)
+    monkeypatch.setattr("skimage_paths._path_filter.WORTH_RANKING", np.inf)
+    results = []
+    for name in ("sweep", "small blocks"):
+        with monkeypatch.context() as patch:
+            for (module, constant), value in SETTINGS[name].items():
+                patch.setattr(module, constant, value)
+            results.append(
+                sp.incomplete_path_opening(
+                    image, length, missing, sp.cone((1, -1)), mask=mask
+                )
+            )
+    assert len(np.unique(results[0])) > 3
+    assert_same(*results)
 
 
 def test_constrained_tiles_equal_one_sweep(setting, monkeypatch):

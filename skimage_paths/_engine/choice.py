@@ -8,15 +8,15 @@ from typing import NamedTuple
 from .._adjacency import Offset, Steps
 from .._checks import Array
 from .._layout import LINE, cached_layout
-from . import lengths, sweep, wavefront
+from . import lengths, sweep, systolic
 from .recurrence import PLAIN, Recurrence
 
 # Costs in nanoseconds on one core, for a cone of three steps. Only their ratios matter.
-WINDOW_PER_LINE = 12  # per cache line and level, as are the next two
-CHAIN_PER_LINE = 30
-WAVEFRONT_PER_LINE = 15
-WAVEFRONT_PER_PIXEL = 12
-COUNTING_PER_PIXEL = 4
+WINDOW_PER_LINE = 9  # per cache line, level and state, as are the next two
+CHAIN_PER_LINE = 25
+SYSTOLIC_PER_LINE = 9
+SYSTOLIC_PER_CELL = 4
+COUNTING_PER_PIXEL = 1
 ORDERED_PER_PIXEL = 400  # on a photograph; ramps can take far longer
 ORDERED_PER_UPDATE = 15
 #: The bytes per pixel that ordered propagation takes.
@@ -44,26 +44,24 @@ def open_tile(
     layout = cached_layout(keys.shape, steps, keys.itemsize)
     if recurrence == PLAIN and len(steps) == 1:
         return lengths.open_straight(keys, layout, length)
-    plan = sweep.plan_sweep(layout, recurrence, length, keys.itemsize)
-    run = partial(sweep.sweep, keys, usable, steps, direction, recurrence, plan)
-    if recurrence != PLAIN:
-        return run()
 
-    lines = plan.chunks * plan.chunk * length // LINE
+    plan = sweep.plan_sweep(layout, recurrence, length, keys.itemsize)
+    lines = plan.chunks * plan.chunk * length * plan.states // LINE
     per_line = WINDOW_PER_LINE if plan.shift else CHAIN_PER_LINE
+    run = partial(sweep.sweep, keys, usable, steps, direction, recurrence, plan)
     options = [Option(per_line * lines, plan.memory, run)]
-    if wavefront.takes(steps):
-        blocks = wavefront.plan_wavefront(
-            keys.shape, length, keys.itemsize, sweep.MEMORY
-        )
-        per_pixel = WAVEFRONT_PER_PIXEL + WAVEFRONT_PER_LINE * blocks.cell // LINE
-        run = partial(wavefront.wavefront, keys, length, blocks)
-        options.append(Option(per_pixel * keys.size, blocks.memory, run))
+    if systolic.takes(steps, recurrence):
+        blocks = systolic.plan_systolic(keys.shape, plan.states, length, keys.itemsize)
+        per_cell = SYSTOLIC_PER_CELL + SYSTOLIC_PER_LINE * blocks.cell // LINE
+        # Each further round of recomputation adds a pass to the usual three.
+        cost = per_cell * blocks.rows * blocks.columns * (2 + blocks.depth) // 3
+        run = partial(systolic.systolic, keys, usable, length, blocks)
+        options.append(Option(cost, blocks.memory, run))
     room = max(2 * sweep.MEMORY, ORDERED_BYTES * keys.size)
-    best = min(options, key=lambda option: (option.memory > room, option.cost))
+    best = min(options, key=lambda option: (max(option.memory, room), option.cost))
     cost = best.cost if best.memory <= room else math.inf
 
-    if layout.size <= lengths.MOST_PIXELS:
+    if recurrence == PLAIN and layout.size <= lengths.MOST_PIXELS:
         if binary and cost > COUNTING_PER_PIXEL * keys.size:
             return lengths.open_binary(keys, layout, length)
         if keys.itemsize <= 4 and cost > ORDERED_PER_PIXEL * keys.size:

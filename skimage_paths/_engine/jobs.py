@@ -13,7 +13,7 @@ from .._checks import Array, Shape
 from .._graph import Graph, to_graph
 from .._layout import LINE, Orientation, cached_layout, copy, orient
 from .._threads import run_jobs
-from . import levels, tiles, wavefront
+from . import levels, systolic, tiles
 from .choice import open_tile
 from .recurrence import PLAIN, SIDEWAYS, STRAIGHT, Recurrence, steps_of_kind
 
@@ -138,8 +138,8 @@ def _jobs(
 def _tile_size(keys: Array, steps: Steps, term: Paths, binary: bool) -> Shape:
     """Return the pixels to aim for in a tile, and in one of its rows."""
     pixels, cell = TILE // keys.itemsize, term.length * keys.itemsize
-    plain = term.recurrence == PLAIN
-    if plain and (binary or (wavefront.takes(steps) and cell > LINE)):
+    counted = binary and term.recurrence == PLAIN
+    if counted or (systolic.takes(steps, term.recurrence) and cell >= LINE // 4):
         return pixels, pixels  # no rows of levels are kept, so any width will do
     if keys.ndim > 2 and cell <= 4 * LINE:
         pixels *= 4  # overlaps waste more of a volume, and a short sweep needs little

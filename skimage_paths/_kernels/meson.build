@@ -20,10 +20,10 @@ vector_kernels = [
   'reconstruct',
   'sweep',
   'transpose',
-  'wavefront',
+  'systolic',
 ]
 # Only these gain enough from AVX-512 to repay a third build.
-wide_kernels = ['rank_graph', 'rank_scan', 'sweep', 'wavefront']
+wide_kernels = ['rank_graph', 'rank_scan', 'sweep']
 
 cc = meson.get_compiler('c')
 targets = {'baseline': []}

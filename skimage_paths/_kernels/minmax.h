@@ -3,13 +3,11 @@
        out[i] = max(also[i], min(gate[i], max(sources[0][i], sources[1][i], ...)))
        result[i] = max(result[i], min(partner[i], out[i]))
 
-   `also` and `partner` may be NULL; with no sources the minimum is the gate. `bytes` is
-   a multiple of a cache line. `out` may be `also`, but overlaps nothing else.
+   `also`, `result` and `partner` may be NULL, which leaves their part out; with no
+   sources the minimum is the gate. `bytes` is a multiple of a cache line. `out` may be
+   `also`, but overlaps nothing else. */
 
-   It is C because the compiler must be told that the arrays do not overlap, and must
-   see the number of sources as a constant to keep them all in registers. */
-
-#include "vectors.h"
+#include "registers.h"
 
 #define MAX_SOURCES 9
 
@@ -21,56 +19,63 @@ typedef struct {
 
 typedef void (*minmax_t)(const operands_t *operands, ptrdiff_t bytes);
 
-#define MINMAX_LOOP(T, COUNT, ALSO, JOIN)                                              \
-    INDEPENDENT                                                                        \
-    for (ptrdiff_t i = 0; i < size; i++) {                                             \
-        T best = COUNT ? from[0][i] : gate[i];                                         \
-        for (int j = 1; j < COUNT; j++)                                                \
-            best = HIGHER(from[j][i], best);                                           \
-        best = LOWER(gate[i], best);                                                   \
-        if (ALSO)                                                                      \
-            best = HIGHER(also[i], best);                                              \
-        out[i] = best;                                                                 \
-        if (JOIN) {                                                                    \
-            best = LOWER(partner[i], best);                                            \
-            result[i] = HIGHER(result[i], best);                                       \
-        }                                                                              \
+FOLDED void minmax_loop(const operands_t *given, ptrdiff_t bytes, const int size,
+                        const int count, const int also, const int result,
+                        const int partner)
+{
+    const operands_t op = *given;
+    const char *sources[MAX_SOURCES];
+    /* Reading the last source again does no harm. */
+    UNROLL
+    for (int j = 0; j < count; j++)
+        sources[j] = given->sources[LOWER(j, op.count - 1)];
+    for (ptrdiff_t line = 0; line < bytes; line += LINE) {
+        /* The table of levels, which is not in the L1 cache. */
+        prefetch(!result ? op.out : partner ? op.partner : op.gate, line + AHEAD);
+        UNROLL
+        for (ptrdiff_t part = 0; part < LINE; part += VECTOR) {
+            const ptrdiff_t i = line + part;
+            vector_t best = load((count ? sources[0] : op.gate) + i);
+            UNROLL
+            for (int j = 1; j < count; j++)
+                best = higher(best, load(sources[j] + i), size);
+            best = lower(best, load(op.gate + i), size);
+            if (also)
+                best = higher(best, load(op.also + i), size);
+            store(op.out + i, best);
+            if (partner)
+                best = lower(best, load(op.partner + i), size);
+            if (result)
+                store(op.result + i, higher(best, load(op.result + i), size));
+        }
     }
+}
 
-/* Serves up to COUNT sources: reading the last one again does no harm. */
-#define MINMAX_UP_TO(T, COUNT)                                                         \
-    if (operands->count <= COUNT) {                                                    \
-        const T *from[COUNT + 1];                                                      \
-        for (int j = 0; j < COUNT; j++)                                                \
-            from[j] = (const T *)operands->sources[LOWER(j, operands->count - 1)];     \
-        if (also && partner) {                                                         \
-            MINMAX_LOOP(T, COUNT, 1, 1)                                                \
-        } else if (partner) {                                                          \
-            MINMAX_LOOP(T, COUNT, 0, 1)                                                \
-        } else if (also) {                                                             \
-            MINMAX_LOOP(T, COUNT, 1, 0)                                                \
-        } else {                                                                       \
-            MINMAX_LOOP(T, COUNT, 0, 0)                                                \
-        }                                                                              \
-        return;                                                                        \
-    }
+FOLDED void minmax_up_to(const operands_t *op, ptrdiff_t bytes, int size, int count)
+{
+    if (op->also && op->partner)
+        minmax_loop(op, bytes, size, count, 1, 1, 1);
+    else if (op->also)
+        minmax_loop(op, bytes, size, count, 1, 0, 0);
+    else if (op->partner)
+        minmax_loop(op, bytes, size, count, 0, 1, 1);
+    else if (op->result)
+        minmax_loop(op, bytes, size, count, 0, 1, 0);
+    else
+        minmax_loop(op, bytes, size, count, 0, 0, 0);
+}
 
 /* Cones have 3 steps in 2-D and 7 or 9 in 3-D, of which 1 is straight. */
-#define DEFINE_MINMAX(T)                                                               \
-    static void minmax_##T(const operands_t *operands, ptrdiff_t bytes)                \
+#define DEFINE_MINMAX(size)                                                            \
+    static void minmax_##size(const operands_t *op, ptrdiff_t bytes)                   \
     {                                                                                  \
-        T *out = (T *)operands->out, *result = (T *)operands->result;                  \
-        const T *gate = (const T *)operands->gate, *also = (const T *)operands->also;  \
-        const T *partner = (const T *)operands->partner;                               \
-        /* Whole lines, so the compiler drops the scalar tail of each loop. */         \
-        const ptrdiff_t size = (bytes / LINE) * (ptrdiff_t)(LINE / sizeof(T));         \
-        MINMAX_UP_TO(T, 0)                                                             \
-        MINMAX_UP_TO(T, 1)                                                             \
-        MINMAX_UP_TO(T, 3)                                                             \
-        MINMAX_UP_TO(T, 7)                                                             \
-        MINMAX_UP_TO(T, MAX_SOURCES)                                                   \
+        if (op->count == 0) minmax_up_to(op, bytes, size, 0);                          \
+        else if (op->count == 1) minmax_up_to(op, bytes, size, 1);                     \
+        else if (op->count <= 3) minmax_up_to(op, bytes, size, 3);                     \
+        else if (op->count <= 7) minmax_up_to(op, bytes, size, 7);                     \
+        else minmax_up_to(op, bytes, size, MAX_SOURCES);                               \
     }
 
-FOR_EACH_KEY(DEFINE_MINMAX)
-
-#define minmax_for(itemsize) FOR_ITEMSIZE(minmax, itemsize)
+DEFINE_MINMAX(1) DEFINE_MINMAX(2) DEFINE_MINMAX(4) DEFINE_MINMAX(8)
+static const minmax_t minmaxes[9] = {
+    [1] = minmax_1, [2] = minmax_2, [4] = minmax_4, [8] = minmax_8};

@@ -21,7 +21,7 @@ cdef extern from "minmax.h" nogil:
         const char* sources[MAX_SOURCES]
         int count
     ctypedef void (*minmax_t)(const operands_t*, Py_ssize_t) noexcept nogil
-    minmax_t minmax_for(Py_ssize_t itemsize)
+    const minmax_t minmaxes[9]
 
 # The columns of `rules`. Each source then takes two more: its state and its distance.
 cdef enum:
@@ -49,7 +49,7 @@ cdef class Sweep:
     cdef object buffers
 
     def __init__(self, keys, usable, result, rules, plan, zeros):
-        self.minmax = minmax_for(keys.itemsize)
+        self.minmax = minmaxes[<int>keys.itemsize]
         self.rules = rules
         self.states, self.lead, self.levels = plan.states, plan.lead, plan.levels
         self.chunk, self.margin, self.shift = plan.chunk, plan.margin, plan.shift
@@ -158,15 +158,18 @@ cdef class Sweep:
         cdef operands_t op
         cdef const Py_ssize_t* rule
         cdef Py_ssize_t r, j, distance
-        op.result = self.result + at
         for r in range(self.rules.shape[0]):
             rule = &self.rules[r, 0]
             op.out = planes + rule[STATE] * self.pitch
             op.gate = self.gates[rule[ON_GAP]] + at
             op.also = planes + rule[ALSO] * self.pitch if rule[ALSO] >= 0 else NULL
-            op.partner = NULL
+            op.result, op.partner = NULL, NULL
             if partners and rule[PARTNER] >= 0:
+                op.result = self.result + at
                 op.partner = partners + rule[PARTNER] * self.pitch
+                if self.rules.shape[0] == 1:
+                    # Gating by the forward level does the join, and spares the image.
+                    op.gate, op.partner = op.partner, NULL
             op.count = <int>rule[COUNT]
             if begin and rule[STARTS]:
                 op.count = 0

@@ -9,33 +9,37 @@
 /* Bytes in a cache line, and in the widest vector. */
 #define LINE 64
 
-/* Promises that no iteration of the next loop reads what another one writes. */
-#if defined(__clang__)
-#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
-#elif defined(__GNUC__)
-#define INDEPENDENT _Pragma("GCC ivdep")
-#elif defined(_MSC_VER)
-#define INDEPENDENT __pragma(loop(ivdep))
+/* Ask for the cache line at `offset` bytes from `base`, which need not exist. */
+#if defined(__GNUC__)
+#define prefetch(base, offset) __builtin_prefetch((void *)((uintptr_t)(base) + (offset)))
 #else
-#define INDEPENDENT
+#define prefetch(base, offset) ((void)0)
 #endif
 
-/* Stops GCC from unrolling a short loop into scalar code before it can vectorise it. */
+/* How many bytes ahead of a loop to prefetch. Stores retire in order, so without this
+   each one that misses the L1 cache holds up the arithmetic behind it. */
+#define AHEAD 512
+
+/* KEEP_LOOP stops GCC from unrolling a short loop into scalar code before it can
+   vectorise it. UNROLL stops it from turning a loop over registers into a `memcpy`. */
 #if defined(__GNUC__) && !defined(__clang__)
 #define KEEP_LOOP _Pragma("GCC unroll 1")
+#define UNROLL _Pragma("GCC unroll 9")
 #else
 #define KEEP_LOOP
+#define UNROLL
+#endif
+
+/* A function that is always inlined, so that its constant arguments fold. */
+#if defined(_MSC_VER)
+#define FOLDED static __forceinline
+#elif defined(__OPTIMIZE__)
+#define FOLDED static inline __attribute__((always_inline))
+#else
+#define FOLDED static inline
 #endif
 
 #define LOWER(a, b) ((a) < (b) ? (a) : (b))
 #define HIGHER(a, b) ((a) > (b) ? (a) : (b))
-
-#define FOR_EACH_KEY(DEFINE)                                                           \
-    DEFINE(uint8_t) DEFINE(uint16_t) DEFINE(uint32_t) DEFINE(uint64_t)
-#define FOR_ITEMSIZE(name, itemsize)                                                   \
-    ((itemsize) == 1   ? name##_uint8_t                                                \
-     : (itemsize) == 2 ? name##_uint16_t                                               \
-     : (itemsize) == 4 ? name##_uint32_t                                               \
-                       : name##_uint64_t)
 
 #endif

@@ -1,0 +1,123 @@
+/* The inner loops of the systolic algorithm: a few vectors of each cell, along one row
+   of a block. `_engine/systolic.py` explains the terms.
+
+   Of a cell's three neighbours, only the one above is loaded. The best of the two to
+   its left stays in a register, the `carry`. Backward, everything is mirrored. */
+
+#include "registers.h"
+
+#define MAX_VECTORS 4
+
+typedef struct {
+    const char *keys, *usable; /* these two and `result` move by `stride` per cell */
+    char *result;
+    const char *above, *forward; /* these two and `out` hold the run's vectors */
+    char *out;
+    char *neighbours; /* their best from the line before; they move by `pitch` */
+    char *carry;
+    const char *begin; /* the lanes where a path begins */
+    ptrdiff_t stride, pitch, wrap, count;
+    int first_state;
+} run_t;
+
+typedef void (*advance_t)(const run_t *run);
+
+/* Store the level of one vector, and return its best neighbour. */
+FOLDED vector_t pass_on(const run_t *run, ptrdiff_t at, vector_t level, vector_t *carry,
+                        const int i, const int size, const int sign)
+{
+    const vector_t above = load(run->above + at), best = higher(*carry, above, size);
+    store(run->out + at, level);
+    if (i * VECTOR % LINE == 0)
+        prefetch(sign > 0 ? run->out : run->forward, at + sign * AHEAD);
+    *carry = higher(level, above, size);
+    return best;
+}
+
+/* The vectors are consecutive lines. Backward they are gated by the forward levels, so
+   each holds the best whole path that has the pixel at that position. */
+FOLDED vector_t plain_cell(const run_t *run, ptrdiff_t cell, vector_t *carry,
+                           vector_t begin, const int vectors, const int size,
+                           const int sign)
+{
+    const vector_t key = load(run->keys);
+    vector_t best = either(load(run->neighbours + run->wrap), begin), opened;
+    UNROLL
+    for (int n = 0; n < vectors; n++) {
+        const int i = sign > 0 ? n : vectors - 1 - n;
+        const ptrdiff_t at = cell + i * VECTOR;
+        const vector_t level = lower(best, sign > 0 ? key : load(run->forward + at), size);
+        opened = n ? higher(opened, level, size) : level;
+        best = pass_on(run, at, level, carry + i, i, size, sign);
+    }
+    store(run->neighbours, best);
+    return opened;
+}
+
+/* The vectors are consecutive states of one line: each has one more pixel missing.
+   Backward they lie in reverse, which puts each beside the forward state it joins. */
+FOLDED vector_t incomplete_cell(const run_t *run, ptrdiff_t cell, vector_t *carry,
+                                vector_t begin, const int vectors, const int size,
+                                const int sign)
+{
+    const vector_t key = load(run->keys), usable = load(run->usable);
+    const char *neighbours = run->neighbours + run->wrap;
+    vector_t fewer = zero(), opened;
+    if (!run->first_state)
+        fewer = either(load(neighbours + (sign > 0 ? -1 : vectors) * VECTOR), begin);
+    UNROLL
+    for (int n = 0; n < vectors; n++) {
+        const int i = sign > 0 ? n : vectors - 1 - n;
+        const ptrdiff_t at = cell + i * VECTOR;
+        const vector_t best = either(load(neighbours + i * VECTOR), begin);
+        const vector_t level = higher(lower(best, key, size), both(fewer, usable), size);
+        const vector_t joined = lower(level, load(run->forward + at), size);
+        opened = n ? higher(opened, joined, size) : joined;
+        fewer = best;
+        store(run->neighbours + i * VECTOR,
+              pass_on(run, at, level, carry + i, i, size, sign));
+    }
+    return opened;
+}
+
+FOLDED void advance(const run_t *given, const int size, const int gaps, const int sign,
+                    const int vectors)
+{
+    run_t run = *given;
+    const vector_t begin = load(run.begin);
+    const ptrdiff_t step = sign * vectors * VECTOR;
+    vector_t carry[MAX_VECTORS];
+    UNROLL
+    for (int i = 0; i < vectors; i++)
+        carry[i] = load(run.carry + i * VECTOR);
+    for (ptrdiff_t cell = 0; cell != run.count * step; cell += step) {
+        const vector_t opened =
+            gaps ? incomplete_cell(&run, cell, carry, begin, vectors, size, sign)
+                 : plain_cell(&run, cell, carry, begin, vectors, size, sign);
+        if (sign < 0)
+            store(run.result, higher(opened, load(run.result), size));
+        run.keys += run.stride, run.usable += run.stride, run.result += run.stride;
+        run.neighbours += run.pitch;
+    }
+    UNROLL
+    for (int i = 0; i < vectors; i++)
+        store(run.carry + i * VECTOR, carry[i]);
+}
+
+/* One copy of the loop for each set of constants. */
+#define FOR_VECTORS(DO, s, g, b) DO(s, g, b, 1) DO(s, g, b, 2) DO(s, g, b, 3) DO(s, g, b, 4)
+#define FOR_PASSES(DO, s)                                                              \
+    FOR_VECTORS(DO, s, 0, 0) FOR_VECTORS(DO, s, 0, 1)                                  \
+    FOR_VECTORS(DO, s, 1, 0) FOR_VECTORS(DO, s, 1, 1)
+#define FOR_ALL(DO) FOR_PASSES(DO, 1) FOR_PASSES(DO, 2) FOR_PASSES(DO, 4) FOR_PASSES(DO, 8)
+
+#define DEFINE(size, gaps, backward, vectors)                                          \
+    static void advance_##size##gaps##backward##vectors(const run_t *run)              \
+    {                                                                                  \
+        advance(run, size, gaps, backward ? -1 : 1, vectors);                          \
+    }
+#define ENTRY(size, gaps, backward, vectors)                                           \
+    [size][gaps][backward][vectors] = advance_##size##gaps##backward##vectors,
+
+FOR_ALL(DEFINE)
+static const advance_t advances[9][2][2][MAX_VECTORS + 1] = {FOR_ALL(ENTRY)};
