@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import _kernels
 from .._checks import Array
-from .._layout import Layout
+from .._layout import Layout, allocate, copy
 from .._threads import raise_if_cancelled
 
 #: `open_ordered` packs a position into 32 bits; lengths keep one bit free as a mark.
@@ -15,8 +15,11 @@ MOST_PIXELS = 2**31 - 2**12
 
 def open_binary(keys: Array, layout: Layout, length: int) -> Array:
     """Open keys of 0 and 1 by counting."""
-    inside = layout.embed(keys)
-    lengths = np.zeros(layout.size, _length_dtype(length))
+    dtype = np.dtype(_length_dtype(length))
+    inside, lengths = allocate([layout.size], [layout.size * dtype.itemsize])
+    lengths = lengths.view(dtype)
+    lengths[: layout.start] = lengths[layout.stop :] = 0
+    copy(layout.view(inside), keys)
     _count(inside, lengths, lengths, layout, length)
     return layout.view(inside)
 

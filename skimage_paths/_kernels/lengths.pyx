@@ -11,18 +11,19 @@ from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
 from skimage_paths._kernels.common cimport poll
 
-cdef extern from *:
-    """
-    #ifdef __GNUC__
-    #define prefetch(address) __builtin_prefetch(address)
-    #else
-    #define prefetch(address)
-    #endif
-    """
-    void prefetch(const void*) nogil
-
-cdef extern from "scan.h" nogil:
-    Py_ssize_t scan_row(uint16_t*, const uint8_t*, Py_ssize_t, Py_ssize_t, ptrdiff_t*)
+cdef extern from "count.h" nogil:
+    enum:
+        HAS_COUNT_PASS
+        COUNT_LANES
+    ctypedef struct count_t:
+        uint8_t* inside
+        uint16_t* behind
+        uint16_t* ahead
+        const ptrdiff_t* far
+        ptrdiff_t steps
+        uint16_t cap
+    void count_pass(const count_t*, ptrdiff_t, ptrdiff_t, int sign, bint chained)
+    void prefetch(const void*, ptrdiff_t)
 
 ctypedef fused length_t:
     uint16_t
@@ -43,7 +44,8 @@ def count(
 ):
     """Open the set `inside` (0 or 1) in place, by two counting passes.
 
-    `distances` ascend. `behind` and `ahead` start as zeros, and may be one array.
+    `distances` ascend. `behind` and `ahead` are 0 outside ``start:stop``, and may be
+    one array.
     """
     cdef length_t best[BLOCK]
     cdef const length_t* found
@@ -55,6 +57,12 @@ def count(
     cdef Py_ssize_t steps = distances.shape[0] - chained
     cdef const Py_ssize_t* far = &distances[0] + chained
     cdef Py_ssize_t block = min(far[0], BLOCK) if steps else BLOCK
+    if length_t is uint16_t:
+        if HAS_COUNT_PASS and steps and far[0] >= COUNT_LANES:
+            passes = count_t(
+                &inside[0], &behind[0], &ahead[0], <const ptrdiff_t*>far, steps, length
+            )
+            return count_by_vectors(passes, start, stop, chained)
     if block > 64:
         block -= block % 32  # whole vectors
     with nogil:
@@ -78,6 +86,23 @@ def count(
             for i in range(size):
                 out[i] = min(best[i], length)
             poll(&done, size)
+
+
+cdef count_by_vectors(count_t passes, Py_ssize_t start, Py_ssize_t stop, bint chained):
+    # The last vector may reach into the guards.
+    cdef Py_ssize_t at = start, size, done = 0
+    stop += (COUNT_LANES - (stop - start) % COUNT_LANES) % COUNT_LANES
+    with nogil:
+        while at < stop:
+            size = min(stop - at, 16 * BLOCK)
+            count_pass(&passes, at, size, 1, chained)
+            at += size
+            poll(&done, size >> 3)
+        while at > start:
+            size = min(at - start, 16 * BLOCK)
+            at -= size
+            count_pass(&passes, at, size, -1, chained)
+            poll(&done, size >> 3)
 
 
 cdef inline void best_neighbour(
@@ -118,16 +143,14 @@ cdef inline void extend(
 ) noexcept nogil:
     # Add each pixel to its best neighbour's path. The cap can wait: the type of the
     # lengths has room for BLOCK more.
-    cdef Py_ssize_t i, j, first = 0
+    cdef Py_ssize_t i, j
     cdef ptrdiff_t run
     if not chained:
         for i in range(size):
             best[i] = <length_t>(best[i] + 1) * inside[i]
         return
     run = lengths[-1 if sign < 0 else size]
-    if length_t is uint16_t:
-        first = scan_row(best, inside, size, sign, &run)
-    for j in range(first, size):
+    for j in range(size):
         i = j if sign < 0 else size - 1 - j
         run = (max(run, <ptrdiff_t>best[i]) + 1) & -<ptrdiff_t>inside[i]
         best[i] = <length_t>run
@@ -170,12 +193,12 @@ def propagate(
             last = first
             while last < total and order[last] >> 32 == key:
                 soon = <uint32_t>order[min(last + 8, total - 1)]
-                prefetch(&behind[soon])
-                prefetch(&behind[soon + far])
-                prefetch(&behind[soon - far])
-                prefetch(&ahead[soon + far])
-                prefetch(&ahead[soon])
-                prefetch(&ahead[soon - far])
+                prefetch(&behind[soon], 0)
+                prefetch(&behind[soon + far], 0)
+                prefetch(&behind[soon - far], 0)
+                prefetch(&ahead[soon + far], 0)
+                prefetch(&ahead[soon], 0)
+                prefetch(&ahead[soon - far], 0)
                 last += 1
             front.removed, front.count = &order[first], last - first
             # A constant number of steps lets the compiler unroll the usual case.
