@@ -1,7 +1,8 @@
 """Path openings as their definitions read. Shares no code with the package."""
 
 import itertools
-from functools import cache
+from functools import cache, reduce
+from operator import add
 
 import numpy as np
 
@@ -13,43 +14,46 @@ def directions(ndim):
     return [d for d in every if any(d) and next(filter(None, d)) == 1]
 
 
+@cache
 def cone_steps(direction):
-    return [
+    return tuple(
         step
         for step in itertools.product((-1, 0, 1), repeat=len(direction))
         if all(s * d >= 0 for s, d in zip(step, direction, strict=True))
         and any(s * d > 0 for s, d in zip(step, direction, strict=True))
-    ]
+    )
 
 
-def add(pixel, step):
-    return tuple(p + s for p, s in zip(pixel, step, strict=True))
+def every_path(pixels, steps_at, straight=None):
+    """Yield the paths of 1, 2, ... of the `pixels`: a row of their numbers for each.
+
+    With a `straight` step, no two other steps may follow each other.
+    """
+    numbers = {pixel: number for number, pixel in enumerate(pixels)}
+    steps = sorted({step for pixel in pixels for step in steps_at(pixel)})
+    sideways = np.array([straight not in (None, step) for step in steps], bool)
+    # The pixel to which each step takes each pixel, or -1.
+    moves = np.full((len(pixels), len(steps)), -1)
+    for pixel, number in numbers.items():
+        for step in steps_at(pixel):
+            end = tuple(map(add, pixel, step))
+            moves[number, steps.index(step)] = numbers.get(end, -1)
+    paths, was_sideways = np.arange(len(pixels))[:, None], np.zeros(len(pixels), bool)
+    while len(paths):
+        yield paths
+        ends = moves[paths[:, -1]]
+        path, step = np.nonzero((ends >= 0) & ~(was_sideways[:, None] & sideways))
+        paths = np.column_stack([paths[path], ends[path, step]])
+        was_sideways = sideways[step]
 
 
-def every_path(domain, steps_at, straight=None):
-    """Return a function that lists the paths of a length within `domain`."""
-
-    @cache
-    def paths(length):
-        if length == 1:
-            return [((pixel,), False) for pixel in domain]
-        return [
-            ((*path, add(path[-1], step)), sideways)
-            for path, was_sideways in paths(length - 1)
-            for step in steps_at(path[-1])
-            for sideways in [straight is not None and step != straight]
-            if add(path[-1], step) in domain and not (sideways and was_sideways)
-        ]
-
-    return lambda length: [path for path, _ in paths(length)]
-
-
-def path_value(values, max_missing, max_gap):
-    """Return the highest threshold at which a path with these values is admissible."""
+def path_levels(values, max_missing, max_gap):
+    """Return the highest threshold at which each row of values is admissible."""
     if not max_gap:
-        return sorted(values)[max_missing]
-    runs = [values[i : i + max_gap + 1] for i in range(len(values) - max_gap)]
-    return min(values[0], values[-1], *map(max, runs))
+        return np.sort(values, axis=1)[:, max_missing]
+    starts = range(values.shape[1] - max_gap)
+    runs = [values[:, i : i + max_gap + 1].max(axis=1) for i in starts]
+    return np.min([values[:, 0], values[:, -1], *runs], axis=0)
 
 
 def extend(array, width, mode, fill):
@@ -88,51 +92,44 @@ def opening(
     A mode other than "inside" extends the image by `width`, with `fill` if constant.
     """
     mask = np.ones(image.shape, bool) if mask is None else mask
+    if not mask.any():
+        return image.copy()
     extended = extend(image, width, mode, fill)
     usable = extend(mask, width, mode, True)
-    value = {
-        tuple(int(i) - width for i in index): extended[tuple(index)].item()
-        for index in np.argwhere(usable)
-    }
-    floor = False if image.dtype == bool else min(value.values(), default=0)
-    best = dict.fromkeys(value, floor)
+    pixels = list(map(tuple, (np.argwhere(usable) - width).tolist()))
+    values = extended[usable]
+    best = np.full_like(values, False if image.dtype == bool else values.min())
     straights = directions(image.ndim)
     if adjacencies is None:
         adjacencies = [cone_steps(direction) for direction in straights]
     for number, steps in enumerate(adjacencies):
         steps_at = steps if callable(steps) else lambda pixel, steps=steps: steps
-        paths = every_path(value, steps_at, straights[number] if constrained else None)
-        # A longer robust path through a pixel can be cut down to one of these.
-        for pixels in range(length, length + 2 * max_gap + 1):
-            for path in paths(pixels):
-                level = path_value([value[p] for p in path], max_missing, max_gap)
-                for pixel in path:
-                    best[pixel] = max(best[pixel], min(level, value[pixel]))
-    result = image.copy()
-    for pixel in map(tuple, np.argwhere(mask)):
-        result[pixel] = best[pixel]
-    return result
+        found = every_path(pixels, steps_at, straights[number] if constrained else None)
+        # A longer robust path through a pixel can be cut down to one of these lengths.
+        for paths in itertools.islice(found, length - 1, length + 2 * max_gap):
+            levels = path_levels(values[paths], max_missing, max_gap)
+            np.maximum.at(best, paths, np.minimum(levels[:, None], values[paths]))
+    extended[usable] = best
+    return extended[tuple(slice(width, width + side) for side in image.shape)]
 
 
 def opening_by_recurrence(image, length, steps):
     """Heijmans eqs. 4.3 and 4.4 on whole arrays, for images too big to enumerate."""
     reach = int(np.abs(steps).max())
+    padded = np.pad(image, reach, constant_values=image.min())
+
+    def shifted(step):
+        pairs = zip(step, image.shape, strict=True)
+        return padded[tuple(slice(reach + d, reach + d + side) for d, side in pairs)]
 
     def levels(sign):
+        inside = shifted([0] * image.ndim)
+        neighbours = [shifted([sign * d for d in step]) for step in steps]
         level = image
         for _ in range(length):
             yield level
-            padded = np.pad(level, reach, constant_values=image.min())
-            shifted = [
-                padded[
-                    tuple(
-                        slice(reach + sign * d, reach + sign * d + side)
-                        for d, side in zip(step, image.shape, strict=True)
-                    )
-                ]
-                for step in steps
-            ]
-            level = np.minimum(image, np.max(shifted, axis=0))
+            inside[...] = level
+            level = np.minimum(image, reduce(np.maximum, neighbours))
 
     halves = zip(levels(1), reversed(list(levels(-1))), strict=True)
-    return np.max([np.minimum(*pair) for pair in halves], axis=0)
+    return reduce(np.maximum, (np.minimum(*pair) for pair in halves))

@@ -1,5 +1,7 @@
 """The path openings against their definitions."""
 
+from functools import cache
+
 import literal_paths as literal
 import numpy as np
 import pytest
@@ -48,11 +50,17 @@ def test_a_constrained_path_cannot_zigzag():
     assert not sp.path_opening(zigzag, 3, cone((0, 1)), constrained=True).any()
 
 
+@cache
+def opened_noise(shape, dtype, **options):
+    """Return a random image and its opening of length 3, for all CPU targets."""
+    image = random_image(shape, dtype)
+    return image, literal.opening(image, 3, **options)
+
+
 @pytest.mark.parametrize("dtype", DTYPES)
 @pytest.mark.parametrize("shape", [(17,), (6, 7), (3, 4, 2), (2, 2, 3, 2)])
 def test_every_dtype_and_dimension(cpu_target, dtype, shape):
-    image = random_image(shape, dtype)
-    expected = literal.opening(image, 3)
+    image, expected = opened_noise(shape, dtype)
     assert_same(sp.path_opening(image, 3), expected)
     assert_same(sp.path_closing(negate(image), 3), negate(expected))
 
@@ -83,8 +91,8 @@ def outside(mode, dtype):
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("dtype", DTYPES)
 def test_every_mode_and_dtype(cpu_target, mode, dtype):
-    image, fill = random_image((4, 5), dtype), outside(mode, dtype)
-    expected = literal.opening(image, 3, mode=mode, fill=fill, width=2)
+    fill = outside(mode, dtype)
+    image, expected = opened_noise((4, 5), dtype, mode=mode, fill=fill, width=2)
     assert_same(sp.path_opening(image, 3, mode=mode, cval=1), expected)
     dual = {"min": "max", "max": "min"}.get(mode, mode)
     cval = negate(np.ones((), dtype))[()]
