@@ -1,5 +1,6 @@
 """Slow forms of the scoring operators, which list every path. They use no kernel."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -41,11 +42,11 @@ def all_paths(adjacency, shape, mask=None):
                 stack += [[*path, end] for end in following[path[-1]]]
 
 
-def passes(present, missing, fraction, length):
-    """Gronde's definition 1, where infinity times 0 is 0."""
-    if fraction == 1:
+def passes(present, missing, price, length):
+    """Gronde's definition 1; `price` is s / (1 - s), and infinity times 0 is 0."""
+    if price == math.inf:
         return missing == 0 and present >= length
-    return present >= fraction / (1 - fraction) * missing + length
+    return present >= price * missing + length
 
 
 def rank(image, fraction, length, paths, weights=None, mask=None):
@@ -54,16 +55,22 @@ def rank(image, fraction, length, paths, weights=None, mask=None):
     if not inside.size:
         return image.copy()
     levels = [False, True] if image.dtype == bool else np.unique(inside).tolist()
-    result = np.full_like(image, levels[0])
+    price = math.inf if fraction == 1 else Fraction(fraction) / (1 - fraction)
+    value = {pixel: image.item(pixel) for pixel in np.ndindex(image.shape)}
+    best = dict.fromkeys(value, levels[0])
     for path in paths:
-        terms = [(image[p].item(), 1 if weights is None else weights[p]) for p in path]
-        total = sum(weight for _, weight in terms)
-        for level in sorted({levels[-1], *(value for value, _ in terms)}, reverse=True):
-            present = sum(weight for value, weight in terms if value >= level)
-            if passes(present, total - present, Fraction(fraction), length):
-                for pixel in path:
-                    result[pixel] = max(result[pixel].item(), level)
+        terms = [(value[p], 1 if weights is None else weights[p]) for p in path]
+        # Only a level above this one could raise a pixel of the path.
+        reached = min(best[pixel] for pixel in path)
+        for level in sorted({levels[-1], *(value[p] for p in path)}, reverse=True):
+            if level <= reached:
                 break
+            present = sum(weight for own, weight in terms if own >= level)
+            missing = sum(weight for own, weight in terms if own < level)
+            if passes(present, missing, price, length):
+                best.update({pixel: max(best[pixel], level) for pixel in path})
+                break
+    result = np.array(list(best.values()), image.dtype).reshape(image.shape)
     return result if mask is None else np.where(mask, result, image)
 
 

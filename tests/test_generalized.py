@@ -1,5 +1,6 @@
 import math
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -32,13 +33,6 @@ def line(text):
 
 def intervals(size):
     return [[(i,) for i in range(a, b + 1)] for b in range(size) for a in range(b + 1)]
-
-
-def by_thresholds(operator, image):
-    result = np.full_like(image, image.min())
-    for level in np.unique(image):
-        result[operator(image >= level)] = level
-    return result
 
 
 def test_half_filled_intervals_grow_as_in_the_paper():
@@ -168,16 +162,26 @@ def test_extreme_weights_are_exact(choices, fraction, dtype, axis):
         assert_same(result, rank(image, fraction, length, paths, exact, mask))
 
 
-@pytest.mark.parametrize("scale", [1, 10**4, 10**12], ids=["int16", "int32", "int64"])
-@pytest.mark.parametrize("blur", [0, 2])
-def test_many_levels_stack_the_binary_results(cpu_target, blur, scale):
+@cache
+def stacked_thresholds(blur, scale):
+    """Return an image, options, and the stack of its binary ranks, for all targets."""
     rng = np.random.default_rng(blur)
     image = ndimage.gaussian_filter(rng.random((20, 30)), blur).astype("f4")
     weights = None if scale == 1 else scale + rng.integers(0, 2, image.shape)
     how = {"adjacency": cone((1, 1)), "weights": weights, "workers": 1}
-    expected = by_thresholds(
-        lambda x: scale_invariant_rank(x, 0.8, 9 * scale, **how), image
-    )
+    stack = np.full_like(image, image.min())
+    for level in np.unique(image):
+        stack[scale_invariant_rank(image >= level, 0.8, 9 * scale, **how)] = level
+    return image, how, stack
+
+
+@pytest.mark.parametrize("scale", [1, 10**4, 10**12], ids=["int16", "int32", "int64"])
+@pytest.mark.parametrize("blur", [0, 2])
+def test_many_levels_stack_the_binary_results(cpu_target, blur, scale):
+    image, how, expected = stacked_thresholds(blur, scale)
+    for level in np.unique(image)[1::20]:  # the binary kernel has CPU targets too
+        binary = scale_invariant_rank(image >= level, 0.8, 9 * scale, **how)
+        assert_same(binary, expected >= level)
     assert_same(scale_invariant_rank(image, 0.8, 9 * scale, **how), expected)
     opened = generalized_path_opening(image, 9 * scale, 0.8, **how)
     assert_same(opened, np.minimum(expected, image))

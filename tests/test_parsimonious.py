@@ -26,7 +26,7 @@ def selected_stretches(image, mask):
             path, ends = [], [(row, column)]
             while ends := [end for end in ends if end in usable]:
                 path.append(max(ends, key=image.__getitem__))
-                yield from (path[start:] for start in range(len(path)))
+                yield from (tuple(path[start:]) for start in range(len(path)))
                 ends = [(path[-1][0] + i, path[-1][1] + j) for i, j in steps]
 
 
@@ -38,7 +38,8 @@ def test_the_result_is_the_line_operator_on_selected_paths(
     mask = np.random.default_rng(seed).random(image.shape) < (0.9 if seed % 2 else 1)
     how = {"fill_fraction": fraction, "mask": mask, "workers": seed % 3 + 1}
     result = parsimonious_path_opening(image, length, **how)
-    expected = rank(image, fraction, length, selected_stretches(image, mask), mask=mask)
+    stretches = set(selected_stretches(image, mask))  # paths merge, so many repeat
+    expected = rank(image, fraction, length, stretches, mask=mask)
     assert_same(result, np.minimum(image, expected))
     assert (
         result <= generalized_path_opening(image, length, fraction, mask=mask)
