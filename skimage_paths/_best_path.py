@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from . import _kernels
 from ._checks import Array, as_array, check_axis, check_out
 from ._dag import Dag, check_acyclic
+from ._docs import document
 from ._graph import AdjacencyLike
 from ._image import check_masked_image
 from ._levels import on_levels
@@ -20,6 +21,7 @@ from ._semigroup import best_objects
 from ._threads import count_workers, run_jobs
 
 
+@document()
 def best_path_score(
     weights: ArrayLike,
     adjacency: AdjacencyLike = None,
@@ -50,12 +52,9 @@ def best_path_score(
         thread, a few times per pixel, and so is far slower than the named choices.
     mask : array_like of bool, optional
         No path uses a pixel where this is False, and the result copies its weight.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -75,9 +74,7 @@ def best_path_score(
 
     References
     ----------
-    .. [1] J. J. van de Gronde, A. R. Offringa and J. B. T. M. Roerdink, "Efficient and
-           robust path openings using the scale-invariant rank operator", J. Math.
-           Imaging Vis. 56(3), 455-471, 2016.
+    .. [1] {gronde}
 
     Examples
     --------

@@ -3,6 +3,7 @@
 from numpy.typing import ArrayLike
 
 from ._checks import Array, check_choice, check_integer
+from ._docs import document
 from ._flat import open_keys
 from ._footprint import FootprintLike, check_footprint
 from ._geodesic import ORDERS, grow
@@ -10,7 +11,31 @@ from ._image import check_image
 from ._key_filter import map_opening
 from ._threads import count_workers
 
+_DOCS = {
+    "image_and_size": """
+        image : array_like
+            A binary or grey image of any number of dimensions.
+        size : int
+            How many times `footprint` is applied in the opening or closing that selects
+            what stays. With the default footprint that is a box of side
+            ``2 * size + 1``.""",
+    "criterion_size": """
+        criterion_size : int
+            The size of the opening or closing in each step: the reconstruction stops at
+            links too narrow for it. From 0, which gives the filter by reconstruction,
+            to `size`, or to ``size + 1`` for ``"dilate-open"``.""",
+    "footprint": """
+        footprint : array_like or sequence of (array_like, int), optional
+            The unit of size, and the neighbourhood through which values spread.
+            Default: the box of side 3. Pixels outside the image are ignored.""",
+    "order": """
+        order : {"open-dilate", "dilate-open"}, optional
+            ``"open-dilate"`` (eq. 4) applies the criterion before each step of growth.
+            ``"dilate-open"`` (eq. 3) applies it after, so pinholes do not stop it.""",
+}
 
+
+@document(**_DOCS)
 def opening_by_reconstruction(
     image: ArrayLike,
     size: int,
@@ -27,20 +52,11 @@ def opening_by_reconstruction(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    size : int
-        How many times `footprint` is applied in the opening that selects what stays.
-        With the default footprint that is a box of side ``2 * size + 1``.
-    footprint : array_like or sequence of (array_like, int), optional
-        The unit of size, and the neighbourhood through which values spread.
-        Default: the box of side 3. Pixels outside the image are ignored.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {image_and_size}
+    {footprint}
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -53,8 +69,7 @@ def opening_by_reconstruction(
 
     References
     ----------
-    .. [1] I. R. Terol-Villalobos and D. Vargas-Vázquez, "A study of openings and
-           closings with reconstruction criteria", ISMM 2002.
+    .. [1] {terol}
 
     Examples
     --------
@@ -66,6 +81,7 @@ def opening_by_reconstruction(
     )
 
 
+@document(**_DOCS)
 def closing_by_reconstruction(
     image: ArrayLike,
     size: int,
@@ -82,20 +98,11 @@ def closing_by_reconstruction(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    size : int
-        How many times `footprint` is applied in the closing that selects what stays.
-        With the default footprint that is a box of side ``2 * size + 1``.
-    footprint : array_like or sequence of (array_like, int), optional
-        The unit of size, and the neighbourhood through which values spread.
-        Default: the box of side 3. Pixels outside the image are ignored.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {image_and_size}
+    {footprint}
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -108,8 +115,7 @@ def closing_by_reconstruction(
 
     References
     ----------
-    .. [1] I. R. Terol-Villalobos and D. Vargas-Vázquez, "A study of openings and
-           closings with reconstruction criteria", ISMM 2002.
+    .. [1] {terol}
 
     Examples
     --------
@@ -121,6 +127,7 @@ def closing_by_reconstruction(
     )
 
 
+@document(**_DOCS)
 def opening_with_reconstruction_criteria(
     image: ArrayLike,
     size: int,
@@ -141,27 +148,13 @@ def opening_with_reconstruction_criteria(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    size : int
-        How many times `footprint` is applied in the opening that selects what stays.
-        With the default footprint that is a box of side ``2 * size + 1``.
-    criterion_size : int
-        The size of the opening in each step: the reconstruction stops at links too
-        narrow for it. From 0, which gives the opening by reconstruction, to `size`,
-        or to ``size + 1`` for ``"dilate-open"``.
-    footprint : array_like or sequence of (array_like, int), optional
-        The unit of size, and the neighbourhood through which values spread.
-        Default: the box of side 3. Pixels outside the image are ignored.
-    order : {"open-dilate", "dilate-open"}, optional
-        ``"open-dilate"`` (eq. 4) applies the criterion before each step of growth.
-        ``"dilate-open"`` (eq. 3) applies it after, so pinholes do not stop it.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {image_and_size}
+    {criterion_size}
+    {footprint}
+    {order}
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -174,8 +167,7 @@ def opening_with_reconstruction_criteria(
 
     References
     ----------
-    .. [1] I. R. Terol-Villalobos and D. Vargas-Vázquez, "A study of openings and
-           closings with reconstruction criteria", ISMM 2002.
+    .. [1] {terol}
 
     Examples
     --------
@@ -191,6 +183,7 @@ def opening_with_reconstruction_criteria(
     )
 
 
+@document(**_DOCS)
 def closing_with_reconstruction_criteria(
     image: ArrayLike,
     size: int,
@@ -211,27 +204,13 @@ def closing_with_reconstruction_criteria(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    size : int
-        How many times `footprint` is applied in the closing that selects what stays.
-        With the default footprint that is a box of side ``2 * size + 1``.
-    criterion_size : int
-        The size of the closing in each step: the reconstruction stops at links too
-        narrow for it. From 0, which gives the closing by reconstruction, to `size`,
-        or to ``size + 1`` for ``"dilate-open"``.
-    footprint : array_like or sequence of (array_like, int), optional
-        The unit of size, and the neighbourhood through which values spread.
-        Default: the box of side 3. Pixels outside the image are ignored.
-    order : {"open-dilate", "dilate-open"}, optional
-        ``"open-dilate"`` (eq. 4) applies the criterion before each step of growth.
-        ``"dilate-open"`` (eq. 3) applies it after, so pinholes do not stop it.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {image_and_size}
+    {criterion_size}
+    {footprint}
+    {order}
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -244,8 +223,7 @@ def closing_with_reconstruction_criteria(
 
     References
     ----------
-    .. [1] I. R. Terol-Villalobos and D. Vargas-Vázquez, "A study of openings and
-           closings with reconstruction criteria", ISMM 2002.
+    .. [1] {terol}
 
     Examples
     --------

@@ -8,12 +8,29 @@ from scipy import sparse
 
 from . import _kernels
 from ._checks import Array, check_integer
+from ._docs import document
 from ._graph import AdjacencyLike, Graph, check_adjacency, to_graph
 from ._image import check_masked_image
 from ._levels import on_levels
 from ._threads import count_workers, raise_if_cancelled, run_jobs
 
+_DOCS = {
+    "parameters": """
+        image : array_like
+            A binary or grey image with any number of dimensions.
+        adjacency : Adjacency, array_like, sparse matrix or list of these
+            The steps of a path; a list joins the results of its members.
+        length : int, optional
+            Use only cycles of exactly this many steps. Going round a shorter cycle
+            several times counts. By default, any cycle will do.
+        {path_mask}
+        {channel_axis}
+        {out}
+        {workers}""",
+}
 
+
+@document(**_DOCS)
 def cycle_opening(
     image: ArrayLike,
     adjacency: AdjacencyLike,
@@ -32,21 +49,7 @@ def cycle_opening(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image with any number of dimensions.
-    adjacency : Adjacency, array_like, sparse matrix or list of these
-        The steps of a path; a list joins the results of its members.
-    length : int, optional
-        Use only cycles of exactly this many steps. Going round a shorter cycle several
-        times counts. By default, any cycle will do.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, and the result copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -67,8 +70,8 @@ def cycle_opening(
 
     References
     ----------
-    .. [1] H. Heijmans, M. Buckley and H. Talbot, "Path openings and closings",
-           J. Math. Imaging Vis. 22, 2005, section 8. :DOI:`10.1007/s10851-005-4885-3`
+    .. [1] {heijmans}
+           Section 8.
 
     Examples
     --------
@@ -82,6 +85,7 @@ def cycle_opening(
     return _filter(image, adjacency, length, mask, channel_axis, out, workers, False)
 
 
+@document(**_DOCS)
 def cycle_closing(
     image: ArrayLike,
     adjacency: AdjacencyLike,
@@ -99,21 +103,7 @@ def cycle_closing(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image with any number of dimensions.
-    adjacency : Adjacency, array_like, sparse matrix or list of these
-        The steps of a path; a list joins the results of its members.
-    length : int, optional
-        Use only cycles of exactly this many steps. Going round a shorter cycle several
-        times counts. By default, any cycle will do.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, and the result copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -126,8 +116,8 @@ def cycle_closing(
 
     References
     ----------
-    .. [1] H. Heijmans, M. Buckley and H. Talbot, "Path openings and closings",
-           J. Math. Imaging Vis. 22, 2005, section 8. :DOI:`10.1007/s10851-005-4885-3`
+    .. [1] {heijmans}
+           Section 8.
 
     Examples
     --------

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ._adjacency import Adjacency, is_periodic
 from ._checks import Array, check_axis
 from ._dag import to_dag
+from ._docs import document
 from ._graph import AdjacencyLike, Graph, check_adjacency
 from ._image import check_masked_image
 from ._levels import on_levels
@@ -16,7 +17,41 @@ from ._rank import Rank
 from ._scores import check_criterion, check_weights
 from ._threads import count_workers
 
+_DOCS = {
+    "fill_fraction": """
+        fill_fraction : float or Fraction
+            The share of a long path that must be present, in (0, 1]. A float is read as
+            the simple fraction that it stands for, so 0.8 is 4/5 and ties are
+            exact.""",
+    "options": """
+        adjacency : Adjacency, array_like, sparse matrix or list of these, optional
+            The steps of a path, without cycles; a list joins the results of its
+            members. The default is ``cones(image.ndim)``.
+        axis : int, optional
+            Filter each line along this axis on its own, instead of following
+            `adjacency`.
+        weights : array_like, optional
+            How much each pixel counts, such as its width: finite and at least 0. It has
+            the shape of the image or of one channel or, with `axis`, of one line.
+            Floats are read as simple fractions if these share a denominator of at most
+            a million, and otherwise at their exact binary value.
+        {path_mask}
+        {channel_axis}
+        {out}
+        {workers}""",
+    "parameters": """
+        image : array_like
+            A binary or grey image with any number of dimensions.
+        length : float or Fraction
+            The least length of a path without gaps, in pixels or in the unit of
+            `weights`. Each missing pixel must be made up for by ``s / (1 - s)`` more
+            present ones, where ``s`` is `fill_fraction`.
+        {fill_fraction}
+        {options}""",
+}
 
+
+@document(**_DOCS)
 def scale_invariant_rank(
     image: ArrayLike,
     fill_fraction: float | Fraction,
@@ -45,31 +80,11 @@ def scale_invariant_rank(
     ----------
     image : array_like
         A binary or grey image with any number of dimensions.
-    fill_fraction : float or Fraction
-        The share of a long path that must be present, in (0, 1]. A float is read as
-        the simple fraction that it stands for, so 0.8 is 4/5 and ties are exact.
+    {fill_fraction}
     length : float or Fraction, optional
         The surplus that a path needs, at least 0: the least length of a path without
         gaps. At 0, the result is nowhere below the image.
-    adjacency : Adjacency, array_like, sparse matrix or list of these, optional
-        The steps of a path, without cycles; a list joins the results of its members.
-        The default is ``cones(image.ndim)``.
-    axis : int, optional
-        Filter each line along this axis on its own, instead of following `adjacency`.
-    weights : array_like, optional
-        How much each pixel counts, such as its width: finite and at least 0. It has
-        the shape of the image or of one channel or, with `axis`, of one line. Floats
-        are read as simple fractions if these share a denominator of at most a million,
-        and otherwise at their exact binary value.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, not even as a gap, and the result
-        copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {options}
 
     Returns
     -------
@@ -89,9 +104,7 @@ def scale_invariant_rank(
 
     References
     ----------
-    .. [1] J. J. van de Gronde, A. R. Offringa and J. B. T. M. Roerdink, "Efficient and
-           robust path openings using the scale-invariant rank operator", J. Math.
-           Imaging Vis. 56(3), 455-471, 2016.
+    .. [1] {gronde}
 
     Examples
     --------
@@ -107,6 +120,7 @@ def scale_invariant_rank(
     )  # fmt: skip
 
 
+@document(**_DOCS)
 def generalized_path_opening(
     image: ArrayLike,
     length: float | Fraction,
@@ -132,33 +146,7 @@ def generalized_path_opening(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image with any number of dimensions.
-    length : float or Fraction
-        The least length of a path without gaps, in pixels or in the unit of `weights`.
-        Each missing pixel must be made up for by ``s / (1 - s)`` more present ones.
-    fill_fraction : float or Fraction
-        The share of a long path that must be present, in (0, 1]. A float is read as
-        the simple fraction that it stands for, so 0.8 is 4/5 and ties are exact.
-    adjacency : Adjacency, array_like, sparse matrix or list of these, optional
-        The steps of a path, without cycles; a list joins the results of its members.
-        The default is ``cones(image.ndim)``.
-    axis : int, optional
-        Filter each line along this axis on its own, instead of following `adjacency`.
-    weights : array_like, optional
-        How much each pixel counts, such as its width: finite and at least 0. It has
-        the shape of the image or of one channel or, with `axis`, of one line. Floats
-        are read as simple fractions if these share a denominator of at most a million,
-        and otherwise at their exact binary value.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, not even as a gap, and the result
-        copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -171,9 +159,7 @@ def generalized_path_opening(
 
     References
     ----------
-    .. [1] J. J. van de Gronde, A. R. Offringa and J. B. T. M. Roerdink, "Efficient and
-           robust path openings using the scale-invariant rank operator", J. Math.
-           Imaging Vis. 56(3), 455-471, 2016.
+    .. [1] {gronde}
 
     Examples
     --------
@@ -189,6 +175,7 @@ def generalized_path_opening(
     )  # fmt: skip
 
 
+@document(**_DOCS)
 def generalized_path_closing(
     image: ArrayLike,
     length: float | Fraction,
@@ -209,32 +196,7 @@ def generalized_path_closing(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image with any number of dimensions.
-    length : float or Fraction
-        The least length of a path without gaps, in pixels or in the unit of `weights`.
-    fill_fraction : float or Fraction
-        The share of a long path that must be present, in (0, 1]. A float is read as
-        the simple fraction that it stands for, so 0.8 is 4/5 and ties are exact.
-    adjacency : Adjacency, array_like, sparse matrix or list of these, optional
-        The steps of a path, without cycles; a list joins the results of its members.
-        The default is ``cones(image.ndim)``.
-    axis : int, optional
-        Filter each line along this axis on its own, instead of following `adjacency`.
-    weights : array_like, optional
-        How much each pixel counts, such as its width: finite and at least 0. It has
-        the shape of the image or of one channel or, with `axis`, of one line. Floats
-        are read as simple fractions if these share a denominator of at most a million,
-        and otherwise at their exact binary value.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, not even as a gap, and the result
-        copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -247,9 +209,7 @@ def generalized_path_closing(
 
     References
     ----------
-    .. [1] J. J. van de Gronde, A. R. Offringa and J. B. T. M. Roerdink, "Efficient and
-           robust path openings using the scale-invariant rank operator", J. Math.
-           Imaging Vis. 56(3), 455-471, 2016.
+    .. [1] {gronde}
 
     Examples
     --------

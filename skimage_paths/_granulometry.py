@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Array, check_choice, check_flag
+from ._docs import document
 from ._families import FamilyLike, check_family, check_sizes
 from ._image import check_masked_image
 from ._keys import extreme
@@ -97,6 +98,7 @@ class Granulometry:
         return ax
 
 
+@document()
 def granulometry(
     image: ArrayLike,
     sizes: int | Iterable[int],
@@ -135,10 +137,8 @@ def granulometry(
         Where this is False nothing fits and nothing is summed; NaN is allowed there.
     progress : bool, optional
         Show a progress bar. Needs tqdm.
-    channel_axis : int, optional
-        The axis of channels, each of which is measured on its own.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {channel_axis}
+    {workers}
     **kwargs
         Options of the family, such as `angles` for ``"line"``.
 
@@ -155,8 +155,7 @@ def granulometry(
     ----------
     .. [1] J. Serra, Image Analysis and Mathematical Morphology, Academic Press, 1982,
            chapter 10.
-    .. [2] L. Najman and H. Talbot, "Introduction to mathematical morphology", in
-           Mathematical Morphology: From Theory to Applications, ISTE-Wiley, 2010.
+    .. [2] {najman}
 
     Examples
     --------

@@ -7,11 +7,13 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from ._checks import Array
+from ._docs import document
 from ._footprint import check_connectivity
 from ._image import check_image
 from ._tophat import check_filtered
 
 
+@document()
 def label_by_opening(
     image: ArrayLike,
     opening: Callable[[Array], ArrayLike],
@@ -42,8 +44,7 @@ def label_by_opening(
 
     References
     ----------
-    .. [1] I. R. Terol-Villalobos and D. Vargas-Vázquez, "A study of openings and
-           closings with reconstruction criteria", ISMM 2002.
+    .. [1] {terol}
 
     Examples
     --------

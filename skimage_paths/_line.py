@@ -3,12 +3,34 @@
 from numpy.typing import ArrayLike
 
 from ._checks import Array, check_choice, check_integer
+from ._docs import document
 from ._image import check_image
 from ._key_filter import map_opening
 from ._segments import MODES, check_angles, open_by_segments
 from ._threads import count_workers
 
+_DOCS = {
+    "parameters": """
+        image : array_like
+            A binary or grey image of any number of dimensions.
+        length : int
+            The number of pixels in each segment, whatever its direction.
+        angles : int or array_like, optional
+            None takes every digital segment of that length: ``4 * (length - 1)``
+            directions in 2-D, and about ``12 * length**2`` in 3-D. An integer takes
+            that many directions, evenly spread and starting with the axes. A sequence
+            gives angles in degrees, counter-clockwise from the horizontal (2-D only).
+            An array of shape ``(n, ndim)`` gives direction vectors.
+        mode : {"inside", "ignore"}, optional
+            Whether a segment must lie in the image, as a path does, or only its middle
+            pixel, as with ``mode="ignore"`` in `skimage.morphology`.
+        {channel_axis}
+        {out}
+        {workers}""",
+}
 
+
+@document(**_DOCS)
 def line_opening(
     image: ArrayLike,
     length: int,
@@ -26,25 +48,7 @@ def line_opening(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    length : int
-        The number of pixels in each segment, whatever its direction.
-    angles : int or array_like, optional
-        None takes every digital segment of that length: ``4 * (length - 1)``
-        directions in 2-D, and about ``12 * length**2`` in 3-D. An integer takes that
-        many directions, evenly spread and starting with the axes. A sequence gives
-        angles in degrees, counter-clockwise from the horizontal (2-D only). An array
-        of shape ``(n, ndim)`` gives direction vectors.
-    mode : {"inside", "ignore"}, optional
-        Whether a segment must lie in the image, as a path does, or only its middle
-        pixel, as with ``mode="ignore"`` in `skimage.morphology`.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {parameters}
 
     Returns
     -------
@@ -57,8 +61,7 @@ def line_opening(
 
     References
     ----------
-    .. [1] L. Najman and H. Talbot, "Introduction to mathematical morphology", in
-           Mathematical Morphology: From Theory to Applications, ISTE-Wiley, 2010.
+    .. [1] {najman}
 
     Examples
     --------
@@ -70,6 +73,7 @@ def line_opening(
     return _filter(image, length, angles, mode, False, channel_axis, out, workers)
 
 
+@document(**_DOCS)
 def line_closing(
     image: ArrayLike,
     length: int,
@@ -87,25 +91,7 @@ def line_closing(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    length : int
-        The number of pixels in each segment, whatever its direction.
-    angles : int or array_like, optional
-        None takes every digital segment of that length: ``4 * (length - 1)``
-        directions in 2-D, and about ``12 * length**2`` in 3-D. An integer takes that
-        many directions, evenly spread and starting with the axes. A sequence gives
-        angles in degrees, counter-clockwise from the horizontal (2-D only). An array
-        of shape ``(n, ndim)`` gives direction vectors.
-    mode : {"inside", "ignore"}, optional
-        Whether a segment must lie in the image, as a path does, or only its middle
-        pixel, as with ``mode="ignore"`` in `skimage.morphology`.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {parameters}
 
     Returns
     -------
@@ -118,8 +104,7 @@ def line_closing(
 
     References
     ----------
-    .. [1] L. Najman and H. Talbot, "Introduction to mathematical morphology", in
-           Mathematical Morphology: From Theory to Applications, ISTE-Wiley, 2010.
+    .. [1] {najman}
 
     Examples
     --------

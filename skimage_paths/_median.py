@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Array
+from ._docs import document
 from ._flat import dilate, erode
 from ._footprint import box
 from ._keys import from_keys, to_keys
@@ -14,6 +15,7 @@ from ._pair import check_pair
 from ._threads import count_workers, raise_if_cancelled
 
 
+@document()
 def median_set(
     first: ArrayLike,
     second: ArrayLike,
@@ -37,12 +39,9 @@ def median_set(
         overlap: the median of disjoint sets is empty.
     weight : float or Fraction, optional
         How far to go, from the intersection at 0 to the union at 1.
-    channel_axis : int, optional
-        The axis of channels, each of which is interpolated on its own.
-    out : ndarray, optional
-        Where to write the result. It may be one of the inputs.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -51,8 +50,7 @@ def median_set(
 
     References
     ----------
-    .. [1] L. Najman and H. Talbot, "Introduction to mathematical morphology", in
-           Mathematical Morphology: From Theory to Applications, ISTE-Wiley, 2010.
+    .. [1] {najman}
 
     Examples
     --------

@@ -11,6 +11,7 @@ from . import _kernels
 from ._adjacency import Offset, cone
 from ._checks import Array
 from ._dag import SortedDag
+from ._docs import document
 from ._graph import Graph
 from ._image import check_masked_image
 from ._layout import Layout
@@ -21,7 +22,26 @@ from ._threads import count_workers, run_jobs
 
 _DIRECTIONS = tuple((i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j)
 
+_DOCS = {
+    "parameters": """
+        image : array_like
+            A binary or grey 2-D image.
+        length : float or Fraction
+            The least number of pixels in a path without gaps.
+        fill_fraction : float or Fraction, optional
+            Below 1, the paths may have gaps, as in `generalized_path_opening`.
+        {path_mask}
+        {channel_axis}
+        {out}
+        {workers}""",
+    "morard": """
+        V. Morard, P. Dokládal and E. Decencière, "Parsimonious path openings and
+        closings", IEEE Trans. Image Process. 23, 2014.
+        :DOI:`10.1109/TIP.2014.2303647`""",
+}
 
+
+@document(**_DOCS)
 def parsimonious_path_opening(
     image: ArrayLike,
     length: float | Fraction,
@@ -43,21 +63,7 @@ def parsimonious_path_opening(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey 2-D image.
-    length : float or Fraction
-        The least number of pixels in a path without gaps.
-    fill_fraction : float or Fraction, optional
-        Below 1, the 1-D operator is `generalized_path_opening`, which allows gaps.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, not even as a gap, and the result
-        copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -78,9 +84,7 @@ def parsimonious_path_opening(
 
     References
     ----------
-    .. [1] V. Morard, P. Dokládal and E. Decencière, "Parsimonious path openings and
-           closings", IEEE Trans. Image Process. 23, 2014.
-           :DOI:`10.1109/TIP.2014.2303647`
+    .. [1] {morard}
 
     Examples
     --------
@@ -94,6 +98,7 @@ def parsimonious_path_opening(
     return _filter(image, criterion, mask, channel_axis, out, workers, closing=False)
 
 
+@document(**_DOCS)
 def parsimonious_path_closing(
     image: ArrayLike,
     length: float | Fraction,
@@ -112,21 +117,7 @@ def parsimonious_path_closing(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey 2-D image.
-    length : float or Fraction
-        The least number of pixels in a path without gaps.
-    fill_fraction : float or Fraction, optional
-        Below 1, the 1-D operator is `generalized_path_closing`, which allows gaps.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, not even as a gap, and the result
-        copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -139,9 +130,7 @@ def parsimonious_path_closing(
 
     References
     ----------
-    .. [1] V. Morard, P. Dokládal and E. Decencière, "Parsimonious path openings and
-           closings", IEEE Trans. Image Process. 23, 2014.
-           :DOI:`10.1109/TIP.2014.2303647`
+    .. [1] {morard}
 
     Examples
     --------

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Array, check_integer
+from ._docs import document
 from ._flat import dilate, layout_for
 from ._footprint import Footprint, FootprintLike, Points, check_footprint, count_points
 from ._image import check_image
@@ -13,7 +14,32 @@ from ._threads import count_workers, raise_if_cancelled, run_jobs
 #: Bytes of keys whose ranks are found together, so that they stay in cache.
 CHUNK = 1 << 17
 
+_DOCS = {
+    "rank_max": """
+        image : array_like
+            A binary or grey image of any number of dimensions.
+        footprint : array_like or sequence of (array_like, int)
+            The window. Its pixels outside the image count as present.
+        rank : int
+            How many pixels of the window must be present: from 1, which changes
+            nothing, to all of them, which gives the plain opening or closing.
+        {channel_axis}
+        {out}
+        {workers}""",
+    "annular": """
+        image : array_like
+            A binary or grey image of any number of dimensions.
+        footprint : array_like or sequence of (array_like, int)
+            Where to look for a partner, usually a ring; it is used together with its
+            reflection. Leave its centre False, or each pixel is its own partner and
+            nothing changes.
+        {channel_axis}
+        {out}
+        {workers}""",
+}
 
+
+@document(**_DOCS)
 def rank_max_opening(
     image: ArrayLike,
     footprint: FootprintLike,
@@ -31,19 +57,7 @@ def rank_max_opening(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    footprint : array_like or sequence of (array_like, int)
-        The window. Its pixels outside the image count as present.
-    rank : int
-        How many pixels of the window must be present: from 1, which changes nothing,
-        to all of them, which gives the plain opening.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {rank_max}
 
     Returns
     -------
@@ -56,9 +70,8 @@ def rank_max_opening(
 
     References
     ----------
-    .. [1] J. J. van de Gronde, A. R. Offringa and J. B. T. M. Roerdink, "Efficient
-           and robust path openings using the scale-invariant rank operator", Journal
-           of Mathematical Imaging and Vision 56, 2016, section 2.
+    .. [1] {gronde}
+           Section 2.
 
     Examples
     --------
@@ -68,6 +81,7 @@ def rank_max_opening(
     return _rank_max(image, footprint, rank, False, channel_axis, out, workers)
 
 
+@document(**_DOCS)
 def rank_max_closing(
     image: ArrayLike,
     footprint: FootprintLike,
@@ -84,19 +98,7 @@ def rank_max_closing(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    footprint : array_like or sequence of (array_like, int)
-        The window. Its pixels outside the image count as present.
-    rank : int
-        How many pixels of the window must be present: from 1, which changes nothing,
-        to all of them, which gives the plain closing.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {rank_max}
 
     Returns
     -------
@@ -109,9 +111,8 @@ def rank_max_closing(
 
     References
     ----------
-    .. [1] J. J. van de Gronde, A. R. Offringa and J. B. T. M. Roerdink, "Efficient
-           and robust path openings using the scale-invariant rank operator", Journal
-           of Mathematical Imaging and Vision 56, 2016, section 2.
+    .. [1] {gronde}
+           Section 2.
 
     Examples
     --------
@@ -121,6 +122,7 @@ def rank_max_closing(
     return _rank_max(image, footprint, rank, True, channel_axis, out, workers)
 
 
+@document(**_DOCS)
 def annular_opening(
     image: ArrayLike,
     footprint: FootprintLike,
@@ -137,18 +139,7 @@ def annular_opening(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    footprint : array_like or sequence of (array_like, int)
-        Where to look for a partner, usually a ring; it is used together with its
-        reflection. Leave its centre False, or each pixel is its own partner and
-        nothing changes.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {annular}
 
     Returns
     -------
@@ -161,8 +152,8 @@ def annular_opening(
 
     References
     ----------
-    .. [1] H. Heijmans, M. Buckley and H. Talbot, "Path openings and closings", Journal
-           of Mathematical Imaging and Vision 22, 107-119, 2005, section 4.1.
+    .. [1] {heijmans}
+           Section 4.1.
 
     Examples
     --------
@@ -172,6 +163,7 @@ def annular_opening(
     return _annular(image, footprint, False, channel_axis, out, workers)
 
 
+@document(**_DOCS)
 def annular_closing(
     image: ArrayLike,
     footprint: FootprintLike,
@@ -187,18 +179,7 @@ def annular_closing(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    footprint : array_like or sequence of (array_like, int)
-        Where to look for a partner, usually a ring; it is used together with its
-        reflection. Leave its centre False, or each pixel is its own partner and
-        nothing changes.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {annular}
 
     Returns
     -------
@@ -211,8 +192,8 @@ def annular_closing(
 
     References
     ----------
-    .. [1] H. Heijmans, M. Buckley and H. Talbot, "Path openings and closings", Journal
-           of Mathematical Imaging and Vision 22, 107-119, 2005, section 4.1.
+    .. [1] {heijmans}
+           Section 4.1.
 
     Examples
     --------

@@ -6,30 +6,63 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ._checks import Array
+from ._docs import document
 from ._graph import AdjacencyLike
 from ._image import check_masked_image
-from ._path_docs import document
 from ._path_filter import check_path_filter
 from ._residue import map_residue
 
+_DOCS = {
+    "image_and_length": """
+        image : array_like
+            Bool, integers or floats, in 1 or more dimensions. A `numpy.ma` array brings
+            its own mask.
+        length : int or float
+            The number of pixels of a path; with `spacing`, its physical length.""",
+    "max_missing": """
+        max_missing : int
+            How many pixels of a path may be missing; less than `length` in pixels. Time
+            grows in proportion to ``max_missing + 1``.""",
+    "max_gap": """
+        max_gap : int
+            The most pixels in a row that may be missing. Time grows in proportion to
+            ``max_gap + 1``.""",
+    "options": """
+        adjacency : Adjacency, array_like, sparse matrix, or list of these, optional
+            The steps that a path may take: an `Adjacency`, a footprint of successors,
+            or a matrix whose entry ``[i, j]`` lets the flattened pixel ``j`` follow
+            ``i``. A list allows the paths of any one member. The default is
+            ``cones(image.ndim)``.
+        constrained : bool, optional
+            Never take two steps in a row off the cone's own direction, so that a path
+            cannot gain length by zigzagging. Needs cones.
+        spacing : float or sequence of float, optional
+            The size of a pixel along each axis. A cone of direction ``d`` then needs
+            ``ceil(length * norm(d) / norm(d * spacing))`` pixels. Needs cones.
+        mode : str, optional
+            ``"inside"`` keeps paths in the image, and ``"ignore"`` lets them run on
+            outside. ``"reflect"``, ``"mirror"``, ``"nearest"``, ``"wrap"``, ``"min"``,
+            ``"max"`` and ``"constant"`` extend the image as in `skimage.morphology`.
+            See :ref:`borders` for which of them give a true opening.
+        cval : scalar, optional
+            The value outside the image if `mode` is ``"constant"``.
+        margin : int, optional
+            Extend the image by at most this many pixels. The default is no limit.
+        {path_mask}
+        {channel_axis}
+        {out}
+        {workers}""",
+    "talbot": """
+        H. Talbot and B. Appleton, "Efficient complete and incomplete path openings and
+        closings", Image Vis. Comput. 25, 2007. :DOI:`10.1016/j.imavis.2006.07.021`""",
+    "cokelaer": """
+        F. Cokelaer, H. Talbot and J. Chanussot, "Efficient robust d-dimensional path
+        operators", IEEE J. Sel. Top. Signal Process. 6, 2012.
+        :DOI:`10.1109/JSTSP.2012.2213578`""",
+}
 
-def _apply(
-    image: ArrayLike,
-    mask: ArrayLike | None,
-    channel_axis: int | None,
-    out: Array | None,
-    closing: bool = False,
-    residue: bool = False,
-    **arguments: Any,
-) -> Array:
-    source = check_masked_image(image, mask, channel_axis)
-    filter_ = check_path_filter(source.shape, source.array.dtype, closing, **arguments)
-    if residue:
-        return map_residue(source, filter_, closing, out)
-    return source.map(filter_, out)
 
-
-@document
+@document(**_DOCS)
 def path_opening(
     image: ArrayLike,
     length: float,
@@ -54,7 +87,7 @@ def path_opening(
     Parameters
     ----------
     {image_and_length}
-    {keywords}
+    {options}
 
     Returns
     -------
@@ -67,7 +100,8 @@ def path_opening(
 
     References
     ----------
-    {heijmans_and_luengo}
+    .. [1] {heijmans}
+    .. [2] {luengo}
 
     Examples
     --------
@@ -79,10 +113,10 @@ def path_opening(
            [0, 5, 0, 0, 0],
            [0, 5, 0, 0, 0]])
     """
-    return _apply(**locals())
+    return _filter(**locals())
 
 
-@document
+@document(**_DOCS)
 def path_closing(
     image: ArrayLike,
     length: float,
@@ -106,7 +140,7 @@ def path_closing(
     Parameters
     ----------
     {image_and_length}
-    {keywords}
+    {options}
 
     Returns
     -------
@@ -119,17 +153,18 @@ def path_closing(
 
     References
     ----------
-    {heijmans_and_luengo}
+    .. [1] {heijmans}
+    .. [2] {luengo}
 
     Examples
     --------
     >>> path_closing([9, 1, 9, 2, 3, 2, 9], 3)
     array([9, 9, 9, 3, 3, 3, 9])
     """
-    return _apply(closing=True, **locals())
+    return _filter(closing=True, **locals())
 
 
-@document
+@document(**_DOCS)
 def path_white_tophat(
     image: ArrayLike,
     length: float,
@@ -153,7 +188,7 @@ def path_white_tophat(
     Parameters
     ----------
     {image_and_length}
-    {keywords}
+    {options}
 
     Returns
     -------
@@ -167,17 +202,18 @@ def path_white_tophat(
 
     References
     ----------
-    {heijmans_and_luengo}
+    .. [1] {heijmans}
+    .. [2] {luengo}
 
     Examples
     --------
     >>> path_white_tophat([1, 9, 1, 5, 5, 5, 1], 3)
     array([0, 8, 0, 0, 0, 0, 0])
     """
-    return _apply(residue=True, **locals())
+    return _filter(residue=True, **locals())
 
 
-@document
+@document(**_DOCS)
 def path_black_tophat(
     image: ArrayLike,
     length: float,
@@ -201,7 +237,7 @@ def path_black_tophat(
     Parameters
     ----------
     {image_and_length}
-    {keywords}
+    {options}
 
     Returns
     -------
@@ -215,17 +251,18 @@ def path_black_tophat(
 
     References
     ----------
-    {heijmans_and_luengo}
+    .. [1] {heijmans}
+    .. [2] {luengo}
 
     Examples
     --------
     >>> path_black_tophat([9, 1, 9, 5, 5, 5, 9], 3)
     array([0, 8, 0, 0, 0, 0, 0])
     """
-    return _apply(closing=True, residue=True, **locals())
+    return _filter(closing=True, residue=True, **locals())
 
 
-@document
+@document(**_DOCS)
 def incomplete_path_opening(
     image: ArrayLike,
     length: float,
@@ -251,10 +288,8 @@ def incomplete_path_opening(
     Parameters
     ----------
     {image_and_length}
-    max_missing : int
-        How many pixels of a path may be missing; less than `length` in pixels. Time
-        grows in proportion to ``max_missing + 1``.
-    {keywords}
+    {max_missing}
+    {options}
 
     Returns
     -------
@@ -267,17 +302,18 @@ def incomplete_path_opening(
 
     References
     ----------
-    {incomplete}
+    .. [1] {heijmans}
+    .. [2] {talbot}
 
     Examples
     --------
     >>> incomplete_path_opening([7, 7, 0, 7, 7, 0, 0, 7], 5, 1)
     array([7, 7, 0, 7, 7, 0, 0, 0])
     """
-    return _apply(**locals())
+    return _filter(**locals())
 
 
-@document
+@document(**_DOCS)
 def incomplete_path_closing(
     image: ArrayLike,
     length: float,
@@ -301,10 +337,8 @@ def incomplete_path_closing(
     Parameters
     ----------
     {image_and_length}
-    max_missing : int
-        How many pixels of a path may be missing; less than `length` in pixels. Time
-        grows in proportion to ``max_missing + 1``.
-    {keywords}
+    {max_missing}
+    {options}
 
     Returns
     -------
@@ -317,17 +351,18 @@ def incomplete_path_closing(
 
     References
     ----------
-    {incomplete}
+    .. [1] {heijmans}
+    .. [2] {talbot}
 
     Examples
     --------
     >>> incomplete_path_closing([0, 0, 7, 0, 0, 7, 7, 0], 5, 1)
     array([0, 0, 7, 0, 0, 7, 7, 7])
     """
-    return _apply(closing=True, **locals())
+    return _filter(closing=True, **locals())
 
 
-@document
+@document(**_DOCS)
 def robust_path_opening(
     image: ArrayLike,
     length: float,
@@ -353,10 +388,8 @@ def robust_path_opening(
     Parameters
     ----------
     {image_and_length}
-    max_gap : int
-        The most pixels in a row that may be missing. Time grows in proportion to
-        ``max_gap + 1``.
-    {keywords}
+    {max_gap}
+    {options}
 
     Returns
     -------
@@ -369,17 +402,17 @@ def robust_path_opening(
 
     References
     ----------
-    {robust}
+    .. [1] {cokelaer}
 
     Examples
     --------
     >>> robust_path_opening([7, 0, 7, 0, 7, 0, 0, 7, 7], 4, 1)
     array([7, 0, 7, 0, 7, 0, 0, 0, 0])
     """
-    return _apply(**locals())
+    return _filter(**locals())
 
 
-@document
+@document(**_DOCS)
 def robust_path_closing(
     image: ArrayLike,
     length: float,
@@ -403,10 +436,8 @@ def robust_path_closing(
     Parameters
     ----------
     {image_and_length}
-    max_gap : int
-        The most pixels in a row that may be missing. Time grows in proportion to
-        ``max_gap + 1``.
-    {keywords}
+    {max_gap}
+    {options}
 
     Returns
     -------
@@ -419,11 +450,28 @@ def robust_path_closing(
 
     References
     ----------
-    {robust}
+    .. [1] {cokelaer}
 
     Examples
     --------
     >>> robust_path_closing([0, 7, 0, 7, 0, 7, 7, 0, 0], 4, 1)
     array([0, 7, 0, 7, 0, 7, 7, 7, 7])
     """
-    return _apply(closing=True, **locals())
+    return _filter(closing=True, **locals())
+
+
+def _filter(
+    image: ArrayLike,
+    mask: ArrayLike | None,
+    channel_axis: int | None,
+    out: Array | None,
+    closing: bool = False,
+    residue: bool = False,
+    **arguments: Any,
+) -> Array:
+    """Run one of the operators above, which pass all their arguments on by name."""
+    source = check_masked_image(image, mask, channel_axis)
+    filter_ = check_path_filter(source.shape, source.array.dtype, closing, **arguments)
+    if residue:
+        return map_residue(source, filter_, closing, out)
+    return source.map(filter_, out)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Array, check_choice, check_integer
+from ._docs import document
 from ._footprint import FootprintLike, box, check_footprint
 from ._geodesic import ORDERS, grow, reconstruct
 from ._keys import from_keys, to_keys
@@ -11,6 +12,7 @@ from ._pair import check_pair
 from ._threads import count_workers
 
 
+@document()
 def reconstruction(
     seed: ArrayLike,
     mask: ArrayLike,
@@ -41,10 +43,8 @@ def reconstruction(
         The pixels that a value passes to in one step. Default: the box of side 3.
     offset : sequence of int, optional
         The index of the origin in `footprint`. Default: ``(side - 1) // 2``.
-    channel_axis : int, optional
-        The axis of channels, each of which is reconstructed on its own.
-    out : ndarray, optional
-        Where to write the result. It may be one of the inputs.
+    {channel_axis}
+    {out}
     workers : int, optional
         Accepted like everywhere else; one reconstruction runs on one thread.
 
@@ -89,6 +89,7 @@ def reconstruction(
     return pair.map(spread, out)
 
 
+@document()
 def leveling(
     image: ArrayLike,
     marker: ArrayLike,
@@ -119,12 +120,9 @@ def leveling(
     order : {"open-dilate", "dilate-open"}, optional
         Whether each step opens and then dilates (criterion 3 of [2]_), or dilates
         and then opens (criterion 2).
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be one of the inputs.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -139,8 +137,7 @@ def leveling(
     ----------
     .. [1] F. Meyer, "The levelings", Mathematical Morphology and its Applications to
            Image and Signal Processing, 199-206, Kluwer, 1998.
-    .. [2] I. R. Terol-Villalobos and D. Vargas-Vázquez, "A study of openings and
-           closings with reconstruction criteria", ISMM 2002.
+    .. [2] {terol}
 
     Examples
     --------

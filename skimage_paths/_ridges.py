@@ -5,12 +5,14 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from ._checks import Array, check_flag, check_integer, check_positive
+from ._docs import document
 from ._image import check_masked_image
 from ._keys import extreme
 from ._path_filter import check_path_filter
 from ._threads import count_workers, run_jobs
 
 
+@document()
 def path_ridges(
     image: ArrayLike,
     length: int = 40,
@@ -43,12 +45,9 @@ def path_ridges(
         Look for dark ridges (the default) or for bright ones.
     mask : array_like of bool, optional
         Pixels where this is False are ignored, may be NaN, and get 0.
-    channel_axis : int, optional
-        The axis of the channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result.
-    workers : int, optional
-        The number of threads. None or -1 uses every available core.
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -65,8 +64,7 @@ def path_ridges(
     .. [1] Y. Sato et al., "Three-dimensional multi-scale line filter for segmentation
            and visualization of curvilinear structures in medical images", Med. Image
            Anal. 2, 1998. :DOI:`10.1016/S1361-8415(98)80009-1`
-    .. [2] H. Heijmans, M. Buckley and H. Talbot, "Path openings and closings",
-           J. Math. Imaging Vis. 22, 2005. :DOI:`10.1007/s10851-005-4885-3`
+    .. [2] {heijmans}
 
     Examples
     --------

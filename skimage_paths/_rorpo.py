@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._adjacency import cone
 from ._checks import Array, Shape, check_flag, check_integer
+from ._docs import document
 from ._engine import Paths, open_paths
 from ._flat import dilate
 from ._footprint import box, neighbours
@@ -170,6 +171,7 @@ def check_rorpo(
     )
 
 
+@document()
 def rorpo(
     image: ArrayLike,
     length: float | Sequence[float],
@@ -214,12 +216,10 @@ def rorpo(
         ``functools.partial(generalized_path_opening, fill_fraction=0.95)``.
     mask : array_like of bool, optional
         No path uses a pixel where this is False, and the result is 0 there.
-    channel_axis : int, optional
-        The axis of the channels, each of which is filtered on its own.
+    {channel_axis}
     out : ndarray, optional
         Where to put the response. It may be or overlap `image`.
-    workers : int, optional
-        The number of threads. None or -1 uses every available core.
+    {workers}
 
     Returns
     -------

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Array, check_choice
+from ._docs import document
 from ._families import Family, FamilyLike, check_family, check_sizes, split_sizes
 from ._image import check_image
 from ._keys import extreme
 from ._residue import difference
 
 
+@document()
 def size_transform(
     image: ArrayLike,
     sizes: int | Iterable[int],
@@ -39,12 +41,9 @@ def size_transform(
         closings, and mark dark structures.
     family : str or callable, optional
         The openings, as in `granulometry`.
-    channel_axis : int, optional
-        The axis of channels, each of which is measured on its own.
-    out : ndarray, optional
-        Where to write the result.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {channel_axis}
+    {out}
+    {workers}
     **kwargs
         Options of the family.
 
@@ -102,6 +101,7 @@ def _sizes(values: Array, sizes: list[int], family: Family) -> Array:
     return result
 
 
+@document()
 def alternating_sequential_filter(
     image: ArrayLike,
     sizes: int | Iterable[int],
@@ -130,12 +130,9 @@ def alternating_sequential_filter(
         uses the disk or the segments of its own size alone.
     start : {"opening", "closing"}, optional
         Which of the two comes first at each size.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {channel_axis}
+    {out}
+    {workers}
     **kwargs
         Options of the family.
 
@@ -146,8 +143,7 @@ def alternating_sequential_filter(
 
     References
     ----------
-    .. [1] L. Najman and H. Talbot, "Introduction to mathematical morphology", in
-           Mathematical Morphology: From Theory to Applications, ISTE-Wiley, 2010.
+    .. [1] {najman}
 
     Examples
     --------

@@ -12,11 +12,13 @@ from numpy.typing import ArrayLike
 from ._adjacency import Adjacency
 from ._checks import Array, Shape, check_out
 from ._dag import Dag, to_dag
+from ._docs import document
 from ._graph import AdjacencyLike, check_adjacency
 from ._image import check_masked_image
 from ._threads import count_workers, run_jobs
 
 
+@document()
 def path_opening_transform(
     image: ArrayLike,
     adjacency: AdjacencyLike = None,
@@ -47,12 +49,9 @@ def path_opening_transform(
     mask : array_like of bool, optional
         No path uses a pixel where this is False, and the result is 0 there. The edge
         of the mask is not a border for `compensate`.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -66,9 +65,8 @@ def path_opening_transform(
 
     References
     ----------
-    .. [1] H. Heijmans, M. Buckley and H. Talbot, "Path openings and closings",
-           J. Math. Imaging Vis. 22, 2005, sections 5 and 6.
-           :DOI:`10.1007/s10851-005-4885-3`
+    .. [1] {heijmans}
+           Sections 5 and 6.
 
     Examples
     --------

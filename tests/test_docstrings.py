@@ -2,6 +2,8 @@
 
 import doctest
 import importlib
+import inspect
+import re
 
 import numpy as np
 import pytest
@@ -26,3 +28,18 @@ def test_examples(module, name):
         runner.run(test)
     assert runner.tries > 0 or name == "Granulometry"  # only ever a result
     assert runner.failures == 0
+
+
+@pytest.mark.parametrize(("module", "name"), PUBLIC)
+def test_shared_parts_are_filled_in(module, name):
+    text = getattr(importlib.import_module(module), name).__doc__
+    assert not re.search(r"\{[a-z_]+\}", text)
+
+
+@pytest.mark.parametrize("name", skimage_paths.__all__)
+def test_the_parameters_are_documented_in_order(name):
+    function = getattr(skimage_paths, name)
+    title = "Attributes" if name == "Granulometry" else "Parameters"
+    section = inspect.getdoc(function).split(f"{title}\n")[1].split("\n\n")[0]
+    entries = re.findall(r"(?m)^\**(\w[\w, ]*?)(?: : .*)?$", section)
+    assert ", ".join(entries) == ", ".join(inspect.signature(function).parameters)

@@ -1,9 +1,8 @@
 """Docstrings for the lazy functions, which defer to their in-memory twins."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from .._docs import Function
 
 _TEMPLATE = """{summary}
 
@@ -28,7 +27,7 @@ array({result})
 def twin(arguments: str, result: list[int]) -> Callable[[Function], Function]:
     """Complete a docstring with an example. The function itself stays as it is."""
 
-    def document(function: Function) -> Function:
+    def decorate(function: Function) -> Function:
         function.__doc__ = _TEMPLATE.format(
             summary=function.__doc__,
             name=function.__name__,
@@ -37,4 +36,4 @@ def twin(arguments: str, result: list[int]) -> Callable[[Function], Function]:
         )
         return function
 
-    return document
+    return decorate
