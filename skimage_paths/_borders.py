@@ -39,7 +39,7 @@ class Border:
         """Return by how much the image has to grow on both sides of each axis."""
         if self.mode == "inside":
             return (0,) * ndim
-        reach = map(max, zip(*(term.reach for term in terms), strict=True))
+        reach = joint_reach(terms)
         return tuple(r if self.margin is None else min(r, self.margin) for r in reach)
 
     def pad(self, array: Array, widths: Sequence[tuple[int, int]], fill: Any) -> Array:
@@ -70,7 +70,8 @@ class Border:
 
     def period(self, side: int) -> int:
         """Return after how many pixels a wrapped or mirrored axis repeats."""
-        return {"wrap": side, "reflect": 2 * side}.get(self.mode, max(2 * side - 2, 1))
+        periods = {"wrap": side, "reflect": 2 * side, "mirror": max(2 * side - 2, 1)}
+        return periods[self.mode]
 
 
 class Extension(NamedTuple):
@@ -110,6 +111,11 @@ def _check_cval(cval: Any, dtype: np.dtype[Any]) -> Any:
     return dtype.type(number if dtype.kind == "f" else int(number))
 
 
+def joint_reach(terms: Sequence[Paths]) -> Shape:
+    """Return how far the paths of any term reach along each axis."""
+    return tuple(map(max, zip(*(term.reach for term in terms), strict=True)))
+
+
 def plan_extension(border: Border, shape: Shape, terms: Sequence[Paths]) -> Extension:
     """Extend as far as paths reach, or fold the outside up if that is much smaller."""
     reach = border.widths(terms, len(shape))
@@ -117,8 +123,12 @@ def plan_extension(border: Border, shape: Shape, terms: Sequence[Paths]) -> Exte
     # A folded image needs the slower engine for graphs.
     growth = 8 if pixels > 2**26 else 32
     wasteful = pixels > max(growth * math.prod(shape), ALWAYS_EXTEND)
-    endless = reach == Border(border.mode).widths(terms, len(shape))
-    if wasteful and endless and all(_can_fold(border, term) for term in terms):
+    # The fold stands for an endless outside, so not for one that `margin` cuts short.
+    if (
+        wasteful
+        and reach == joint_reach(terms)
+        and all(_can_fold(border, term) for term in terms)
+    ):
         return _fold(border, shape, terms)
     if pixels > 2**40:
         raise MemoryError(

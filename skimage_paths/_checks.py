@@ -155,3 +155,34 @@ def holds(wide: np.dtype[Any], narrow: np.dtype[Any]) -> bool:
     if narrow.kind in "iu" and wide.kind == "f" and wide.itemsize <= narrow.itemsize:
         return False
     return wide.kind in "biuf" and bool(np.can_cast(narrow, wide))
+
+
+def convert_exactly(array: Array, dtype: np.dtype[Any]) -> Array | None:
+    """Return `array` as `dtype`, or None if that would change a value."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        converted = array.astype(dtype, copy=False)
+        if holds(dtype, array.dtype):
+            return converted
+        # Mixed comparisons round, so go back too; the way back alone would wrap.
+        back = converted.astype(array.dtype)
+        same = all(np.array_equal(a, array, equal_nan=True) for a in (converted, back))
+    return converted if same else None
+
+
+def check_filtered(result: ArrayLike, values: Array, name: str) -> Array:
+    """Return what the user's function `name` made of `values`, in their dtype."""
+    array = np.asarray(result)
+    if array.shape != values.shape or array.dtype.kind not in "biuf":
+        raise ValueError(
+            f"`{name}` must return an image of shape {values.shape}; got "
+            f"{type(result).__name__} of shape {array.shape} and dtype {array.dtype}."
+        )
+    converted = convert_exactly(array, values.dtype)
+    if converted is None:
+        raise TypeError(
+            f"`{name}` must return values that the image's dtype, {values.dtype}, "
+            f"holds; got other values, of dtype {array.dtype}."
+        )
+    if converted.dtype.kind == "f" and (np.isnan(converted) > np.isnan(values)).any():
+        raise ValueError(f"`{name}` must return ordered values; got NaN.")
+    return converted

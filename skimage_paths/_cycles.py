@@ -82,7 +82,7 @@ def cycle_opening(
     array([[5, 5, 0, 0],
            [0, 5, 0, 0]])
     """
-    return _filter(image, adjacency, length, mask, channel_axis, out, workers, False)
+    return _filter(closing=False, **locals())
 
 
 @document(**_DOCS)
@@ -126,7 +126,7 @@ def cycle_closing(
     array([[4, 4, 9, 9],
            [9, 4, 9, 9]])
     """
-    return _filter(image, adjacency, length, mask, channel_axis, out, workers, True)
+    return _filter(closing=True, **locals())
 
 
 def _filter(
@@ -185,12 +185,11 @@ def _on_any_cycle(keys: Array, graph: Graph) -> Array:
     for bit in reversed(range((len(values) - 1).bit_length())):
         raise_if_cancelled()
         present = weights >= found + (1 << bit)
-        edges = np.ones(np.count_nonzero(present)), (tails[present], heads[present])
         index = np.int32 if size < 2**31 else np.int64  # older SciPy needs 32 bits
-        edges = edges[0], (edges[1][0].astype(index), edges[1][1].astype(index))
-        count, labels = connected_components(
-            sparse.csr_array(edges, shape=(size, size)), connection="strong"
-        )
+        rows, columns = tails[present].astype(index), heads[present].astype(index)
+        matrix = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (size, size))
+        count, labels = connected_components(matrix, connection="strong")
+        # Components are numbered after the vertices, so that the graphs stay apart.
         labels = labels.astype(np.intp) + size
         inside = labels[tails] == labels[heads]
         higher = inside & present
@@ -198,6 +197,7 @@ def _on_any_cycle(keys: Array, graph: Graph) -> Array:
         # An absent edge within a component has nothing to add at lower levels.
         keep = higher | ~inside | (tails == heads)
         ends = np.stack([np.where(higher, e, labels[e])[keep] for e in (tails, heads)])
+        # Renumber the vertices that still have an edge.
         used = np.zeros(size + count, bool)
         used[ends] = True
         tails, heads = (np.cumsum(used) - 1)[ends]
@@ -208,6 +208,7 @@ def _on_any_cycle(keys: Array, graph: Graph) -> Array:
 
 
 def _on_closed_walk(keys: Array, graph: Graph, length: int, workers: int) -> Array:
+    """Return the best level of a closed walk of `length` steps from each pixel."""
     result, reciprocal = np.zeros_like(keys), graph.reciprocal()
 
     def explore(origins: Array) -> None:

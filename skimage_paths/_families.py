@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _kernels
-from ._checks import Array, Shape, check_choice, check_integer
+from ._checks import Array, Shape, check_choice, check_filtered, check_integer
 from ._criteria import largest_criterion
 from ._flat import dilate, erode, layout_for, open_keys
 from ._footprint import (
@@ -27,7 +27,6 @@ from ._keys import Keys, from_keys, narrow_keys, sort_order, to_keys
 from ._path_filter import check_path_filter
 from ._segments import MODES, check_angles, open_by_segments
 from ._threads import count_workers, raise_if_cancelled
-from ._tophat import check_filtered
 
 FamilyLike = str | Callable[[Array, int], ArrayLike]
 Openings = Iterator[tuple[int, Array]]
@@ -108,6 +107,8 @@ class Squares(Family):
 
 
 class Diamonds(Squares):
+    """Multiples of the cross."""
+
     def configure(self) -> None:
         self.unit = neighbours(1, self.ndim)
 
@@ -122,6 +123,8 @@ def _nest(opening: Callable[[int], Array], sizes: Sequence[int]) -> Openings:
 
 
 class Disks(Family):
+    """Digital disks, made to nest."""
+
     covers = True
 
     def reach(self, size: int) -> int:
@@ -134,6 +137,8 @@ class Disks(Family):
 
 
 class Lines(Family):
+    """Straight segments, made to nest."""
+
     def configure(self, angles: ArrayLike | None = None, mode: str = "inside") -> None:
         self.directions = check_angles(angles, self.ndim)
         self.mode = check_choice(mode, "mode", MODES)
@@ -147,6 +152,8 @@ class Lines(Family):
 
 
 class Paths(Family):
+    """Path openings, which run on values since a border mode can add one."""
+
     def configure(
         self,
         adjacency: AdjacencyLike = None,
@@ -238,6 +245,8 @@ class Criteria(Family):
 
 
 class Reconstructions(Criteria):
+    """Openings by reconstruction: a criterion of size 0."""
+
     def configure(  # type: ignore[override]
         self, footprint: FootprintLike | None = None
     ) -> None:

@@ -110,6 +110,7 @@ def _repeat(
     for left in range(footprint.repeats - 1, -1, -1):
         result = buffers[left % 2]
         fold(keys, factors, result, highest=highest, workers=workers)
+        # Look now and then whether it has settled, so that a huge size ends early.
         if left % 16 == 15 and np.array_equal(result, keys):
             out[...] = result
             break

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from typing import Literal
 
 from numpy.typing import ArrayLike
 
@@ -10,7 +11,7 @@ from ._checks import Array, check_axis
 from ._dag import to_dag
 from ._docs import document
 from ._graph import AdjacencyLike, Graph, check_adjacency
-from ._image import check_masked_image
+from ._image import axis_in_channel, check_masked_image
 from ._levels import on_levels
 from ._path_filter import check_path_filter
 from ._rank import Rank
@@ -114,10 +115,7 @@ def scale_invariant_rank(
     >>> scale_invariant_rank([1, 5, 7, 5, 1, 1], 0.75)
     array([5, 5, 7, 5, 5, 1])
     """
-    return _filter(
-        "rank", image, fill_fraction, length, adjacency,
-        axis, weights, mask, channel_axis, out, workers,
-    )  # fmt: skip
+    return _filter("rank", **locals())
 
 
 @document(**_DOCS)
@@ -169,10 +167,7 @@ def generalized_path_opening(
     >>> generalized_path_opening(line, 4, 2 / 3).astype(int)
     array([1, 1, 1, 0, 1, 1, 1, 0, 0, 0, 0, 0])
     """
-    return _filter(
-        "opening", image, fill_fraction, length, adjacency,
-        axis, weights, mask, channel_axis, out, workers,
-    )  # fmt: skip
+    return _filter("opening", **locals())
 
 
 @document(**_DOCS)
@@ -216,14 +211,11 @@ def generalized_path_closing(
     >>> generalized_path_closing([2, 2, 2, 9, 2, 2, 2, 9, 9, 9, 1, 1], 4, 2 / 3)
     array([2, 2, 2, 9, 2, 2, 2, 9, 9, 9, 9, 9])
     """
-    return _filter(
-        "closing", image, fill_fraction, length, adjacency,
-        axis, weights, mask, channel_axis, out, workers,
-    )  # fmt: skip
+    return _filter("closing", **locals())
 
 
 def _filter(
-    kind: str,
+    kind: Literal["rank", "opening", "closing"],
     image: ArrayLike,
     fill_fraction: float | Fraction,
     length: float | Fraction,
@@ -241,13 +233,18 @@ def _filter(
     line_axis, dags = None, []
     if axis is not None:
         axis = check_axis(axis, "axis", checked.array.ndim)
-        line_axis = _axis_in_channel(axis, checked.channel_axis, adjacency)
+        if adjacency is not None:
+            raise ValueError(
+                "Give `axis` or `adjacency`, not both; each sets the steps."
+            )
+        line_axis = axis_in_channel(axis, checked.channel_axis)
     else:
         members = check_adjacency(adjacency, checked.shape)
         line_axis = _only_axis(members)
         if line_axis is None:
             dags = [to_dag(member, checked.shape) for member in members]
     if dags and weights is None and unweighted.fill_fraction == 1:
+        # Without gaps this is the plain opening, which has faster kernels.
         pixels = max(math.ceil(unweighted.length), 1)
         plain = check_path_filter(
             checked.shape, checked.array.dtype, kind == "closing", pixels, adjacency,
@@ -272,17 +269,6 @@ def _filter(
         return on_levels(filter_levels, values, usable, closing=kind == "closing")
 
     return checked.map(filter_channel, out)
-
-
-def _axis_in_channel(
-    axis: int, channel_axis: int | None, adjacency: AdjacencyLike
-) -> int:
-    """Return where an axis of the image lies in one of its channels."""
-    if adjacency is not None:
-        raise ValueError("Give `axis` or `adjacency`, not both; each sets the steps.")
-    if axis == channel_axis:
-        raise ValueError(f"`axis` must differ from `channel_axis`; both are {axis}.")
-    return axis - (channel_axis is not None and channel_axis < axis)
 
 
 def _only_axis(members: list[Adjacency | Graph]) -> int | None:

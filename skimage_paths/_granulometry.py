@@ -186,6 +186,7 @@ def granulometry(
             )
             with np.errstate(over="ignore"):
                 floor[index] = regions.counts.astype(floor.dtype) * lowest[index]
+    # Drop the axis of channels, and that of labels, unless the user gave them.
     keep = (
         0 if checked.channel_axis is None else slice(None),
         0 if names is None else slice(None),

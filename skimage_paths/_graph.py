@@ -48,10 +48,9 @@ def check_adjacency(adjacency: AdjacencyLike, shape: Shape) -> list[Adjacency | 
     if adjacency is None:
         return list(cones(len(shape)))
     members: Sequence[Any] = [adjacency]
-    if isinstance(adjacency, list | tuple) and _nesting(adjacency) not in (
-        1,
-        len(shape),
-    ):
+    # A list of numbers, flat or nested as deep as the image, is one footprint.
+    one_footprint = _nesting(adjacency) in (1, len(shape))
+    if isinstance(adjacency, list | tuple) and not one_footprint:
         members = adjacency
     if not members:
         raise ValueError("`adjacency` is empty; give at least one, or None for cones.")

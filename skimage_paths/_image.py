@@ -141,6 +141,21 @@ def without_axis(shape: Shape, axis: int | None) -> Shape:
     return tuple(side for index, side in enumerate(shape) if index != axis)
 
 
+def axis_in_channel(axis: int, channel_axis: int | None) -> int:
+    """Return where a checked `axis` of the image lies in one of its channels."""
+    if axis == channel_axis:
+        raise ValueError(f"`axis` must differ from `channel_axis`; both are {axis}.")
+    return axis - (channel_axis is not None and channel_axis < axis)
+
+
+def broadcast_line(array: Array, shape: Shape, axis: int | None) -> Array:
+    """Give `shape` to an array that is one line along `axis`; leave any other."""
+    if axis is None or array.shape != (shape[axis],):
+        return array
+    others = tuple(other for other in range(len(shape)) if other != axis)
+    return np.broadcast_to(np.expand_dims(array, others), shape)
+
+
 def broadcast_channels(
     array: Array, name: str, shape: Shape, channel_axis: int | None
 ) -> Array:

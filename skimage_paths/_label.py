@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from ._checks import Array
+from ._checks import Array, check_filtered
 from ._docs import document
 from ._footprint import check_connectivity
 from ._image import check_image
-from ._tophat import check_filtered
 
 
 @document()

@@ -70,7 +70,7 @@ def line_opening(
            [0, 7, 0, 0],
            [0, 0, 7, 0]])
     """
-    return _filter(image, length, angles, mode, False, channel_axis, out, workers)
+    return _filter(closing=False, **locals())
 
 
 @document(**_DOCS)
@@ -112,7 +112,7 @@ def line_closing(
     array([[3, 3, 3, 9],
            [9, 9, 9, 9]])
     """
-    return _filter(image, length, angles, mode, True, channel_axis, out, workers)
+    return _filter(closing=True, **locals())
 
 
 def _filter(

@@ -1,12 +1,12 @@
 """The way in and out for operators that take two images of one shape."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array, check_array, holds
+from ._checks import Array, check_array, convert_exactly
 from ._image import Image, check_image
 
 
@@ -47,15 +47,3 @@ def check_pair(
             )
         one, other = converted[0], converted[1]
     return Pair(check_image(one, channel_axis, names[0]), other)
-
-
-def convert_exactly(array: Array, dtype: np.dtype[Any]) -> Array | None:
-    """Return `array` as `dtype`, or None if that would change a value."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        converted = array.astype(dtype, copy=False)
-        if holds(dtype, array.dtype):
-            return converted
-        # Mixed comparisons round, so go back too; the way back alone would wrap.
-        back = converted.astype(array.dtype)
-        same = all(np.array_equal(a, array, equal_nan=True) for a in (converted, back))
-    return converted if same else None

@@ -163,7 +163,7 @@ def _filter(
 
     def filter_channel(values: Array, usable: Array | None) -> Array:
         def filter_levels(levels: Array, highest: int) -> Array:
-            paths = _Paths(levels, usable, criterion)
+            paths = _SelectedPaths(levels, usable, criterion)
             shares = [_DIRECTIONS[i::threads] for i in range(threads)]
             return reduce(np.maximum, run_jobs(paths.open, shares, threads))
 
@@ -175,7 +175,7 @@ def _filter(
     return checked.map(filter_channel, out)
 
 
-class _Paths:
+class _SelectedPaths:
     """The selected paths of one channel, in a frame of unusable pixels."""
 
     def __init__(self, levels: Array, mask: Array | None, criterion: Criterion) -> None:
@@ -194,6 +194,7 @@ class _Paths:
         result, select = np.zeros_like(self.keys), _kernels.load("parsimonious").select
         length = min(max(math.ceil(self.criterion.length), 1), self.longest)
         for direction in directions:
+            # Straight on comes first: it wins ties, and paths start where it enters.
             steps = sorted(cone(direction).offsets, key=lambda step: step != direction)
             distances = np.array([*map(self.layout.distance, steps)], np.intp)
             origins = np.flatnonzero(self.usable > np.roll(self.usable, distances[0]))
@@ -214,10 +215,9 @@ class _Paths:
         ends = np.searchsorted(pixels, pixels[moves] + distances[steps[moves]])
         starts = np.append(0, np.cumsum(moves)).astype(np.intp)
         forest = SortedDag(pixels.shape, Graph(starts, ends))
-        values, ranks = np.unique(
-            np.append(self.keys[:1], self.keys[pixels]), False, True
-        )
-        rank = Rank(
-            ranks[1:].astype(np.uint32), len(values), None, self.criterion, True
-        )
+        # The frame's key goes first, so that rank 0 stands for level 0.
+        keys = np.append(self.keys[:1], self.keys[pixels])
+        values, ranks = np.unique(keys, return_inverse=True)
+        levels = ranks[1:].astype(np.uint32)
+        rank = Rank(levels, len(values), None, self.criterion, opening=True)
         return values[rank.on_graphs([forest], workers=1)]

@@ -78,7 +78,7 @@ def rank_max_opening(
     >>> rank_max_opening([0, 0, 5, 6, 0, 7, 0, 0, 0, 9, 0, 0, 0], np.ones(4), 3)
     array([0, 0, 5, 5, 0, 5, 0, 0, 0, 0, 0, 0, 0])
     """
-    return _rank_max(image, footprint, rank, False, channel_axis, out, workers)
+    return _rank_max(closing=False, **locals())
 
 
 @document(**_DOCS)
@@ -119,7 +119,7 @@ def rank_max_closing(
     >>> rank_max_closing([9, 9, 4, 3, 9, 2, 9, 9, 9, 0, 9, 9, 9], np.ones(4), 3)
     array([9, 9, 4, 4, 9, 4, 9, 9, 9, 9, 9, 9, 9])
     """
-    return _rank_max(image, footprint, rank, True, channel_axis, out, workers)
+    return _rank_max(closing=True, **locals())
 
 
 @document(**_DOCS)
@@ -160,7 +160,7 @@ def annular_opening(
     >>> annular_opening([5, 0, 7, 0, 0, 9, 0], [1, 0, 0, 0, 1])
     array([5, 0, 5, 0, 0, 0, 0])
     """
-    return _annular(image, footprint, False, channel_axis, out, workers)
+    return _annular(closing=False, **locals())
 
 
 @document(**_DOCS)
@@ -200,7 +200,7 @@ def annular_closing(
     >>> annular_closing([4, 9, 2, 9, 9, 0, 9], [1, 0, 0, 0, 1])
     array([4, 9, 4, 9, 9, 9, 9])
     """
-    return _annular(image, footprint, True, channel_axis, out, workers)
+    return _annular(closing=True, **locals())
 
 
 def _rank_max(

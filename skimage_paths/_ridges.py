@@ -85,10 +85,8 @@ def path_ridges(
         )
     length = check_integer(length, "length", minimum=1)
     width = min(check_positive(width, "width"), max(shape))
-    black_ridges, threads = (
-        check_flag(black_ridges, "black_ridges"),
-        count_workers(workers),
-    )
+    black_ridges = check_flag(black_ridges, "black_ridges")
+    threads = count_workers(workers)
     # Eleven significant bits are plenty, and halve the time of the openings.
     openings = [
         check_path_filter(shape, np.dtype("f2"), False, pixels, workers=threads)
@@ -112,6 +110,7 @@ def path_ridges(
         for opening in openings:
             total += opening(evidence, None)
         result = ndimage.gaussian_filter(total, width / 8).astype(np.float64)
+        # Undo the gain and the normalisation, and take the mean of the three.
         result *= half_range * (2 / 3 / gain)
         return result if usable is None else result * usable
 

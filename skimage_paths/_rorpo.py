@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._adjacency import cone
-from ._checks import Array, Shape, check_flag, check_integer
+from ._checks import Array, Shape, check_filtered, check_flag, check_integer
 from ._docs import document
 from ._engine import Paths, open_paths
 from ._flat import dilate
@@ -21,7 +21,6 @@ from ._orientations import DIRECTIONS, Ranks, principal_direction, rank_in_place
 from ._path_filter import check_spacing, pixel_lengths
 from ._residue import check_residue_out, difference
 from ._threads import count_workers, run_jobs
-from ._tophat import check_filtered
 
 Opening = Callable[..., ArrayLike]
 
@@ -41,10 +40,8 @@ class Rorpo:
 
     def encode(self, values: Array, mask: Array | None) -> Keys:
         """Return keys in which ridges are bright and masked pixels lowest."""
-        values, reverse = (
-            fill_masked(values, mask, self.black_ridges),
-            self.black_ridges,
-        )
+        reverse = self.black_ridges
+        values = fill_masked(values, mask, reverse)
         if self.opening is None:
             return narrow_keys(values, reverse, rank=True)
         # A user's opening gets to see real values.
@@ -262,13 +259,12 @@ def rorpo(
     def filter_channel(values: Array, usable: Array | None) -> Array:
         keys, decode = steps.encode(values, usable)
         thick = steps.thicken(keys, usable, values.dtype)
-        result, direction = steps.measure(
-            lambda i: steps.responses(
-                keys, thick, usable, values.dtype, steps.scales[i]
-            ),
-            decode,
-            dtype,
-        )
+
+        def responses_at(scale: int) -> list[Array]:
+            lengths = steps.scales[scale]
+            return steps.responses(keys, thick, usable, values.dtype, lengths)
+
+        result, direction = steps.measure(responses_at, decode, dtype)
         directions.append(direction)
         return result
 

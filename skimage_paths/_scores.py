@@ -11,14 +11,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._checks import Array, as_array, count_nan
-from ._checks import as_number as as_number
-from ._image import Image
+from ._checks import Array, as_array, as_number, count_nan
+from ._image import Image, broadcast_line
 
 #: The kernels can add two scores of this size, and a little more, in 64 bits.
 WIDEST = 2**61
 #: Float weights with a larger common denominator count at their binary value.
 MAX_DENOMINATOR = 10**6
+#: The types of the kernels' scores, each with the limit that `wall` must stay below.
+_SCORE_TYPES = ((np.int16, 2**15 - 1), (np.int32, 2**31 - 1), (np.int64, WIDEST))
 
 
 class Scores(NamedTuple):
@@ -100,9 +101,6 @@ class Criterion(NamedTuple):
         return Scores(gain, loss, need, wall)
 
 
-_SCORE_TYPES = ((np.int16, 2**15 - 1), (np.int32, 2**31 - 1), (np.int64, WIDEST))
-
-
 def check_criterion(fill_fraction: Any, length: Any) -> Criterion:
     """Read a user's `fill_fraction` and `length` as exact fractions."""
     message = f"`fill_fraction` must be a number in (0, 1]; got {fill_fraction!r}."
@@ -116,13 +114,9 @@ def check_criterion(fill_fraction: Any, length: Any) -> Criterion:
 def check_weights(weights: Any, image: Image, axis: int | None) -> Array:
     """Return a user's `weights` in the shape of the image; `axis` is the image's."""
     array = as_array(weights, "weights")
-    missing = np.ma.getmaskarray(weights) if np.ma.is_masked(weights) else None
-    if missing is not None:
-        array = np.where(missing, np.nan, array)
-    if axis is not None and array.shape == (image.array.shape[axis],):
-        others = tuple(a for a in range(image.array.ndim) if a != axis)
-        array = np.broadcast_to(np.expand_dims(array, others), image.array.shape)
-    array = image.broadcast(array, "weights")
+    if np.ma.is_masked(weights):
+        array = np.where(np.ma.getmaskarray(weights), np.nan, array)
+    array = image.broadcast(broadcast_line(array, image.array.shape, axis), "weights")
     used = array if image.mask is None else array[image.mask]
     if used.size and (count_nan(used) or used.min() < 0 or used.max() == np.inf):
         raise ValueError(
@@ -135,18 +129,13 @@ def check_weights(weights: Any, image: Image, axis: int | None) -> Array:
 def simple_fraction(value: Any) -> Fraction:
     """Return the first convergent of a float that rounds to it: 4/5 for 0.8."""
     rest = Fraction(float(value))
-    last, fraction = (0, 1), (1, 0)
+    top, bottom, last_top, last_bottom = 1, 0, 0, 1
     while True:
         whole, rest = divmod(rest, 1)
-        last, fraction = (
-            fraction,
-            (
-                whole * fraction[0] + last[0],
-                whole * fraction[1] + last[1],
-            ),
-        )
-        if not rest or type(value)(fraction[0] / fraction[1]) == value:
-            return Fraction(*fraction)
+        top, last_top = whole * top + last_top, top
+        bottom, last_bottom = whole * bottom + last_bottom, bottom
+        if not rest or type(value)(top / bottom) == value:
+            return Fraction(top, bottom)
         rest = 1 / rest
 
 

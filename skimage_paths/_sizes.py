@@ -70,10 +70,12 @@ def size_transform(
     checked = check_image(image, channel_axis)
     used = check_sizes(sizes)
     filters = check_family(family, checked.shape, checked.array.dtype, workers, kwargs)
-    return checked.map(lambda values, _: _sizes(values, used, filters), out, np.int64)
+    return checked.map(
+        lambda values, _: _size_of_largest_loss(values, used, filters), out, np.int64
+    )
 
 
-def _sizes(values: Array, sizes: list[int], family: Family) -> Array:
+def _size_of_largest_loss(values: Array, sizes: list[int], family: Family) -> Array:
     kind = values.dtype.kind
     dtype = np.dtype(np.float64 if kind == "f" else f"u{values.itemsize}")
     best, result = np.zeros(values.shape, dtype), np.zeros(values.shape, np.int64)
@@ -88,6 +90,7 @@ def _sizes(values: Array, sizes: list[int], family: Family) -> Array:
         background = closing if kind == "b" else extreme(values, None, top=closing)
         untouched = (best == 0) & (result == 0) & (values != background)
         result[untouched] = -side[-1] if closing else side[-1]
+        # A family yields its sizes in either order, so neighbours are sorted here.
         previous = None
         for size, (keys, decode) in family.sieve(values, side, closing):
             current = size, decode(keys).copy()

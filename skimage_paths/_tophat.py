@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array, as_array, check_array
+from ._checks import Array, as_array, check_array, check_filtered
 from ._image import Image
-from ._pair import convert_exactly
 from ._residue import check_residue_out, difference
 
 
@@ -85,22 +84,3 @@ def tophat(
         )
     high, low = (filtered, values) if raised else (values, filtered)
     return Image(array, None, None, masked).deliver(difference(high, low, dtype), out)
-
-
-def check_filtered(result: ArrayLike, values: Array, name: str) -> Array:
-    """Return what the user's function `name` made of `values`, in their dtype."""
-    array = np.asarray(result)
-    if array.shape != values.shape or array.dtype.kind not in "biuf":
-        raise ValueError(
-            f"`{name}` must return an image of shape {values.shape}; got "
-            f"{type(result).__name__} of shape {array.shape} and dtype {array.dtype}."
-        )
-    converted = convert_exactly(array, values.dtype)
-    if converted is None:
-        raise TypeError(
-            f"`{name}` must return values that the image's dtype, {values.dtype}, "
-            f"holds; got other values, of dtype {array.dtype}."
-        )
-    if converted.dtype.kind == "f" and (np.isnan(converted) > np.isnan(values)).any():
-        raise ValueError(f"`{name}` must return ordered values; got NaN.")
-    return converted

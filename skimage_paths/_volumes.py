@@ -92,9 +92,8 @@ def _sum_between(values: Array, cuts: Array) -> Array:
     if values.dtype.kind == "f":
         return add(values, np.float64)
     if values.itemsize < 8:
-        return add(values, np.int32 if values.itemsize == 1 else np.int64).astype(
-            object
-        )
+        wide = np.int32 if values.itemsize == 1 else np.int64
+        return add(values, wide).astype(object)
     halves = values >> 32, values & 0xFFFFFFFF
     high, low = (add(half.astype(np.int64), np.int64).astype(object) for half in halves)
     return high * 2**32 + low

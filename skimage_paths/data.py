@@ -15,8 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Array, check_integer, check_positive
-from ._checks import as_number as as_number
+from ._checks import Array, as_number, check_integer, check_positive
 
 __all__ = ["dna", "fibres", "radio_spectrum"]
 

@@ -130,6 +130,7 @@ class Channel:
         chunks: tuple[Shape, ...],
         *args: Any,
     ) -> Lazy:
+        """Map ``function(block, *args)`` over the chunks; its results have `chunks`."""
         sizes = self.values.chunks
         depths = {a: d if len(sizes[a]) > 1 else 0 for a, d in enumerate(depth)}
         starts = [np.cumsum([0, *side]).tolist() for side in sizes]
@@ -140,6 +141,7 @@ class Channel:
             arrays = [da.overlap.overlap(array, depths, "none") for array in arrays]
 
         def run(*parts: Any, block_id: Any = None) -> Array:
+            # An axis of channels keeps a thin block from looking like a colour image.
             image = check_masked_image(
                 parts[0][..., None], parts[1] if has_mask else None, channel_axis=-1
             )
@@ -254,6 +256,7 @@ def _alongside(value: Any, name: str, values: Lazy, channel_axis: int | None) ->
 
 
 def _merge(sizes: Shape, least: int) -> Shape:
+    """Join neighbouring chunk sizes until none is below `least`, or empty."""
     merged = [0]
     for size in sizes:
         if merged[-1] >= max(least, 1):

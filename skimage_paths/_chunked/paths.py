@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from .._adjacency import Adjacency, is_periodic
-from .._borders import Border, shift_terms
+from .._borders import Border, joint_reach, shift_terms
 from .._checks import Array, Shape, check_axis
 from .._engine import Paths
 from .._generalized import generalized_path_closing
+from .._image import axis_in_channel, broadcast_line
 from .._path_filter import PathFilter, check_path_filter
 from .._residue import difference
 from .blocks import Block, Channel, Lazy, as_lazy, check_lazy_image
@@ -72,8 +73,7 @@ def path_filter(
         if whole.border.mode == "wrap" and channel.values.npartitions > 1:
             # Every other mode extends the image from pixels that are in the halo.
             channel, local, core = _unwrap(channel, whole)
-        reach = map(max, zip(*(term.reach for term in whole.terms), strict=True))
-        depth = [r + (floor is not None) for r in reach]
+        depth = [reach + (floor is not None) for reach in joint_reach(whole.terms)]
         result = channel.map(lambda b, f: on_block(b, f, local), depth, dtype, floor)
         return result[core].rechunk(chunks)
 
@@ -135,22 +135,18 @@ def along_axis(
         raise no_exact_form(
             f"`{function.__name__}` without `axis`", "its paths have no longest length"
         )
-    spatial = [a for a in range(len(shape)) if a != source.channel_axis]
-    axis = spatial[0] if axis is None else check_axis(axis, "axis", len(shape))
-    if axis not in spatial:
-        raise ValueError(f"`axis` must differ from `channel_axis`; both are {axis}.")
+    if axis is None:
+        axis = int(source.channel_axis == 0)  # the only one besides the channels
+    axis = check_axis(axis, "axis", len(shape))
+    line = axis_in_channel(axis, source.channel_axis)
     closing = function is generalized_path_closing
     function = partial(
         function, length=length, fill_fraction=fill_fraction, workers=workers
     )
     function(np.empty(0, source.dtype))  # checks those arguments now
     if weights is not None:
-        weights = as_lazy(weights, "weights")
-        if weights.shape == (shape[axis],):
-            others = tuple(a for a in range(len(shape)) if a != axis)
-            weights = np.broadcast_to(np.expand_dims(weights, others), shape)
+        weights = broadcast_line(as_lazy(weights, "weights"), shape, axis)
         source = source.with_extra(weights, "weights")
-    line = spatial.index(axis)
 
     def on_block(block: Block, *limits: Any) -> Array:
         measure = block.extras[0] if block.extras else None

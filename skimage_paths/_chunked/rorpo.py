@@ -44,15 +44,13 @@ def lazy_rorpo(
 
 
 def _longest_gap(opening: Opening | None) -> int:
+    """Return the `max_gap` of an `opening`, or refuse one whose reach is unknown."""
     function, keywords = opening, {}
     if isinstance(opening, partial) and not opening.args:
         function, keywords = opening.func, opening.keywords
     local = None, path_opening, incomplete_path_opening, robust_path_opening
-    if function not in local or keywords.keys() - {
-        "max_missing",
-        "max_gap",
-        "constrained",
-    }:
+    harmless = {"max_missing", "max_gap", "constrained"}
+    if function not in local or keywords.keys() - harmless:
         raise no_exact_form(
             "`rorpo` with this `opening`",
             "the reach is known only for a `partial` of the plain, incomplete "
@@ -140,6 +138,7 @@ def _on_channel(channel: Channel, steps: Rorpo, reach: int, dtype: Any) -> Lazy:
 
 
 def _start(block: Block) -> Shape:
+    """Return where the chunk, without its halo, starts in the image."""
     return tuple(
         o + part.start for o, part in zip(block.origin, block.core, strict=True)
     )
@@ -187,6 +186,7 @@ def _exchange(tasks: Array, walls: Walls) -> Walls:
 
 
 def _place(fields: tuple[Shape, Array]) -> tuple[Shape, Shape]:
+    """Return the start and the shape of the ranks of a chunk."""
     return fields[0], fields[1].shape[2:]
 
 

@@ -1,6 +1,6 @@
 """Granulometries chunk by chunk: each chunk sums its own pixels."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask
 import numpy as np
@@ -14,9 +14,16 @@ from .._volumes import Regions, check_labels, measure, zero_volumes
 from .blocks import Block, check_lazy_image
 from .paths import no_exact_form
 
-#: The labels in a chunk (or None); per label its pixels, total and volumes; the lowest
-#: value.
-Sums = tuple[Any, Array, Any]
+
+class Sums(NamedTuple):
+    """What one chunk adds to a granulometry."""
+
+    #: The labels in the chunk, or None.
+    names: Any
+    #: A row per label: the number of its pixels, their total, then the volumes.
+    table: Array
+    #: The lowest value if it is negative, or else 0.
+    least: float
 
 
 def lazy_granulometry(
@@ -62,19 +69,20 @@ def lazy_granulometry(
             total, volumes = measure(values, usable, regions, filters, side)
             columns.append(volumes)
         counts = regions.counts.astype(total.dtype)
-        return names, np.column_stack([counts, total, *columns]), least
+        return Sums(names, np.column_stack([counts, total, *columns]), least)
 
     def join(channels: list[list[Sums]]) -> Granulometry:
         names = None
         if labels is not None:
-            found = [part[0] for parts in channels for part in parts]
+            found = [part.names for parts in channels for part in parts]
             names = np.unique(np.concatenate(found)) if found else np.empty(0, int)
         rows = 1 if names is None else len(names)
         sums = zero_volumes((len(channels), rows, 2 + len(used)), dtype)
         for channel, parts in zip(sums, channels, strict=True):
-            for own, part, _ in parts:
-                channel[[0] if names is None else np.searchsorted(names, own)] += part
-            channel[:, 0] *= min((part[2] for part in parts), default=0)
+            for own, table, _ in parts:
+                channel[[0] if names is None else np.searchsorted(names, own)] += table
+            # The count of pixels becomes the volume below the lowest value.
+            channel[:, 0] *= min((part.least for part in parts), default=0)
         sums = sums[0 if source.channel_axis is None else slice(None)]
         sums = sums[..., 0, :] if names is None else sums
         return build_granulometry(
