@@ -41,9 +41,10 @@ def check(name, image, *arguments, chunks=RAGGED, **options):
     expected = getattr(sp, name)(image, *arguments, **options)
     if not isinstance(expected, tuple):
         result, expected = [result], [expected]
-    for ours, theirs in zip(result, expected, strict=True):
-        assert ours.dtype == theirs.dtype
-        assert_same(ours.compute(scheduler="sync"), theirs)
+    computed = dask.compute(*result, scheduler="sync")
+    for promised, ours, theirs in zip(result, computed, expected, strict=True):
+        assert promised.dtype == theirs.dtype
+        assert_same(ours, theirs)
 
 
 @pytest.mark.parametrize("mode", MODES)
