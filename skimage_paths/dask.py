@@ -3,7 +3,8 @@
 Each result equals that of the in-memory function at every pixel, whatever the chunks.
 """
 
-from collections.abc import Iterable, Sequence
+import inspect
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from importlib.util import find_spec
 from typing import Any
@@ -17,7 +18,7 @@ import skimage_paths
 
 from ._chunked.blocks import Lazy
 from ._chunked.docs import twin
-from ._chunked.paths import along_axis, path_filter
+from ._chunked.paths import lazy_along_axis, lazy_path_filter
 from ._chunked.rorpo import lazy_rorpo
 from ._chunked.sizes import lazy_granulometry
 from ._families import FamilyLike
@@ -45,7 +46,8 @@ def path_opening(
     image: Any, length: float, adjacency: AdjacencyLike = None, **options: Any
 ) -> Lazy:
     """Return the path opening of a Dask array."""
-    return path_filter(image, False, False, length, adjacency, {}, **options)
+    _check_keywords(skimage_paths.path_opening, options)
+    return lazy_path_filter(image, length, adjacency, closing=False, **options)
 
 
 @twin("3", [9, 9, 5, 5, 5, 5, 5])
@@ -53,7 +55,8 @@ def path_closing(
     image: Any, length: float, adjacency: AdjacencyLike = None, **options: Any
 ) -> Lazy:
     """Return the path closing of a Dask array."""
-    return path_filter(image, True, False, length, adjacency, {}, **options)
+    _check_keywords(skimage_paths.path_closing, options)
+    return lazy_path_filter(image, length, adjacency, closing=True, **options)
 
 
 @twin("3", [0, 8, 0, 0, 0, 0, 0])
@@ -61,7 +64,10 @@ def path_white_tophat(
     image: Any, length: float, adjacency: AdjacencyLike = None, **options: Any
 ) -> Lazy:
     """Return the white top-hat by paths of a Dask array."""
-    return path_filter(image, False, True, length, adjacency, {}, **options)
+    _check_keywords(skimage_paths.path_white_tophat, options)
+    return lazy_path_filter(
+        image, length, adjacency, closing=False, residue=True, **options
+    )
 
 
 @twin("3", [8, 0, 4, 0, 0, 0, 4])
@@ -69,7 +75,10 @@ def path_black_tophat(
     image: Any, length: float, adjacency: AdjacencyLike = None, **options: Any
 ) -> Lazy:
     """Return the black top-hat by paths of a Dask array."""
-    return path_filter(image, True, True, length, adjacency, {}, **options)
+    _check_keywords(skimage_paths.path_black_tophat, options)
+    return lazy_path_filter(
+        image, length, adjacency, closing=True, residue=True, **options
+    )
 
 
 @twin("4, 1", [1, 5, 1, 5, 5, 5, 1])
@@ -81,8 +90,9 @@ def incomplete_path_opening(
     **options: Any,
 ) -> Lazy:
     """Return the incomplete path opening of a Dask array."""
-    return path_filter(
-        image, False, False, length, adjacency, {"max_missing": max_missing}, **options
+    _check_keywords(skimage_paths.incomplete_path_opening, options)
+    return lazy_path_filter(
+        image, length, adjacency, closing=False, max_missing=max_missing, **options
     )
 
 
@@ -95,8 +105,9 @@ def incomplete_path_closing(
     **options: Any,
 ) -> Lazy:
     """Return the incomplete path closing of a Dask array."""
-    return path_filter(
-        image, True, False, length, adjacency, {"max_missing": max_missing}, **options
+    _check_keywords(skimage_paths.incomplete_path_closing, options)
+    return lazy_path_filter(
+        image, length, adjacency, closing=True, max_missing=max_missing, **options
     )
 
 
@@ -109,8 +120,9 @@ def robust_path_opening(
     **options: Any,
 ) -> Lazy:
     """Return the robust path opening of a Dask array."""
-    return path_filter(
-        image, False, False, length, adjacency, {"max_gap": max_gap}, **options
+    _check_keywords(skimage_paths.robust_path_opening, options)
+    return lazy_path_filter(
+        image, length, adjacency, closing=False, max_gap=max_gap, **options
     )
 
 
@@ -123,8 +135,9 @@ def robust_path_closing(
     **options: Any,
 ) -> Lazy:
     """Return the robust path closing of a Dask array."""
-    return path_filter(
-        image, True, False, length, adjacency, {"max_gap": max_gap}, **options
+    _check_keywords(skimage_paths.robust_path_closing, options)
+    return lazy_path_filter(
+        image, length, adjacency, closing=True, max_gap=max_gap, **options
     )
 
 
@@ -138,7 +151,8 @@ def scale_invariant_rank(
 ) -> Lazy:
     """Return the scale-invariant rank of a Dask array along one `axis`."""
     function = skimage_paths.scale_invariant_rank
-    return along_axis(function, image, length, fill_fraction, adjacency, **options)
+    _check_keywords(function, options)
+    return lazy_along_axis(function, image, length, fill_fraction, adjacency, **options)
 
 
 @twin("3, 0.5", [1, 5, 1, 5, 5, 5, 1])
@@ -151,7 +165,8 @@ def generalized_path_opening(
 ) -> Lazy:
     """Return the generalized path opening of a Dask array along one `axis`."""
     function = skimage_paths.generalized_path_opening
-    return along_axis(function, image, length, fill_fraction, adjacency, **options)
+    _check_keywords(function, options)
+    return lazy_along_axis(function, image, length, fill_fraction, adjacency, **options)
 
 
 @twin("3, 0.5", [5, 9, 5, 5, 5, 5, 5])
@@ -164,7 +179,8 @@ def generalized_path_closing(
 ) -> Lazy:
     """Return the generalized path closing of a Dask array along one `axis`."""
     function = skimage_paths.generalized_path_closing
-    return along_axis(function, image, length, fill_fraction, adjacency, **options)
+    _check_keywords(function, options)
+    return lazy_along_axis(function, image, length, fill_fraction, adjacency, **options)
 
 
 def rorpo(image: Any, length: float | Sequence[float], **options: Any) -> Any:
@@ -188,6 +204,7 @@ def rorpo(image: Any, length: float | Sequence[float], **options: Any) -> Any:
     >>> rorpo(da.eye(6, chunks=2, dtype=int), 3).compute().diagonal()
     array([1, 1, 1, 1, 1, 1])
     """
+    _check_keywords(skimage_paths.rorpo, options)
     return lazy_rorpo(image, length=length, **options)
 
 
@@ -226,9 +243,24 @@ def granulometry(
     )
 
 
+def _check_keywords(function: Callable[..., Any], options: dict[str, Any]) -> None:
+    """Accept the keywords of the in-memory `function`, except `out`."""
+    accepted = [
+        name
+        for name, parameter in inspect.signature(function).parameters.items()
+        if parameter.kind is parameter.KEYWORD_ONLY and name != "out"
+    ]
+    if unknown := sorted(options.keys() - accepted):
+        raise TypeError(
+            f"`skimage_paths.dask.{function.__name__}` takes the keywords "
+            f"{', '.join(f'`{name}`' for name in accepted)}; got `{unknown[0]}`."
+        )
+
+
 def __getattr__(name: str) -> Any:
     """Explain why an operator of the package is missing here."""
-    if name in skimage_paths.__all__ and name[0].islower() and "cone" not in name:
+    not_operators = "Adjacency", "Granulometry", "cone", "cones"
+    if name in skimage_paths.__all__ and name not in not_operators:
         raise AttributeError(
             f"`{name}` has no exact chunked form in `skimage_paths.dask`, and is not "
             f"approximated. Call `skimage_paths.{name}` on the computed array."

@@ -206,3 +206,27 @@ def test_errors():
         spd.path_opening(lazy, 3, mask=MASK[1:])
     with pytest.raises(ValueError, match="NaN"):
         spd.path_opening(lazy * np.nan, 3).compute()
+
+
+@pytest.mark.parametrize("name", sorted(set(spd.__all__) - {"granulometry"}))
+@pytest.mark.parametrize("keyword", ["out", "closing"])
+def test_an_unknown_keyword_is_named(name, keyword):
+    second = name.startswith(("incomplete", "robust", "generalized"))
+    with pytest.raises(TypeError, match=f"dask.{name}` takes.*`mask`.*got `{keyword}`"):
+        getattr(spd, name)(IMAGE, *[1] * (1 + second), **{keyword: None})
+
+
+def test_an_adjacency_is_not_blamed_on_the_axis():
+    with pytest.raises(ValueError, match="with an `adjacency`"):
+        spd.scale_invariant_rank(IMAGE, 0.5, 0, sp.cone((0, 1)), axis=1)
+
+
+def test_the_only_axis_besides_the_channels_needs_no_name():
+    for channel_axis in (0, 1):
+        check(
+            "scale_invariant_rank",
+            IMAGE[:5, :6],
+            0.7,
+            chunks=3,
+            channel_axis=channel_axis,
+        )

@@ -26,31 +26,24 @@ def no_exact_form(what: str, reason: str) -> ValueError:
     )
 
 
-def path_filter(
+def lazy_path_filter(
     image: Any,
-    closing: bool,
-    residue: bool,
     length: float,
     adjacency: Any,
-    gaps: dict[str, int],
     *,
-    constrained: bool = False,
-    spacing: Any = None,
-    mode: str = "inside",
-    cval: float = 0,
-    margin: int | None = None,
+    closing: bool,
+    residue: bool = False,
     mask: Any = None,
     channel_axis: int | None = None,
     workers: int | None = 1,
+    **options: Any,
 ) -> Lazy:
     """Return a lazy path opening, closing or top-hat."""
     source = check_lazy_image(image, mask, channel_axis)
     dtype = source.dtype
     whole = check_path_filter(
-        source.shape, dtype, closing, length, adjacency, **gaps,
-        constrained=constrained, spacing=spacing, mode=mode, cval=cval, margin=margin,
-        workers=workers,
-    )  # fmt: skip
+        source.shape, dtype, closing, length, adjacency, workers=workers, **options
+    )
     if not all(isinstance(term.adjacency, Adjacency) for term in whole.terms):
         raise no_exact_form("A sparse `adjacency`", "an edge can join any two chunks")
 
@@ -115,7 +108,7 @@ def _unwrap(
     return channel.transform(extend), local, core
 
 
-def along_axis(
+def lazy_along_axis(
     function: Callable[..., Array],
     image: Any,
     length: Any,
@@ -132,8 +125,9 @@ def along_axis(
     source = check_lazy_image(image, mask, channel_axis)
     shape = source.whole.values.shape
     if adjacency is not None or (axis is None and len(source.shape) > 1):
+        how = "without `axis`" if adjacency is None else "with an `adjacency`"
         raise no_exact_form(
-            f"`{function.__name__}` without `axis`", "its paths have no longest length"
+            f"`{function.__name__}` {how}", "its paths have no longest length"
         )
     if axis is None:
         axis = int(source.channel_axis == 0)  # the only one besides the channels
