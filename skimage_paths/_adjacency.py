@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ._acyclic import has_cycle
-from ._checks import Array, Shape, check_array, check_integer
+from ._checks import Array, Shape, check_array, check_integer, is_sequence
 
 Offset = tuple[int, ...]
 Steps = tuple[Offset, ...]
@@ -160,7 +160,13 @@ class Adjacency:
         tuple of tuple of int
             Its steps, sorted.
         """
-        return self._table[self._phase(position)]
+        try:
+            return self._table[self._phase(position)]
+        except (TypeError, ValueError) as error:
+            raise type(error)(
+                f"`position` must be {self.ndim} integer(s), one per axis; "
+                f"got {position!r}."
+            ) from None
 
     def reciprocal(self) -> "Adjacency":
         """Return the adjacency whose paths are those of this one, run backwards.
@@ -335,8 +341,8 @@ def footprint_adjacency(footprint: ArrayLike, name: str) -> Adjacency:
 
 
 def _check_offset(offset: Any, name: str) -> Offset:
-    coordinates = list(offset) if np.iterable(offset) else []
-    if not coordinates or isinstance(offset, str | bytes):
+    coordinates = list(offset) if is_sequence(offset) else []
+    if not coordinates:
         raise TypeError(
             f"`{name}` needs a sequence of integers, one per axis, such as (1, 0); "
             f"got {offset!r}."
@@ -345,7 +351,7 @@ def _check_offset(offset: Any, name: str) -> Offset:
 
 
 def _check_steps(offsets: Any, name: str) -> Steps:
-    if not np.iterable(offsets):
+    if not is_sequence(offsets):
         raise TypeError(f"`{name}` must be a collection of steps; got {offsets!r}.")
     return tuple(sorted({_check_offset(offset, name) for offset in offsets}))
 
@@ -358,7 +364,7 @@ def _table_entries(node: Any, position: Offset) -> Iterable[tuple[Offset, Steps]
             yield from _table_entries(entry, position + index)
     elif isinstance(node, Adjacency) and not is_periodic(node):
         yield position, node.offsets
-    elif not np.iterable(node) or isinstance(node, str):
+    elif not is_sequence(node):
         raise TypeError(f"`table` must hold lists of steps; got {node!r}.")
     elif all(_is_offset(child) for child in node):
         yield position, _check_steps(node, "table")

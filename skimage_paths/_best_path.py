@@ -121,6 +121,13 @@ def _sum_type(weights: Array) -> Any:
     return np.float64 if weights.dtype.kind == "f" else np.int64
 
 
+def _widen(weights: Array) -> Array:
+    """Convert to the type of the sums; masked weights too, which the result copies."""
+    if weights.dtype.kind == "u" and (highest := int(weights.max())) >= 2**63:
+        raise _overflow(highest)
+    return weights.astype(_sum_type(weights))
+
+
 def _terms(values: Array, mask: Array | None, dags: list[Dag]) -> tuple[Array, Any]:
     """Widen weights that can be summed safely; also return one that ends any path."""
     used = values if mask is None else values[mask]
@@ -130,11 +137,11 @@ def _terms(values: Array, mask: Array | None, dags: list[Dag]) -> tuple[Array, A
             raise ValueError(
                 "`weights` must not hold both inf and -inf, whose sum is undefined."
             )
-        return values.astype(np.float64), -math.inf
+        return _widen(values), -math.inf
     longest = max(dag.longest for dag in dags)
     if high * longest >= 2**63 - 1 and sum(used[used > 0].tolist()) >= 2**63 - 1:
         raise _overflow(high)
-    return values.astype(np.int64), np.int64(-(2**63) + 1)
+    return _widen(values), np.int64(-(2**63) + 1)
 
 
 def _join_rows(rows: Array, mask: Array | None, dag: Dag, add: bool) -> Array:
@@ -142,8 +149,8 @@ def _join_rows(rows: Array, mask: Array | None, dag: Dag, add: bool) -> Array:
     usable = dag.embed(np.asarray(True if mask is None else mask), 0, np.uint8)
     flat = np.stack([dag.embed(part, 0) for part in np.moveaxis(rows, -1, 0)], -1)
     total = flat.copy()
+    kernel = _kernels.load("best_paths")
     for backward, links in enumerate(dag.links):
-        kernel = _kernels.load("best_paths")
         kernel.join_best_tails(flat, total, usable, links, backward, add)
     return np.stack([dag.extract(part) for part in total.T], -1)
 
@@ -164,6 +171,11 @@ def _score_vectors(
         )
     if channel_axis is not None:
         channel_axis = check_axis(channel_axis, "channel_axis", array.ndim)
+    if channel_axis == array.ndim - 1:
+        raise ValueError(
+            "`channel_axis` must not be the last axis, which holds the vectors for "
+            "`combine='lexicographic'`."
+        )
     # The largest component stands for the pixel: it is NaN if any component is.
     pixels = array.max(axis=-1)
     if np.ma.isMA(weights):
@@ -192,7 +204,7 @@ def _best_vectors(
         raise ValueError("`weights` must be finite for `combine='lexicographic'`.")
     if rows.dtype.kind != "f" and reach * max(dag.longest for dag in dags) >= 2**62:
         raise _overflow(reach)
-    terms = rows.astype(_sum_type(rows))
+    terms = _widen(rows)
 
     def higher(first: Array, second: Array) -> Array:
         place = np.argmax(first != second, axis=-1, keepdims=True)

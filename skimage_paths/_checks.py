@@ -5,8 +5,8 @@ import numbers
 import os
 import sys
 import warnings
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Iterable
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -51,6 +51,11 @@ def as_number(value: Any, message: str) -> Any:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(message)
     return value
+
+
+def is_sequence(value: Any) -> TypeGuard[Iterable[Any]]:
+    """Tell whether `value` holds several items; text counts as one."""
+    return np.iterable(value) and not isinstance(value, str | bytes)
 
 
 def check_flag(value: Any, name: str) -> bool:

@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _kernels
-from ._checks import Array, Shape, check_choice, check_filtered, check_integer
+from ._checks import (
+    Array,
+    Shape,
+    check_choice,
+    check_filtered,
+    check_integer,
+    is_sequence,
+)
 from ._criteria import largest_criterion
 from ._flat import dilate, erode, layout_for, open_keys
 from ._footprint import (
@@ -311,7 +318,7 @@ def check_family(
 
 def check_sizes(sizes: Any, minimum: int | None = None) -> list[int]:
     """Return whole sizes in the order given; a number n stands for 1 to n."""
-    if not np.iterable(sizes):
+    if not is_sequence(sizes):
         return list(range(1, check_integer(sizes, "sizes", minimum=1) + 1))
     result = [check_integer(size, "sizes", minimum) for size in sizes]
     if not result or max(map(abs, result)) >= 2**62:

@@ -1,12 +1,11 @@
 """Morphological interpolation between two images."""
 
-import numbers
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array
+from ._checks import Array, as_number
 from ._docs import document
 from ._flat import dilate, erode
 from ._footprint import box
@@ -71,9 +70,7 @@ def median_set(
 def _check_weight(weight: float | Fraction) -> Fraction:
     """Return the simple fraction that `weight` stands for, so that ties are exact."""
     message = f"`weight` must be a number from 0 to 1; got {weight!r}."
-    if isinstance(weight, bool) or not isinstance(weight, numbers.Real):
-        raise TypeError(message)
-    if not 0 <= float(weight) <= 1:
+    if not 0 <= as_number(weight, message) <= 1:
         raise ValueError(message)
     if isinstance(weight, Fraction):
         return weight

@@ -33,7 +33,7 @@ def difference(high: Array, low: Array, dtype: np.dtype[Any]) -> Array:
                     high, low, out=result, where=above, dtype=dtype.newbyteorder("=")
                 )
         except FloatingPointError:
-            raise _overflow(dtype, "float64 for float32") from None
+            raise _overflow(dtype, "float64" if dtype.itemsize < 8 else None) from None
     # The difference wraps around, and read as unsigned it is exact.
     result = (high - low).view(f"u{high.itemsize}")
     result *= above
@@ -59,8 +59,10 @@ def map_residue(
     return image.map(residue, out, dtype)
 
 
-def _overflow(dtype: np.dtype[Any], example: str) -> OverflowError:
-    return OverflowError(
-        f"The difference does not fit in {dtype.name}. Pass an `out` of a wider "
-        f"dtype ({example}), or convert the image first."
-    )
+def _overflow(dtype: np.dtype[Any], wider: str | None) -> OverflowError:
+    advice = "Scale the image down."
+    if wider:
+        advice = (
+            f"Pass an `out` of a wider dtype ({wider}), or convert the image first."
+        )
+    return OverflowError(f"The difference does not fit in {dtype.name}. {advice}")

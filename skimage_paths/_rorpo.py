@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._adjacency import cone
-from ._checks import Array, Shape, check_filtered, check_flag, check_integer
+from ._checks import (
+    Array,
+    Shape,
+    check_filtered,
+    check_flag,
+    check_integer,
+    is_sequence,
+)
 from ._docs import document
 from ._engine import Paths, open_paths
 from ._flat import dilate
@@ -151,7 +158,7 @@ def check_rorpo(
     ndim = len(shape)
     if ndim not in DIRECTIONS:
         raise ValueError(f"`image` must be 2-D or 3-D, channels aside; got {ndim}-D.")
-    lengths: list[Any] = list(length) if np.iterable(length) else [length]
+    lengths: list[Any] = list(length) if is_sequence(length) else [length]
     if not lengths:
         raise ValueError("`length` is empty; give a length or a sequence of lengths.")
     if opening is not None and not callable(opening):

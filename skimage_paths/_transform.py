@@ -170,6 +170,11 @@ def _compensated(lengths: Array, compensate: Callable[[int], float]) -> Array:
             )
         values.append(previous := value)
     whole = all(isinstance(value, numbers.Integral) for value in values)
+    if whole and values[-1] >= 2**63:
+        raise OverflowError(
+            f"`compensate` must return integers that fit in int64, or floats; got "
+            f"{values[-1]} for {distinct[-1]}."
+        )
     table = np.zeros(distinct[-1] + 1, np.int64 if whole else np.float64)
     table[distinct] = values
     return table[lengths]

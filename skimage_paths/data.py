@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Array, as_number, check_integer, check_positive
+from ._checks import Array, as_number, check_integer, check_positive, is_sequence
 
 __all__ = ["dna", "fibres", "radio_spectrum"]
 
@@ -193,9 +193,10 @@ def fibres(
     >>> bool(0 < image.sum() < truth.sum())
     True
     """
-    if not np.iterable(shape) or len(shape) < 2:
+    sides = list(shape) if is_sequence(shape) else []
+    if len(sides) < 2:
         raise ValueError(f"`shape` must hold 2 or more sides; got {shape!r}.")
-    shape = tuple(check_integer(side, "shape", minimum=1) for side in shape)
+    shape = tuple(check_integer(side, "shape", minimum=1) for side in sides)
     count = check_integer(count, "count")
     length = 0.75 * max(shape) if length is None else check_positive(length, "length")
     width = check_positive(width, "width")

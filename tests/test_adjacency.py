@@ -87,3 +87,11 @@ def test_is_acyclic(adjacency, expected):
 def test_errors(make, argument, error):
     with pytest.raises(error, match="`"):
         make(argument)
+
+
+@pytest.mark.parametrize(
+    ("position", "error"), [((1,), ValueError), ((1.5, 0), TypeError), (1, TypeError)]
+)
+def test_a_position_needs_an_integer_per_axis(position, error):
+    with pytest.raises(error, match="`position` must be 2 integer"):
+        cone((0, 1)).offsets_at(position)

@@ -81,6 +81,16 @@ def test_integer_sums_are_exact_or_refused():
     assert best_path_score([2**62] * 4, combine=operator.add).tolist() == [2**64] * 4
 
 
+@pytest.mark.parametrize("combine", ["sum", "lexicographic"])
+def test_a_masked_weight_is_copied_exactly_or_refused(combine):
+    weights = np.array([[2**63 - 1], [1]], "u8")
+    mask = [[0], [1]] if combine == "sum" else [0, 1]
+    result = best_path_score(weights, combine=combine, mask=mask)
+    assert result.tolist() == weights.tolist()
+    with pytest.raises(OverflowError, match="int64"):
+        best_path_score(weights + np.uint64(1), combine=combine, mask=mask)
+
+
 def test_vectors_with_channels_and_out():
     weights = np.random.default_rng(0).integers(-3, 3, (2, 4, 5, 2))
     expected = np.stack([best_path_score(w, combine="lexicographic") for w in weights])
@@ -148,6 +158,7 @@ def test_long_paths_are_counted_in_full(size):
         ({"compensate": 2}, TypeError, "compensate"),
         ({"compensate": lambda n: n - 1}, ValueError, "at least the length"),
         ({"compensate": lambda n: None}, ValueError, "number"),
+        ({"compensate": lambda n: 2**63}, OverflowError, "`compensate`.*int64"),
         ({"compensate": abs, "adjacency": random_dag(9, 0)}, ValueError, "no border"),
         ({"out": np.zeros((3, 3), bool)}, TypeError, "out"),
     ],
@@ -162,6 +173,7 @@ def test_bad_arguments_of_the_transform(arguments, error, match):
     [
         ([1, 2], {"combine": "min"}, "combine"),
         ([1, 2], {"combine": "lexicographic"}, "last axis"),
+        ([[[1]]], {"combine": "lexicographic", "channel_axis": -1}, "the vectors"),
         ([1, 2], {"adjacency": [1, 0, 1]}, "cycle"),
         ([1, np.nan], {}, "weights.*NaN"),
         ([[1, np.nan]], {"combine": "lexicographic"}, "weights.*NaN"),

@@ -109,6 +109,8 @@ criteria = sp.opening_with_reconstruction_criteria
         (lambda: sp.median_set(F, F, 1.5), ValueError, "`weight`"),
         (lambda: sp.granulometry(F, []), ValueError, "`sizes`"),
         (lambda: sp.granulometry(F, [0.5]), ValueError, "`sizes`"),
+        (lambda: sp.granulometry(F, "12"), TypeError, "`sizes`.*'12'"),
+        (lambda: sp.granulometry(F, b"12"), TypeError, "`sizes`.*'12'"),
         (lambda: sp.granulometry(F, 2, "star"), ValueError, "`family`"),
         (lambda: sp.granulometry(F, 2, angles=3), TypeError, "no options.*`angles`"),
         (lambda: sp.granulometry(F, 2, labels=F.T), ValueError, "`labels`.*shape"),

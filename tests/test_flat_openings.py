@@ -185,3 +185,4 @@ def test_median_of_two_squares():
     radius = np.abs(np.indices((41, 41)) - 20).max(axis=0)
     assert_same(median_set(radius <= 4, radius <= 16), radius <= 10)
     assert_same(median_set(radius <= 16, radius <= 4, 0.25), radius <= 7)
+    assert_same(median_set(radius <= 4, radius <= 16, np.array(0.25)), radius <= 7)

@@ -131,6 +131,11 @@ def test_tophat_overflow_points_to_a_wider_out(dtype, wider, peak):
     assert result.tolist() == [0, 2 * peak, 0]
 
 
+def test_no_out_is_wider_than_float64():
+    with pytest.raises(OverflowError, match="float64. Scale the image down"):
+        sp.path_white_tophat([-1e308, 1e308, -1e308], 2)
+
+
 @pytest.mark.parametrize(
     ("name", "value", "error"),
     [

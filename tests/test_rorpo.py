@@ -155,3 +155,9 @@ def test_a_contrast_that_does_not_fit():
 def test_errors(name, value):
     with pytest.raises(ValueError, match=f"`{name}`"):
         sp.rorpo(**{"image": random_image((5, 5)), "length": 3, name: value})
+
+
+@pytest.mark.parametrize("text", ["12", b"12"])
+def test_text_is_no_sequence_of_lengths(text):
+    with pytest.raises(TypeError, match="`length`.*'12'"):
+        sp.rorpo(np.eye(5), text)
