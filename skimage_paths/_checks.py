@@ -5,8 +5,8 @@ import numbers
 import os
 import sys
 import warnings
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Iterable
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -51,6 +51,11 @@ def as_number(value: Any, message: str) -> Any:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(message)
     return value
+
+
+def is_sequence(value: Any) -> TypeGuard[Iterable[Any]]:
+    """Tell whether `value` holds several items; text counts as one."""
+    return np.iterable(value) and not isinstance(value, str | bytes)
 
 
 def check_flag(value: Any, name: str) -> bool:
@@ -155,3 +160,34 @@ def holds(wide: np.dtype[Any], narrow: np.dtype[Any]) -> bool:
     if narrow.kind in "iu" and wide.kind == "f" and wide.itemsize <= narrow.itemsize:
         return False
     return wide.kind in "biuf" and bool(np.can_cast(narrow, wide))
+
+
+def convert_exactly(array: Array, dtype: np.dtype[Any]) -> Array | None:
+    """Return `array` as `dtype`, or None if that would change a value."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        converted = array.astype(dtype, copy=False)
+        if holds(dtype, array.dtype):
+            return converted
+        # Mixed comparisons round, so go back too; the way back alone would wrap.
+        back = converted.astype(array.dtype)
+        same = all(np.array_equal(a, array, equal_nan=True) for a in (converted, back))
+    return converted if same else None
+
+
+def check_filtered(result: ArrayLike, values: Array, name: str) -> Array:
+    """Return what the user's function `name` made of `values`, in their dtype."""
+    array = np.asarray(result)
+    if array.shape != values.shape or array.dtype.kind not in "biuf":
+        raise ValueError(
+            f"`{name}` must return an image of shape {values.shape}; got "
+            f"{type(result).__name__} of shape {array.shape} and dtype {array.dtype}."
+        )
+    converted = convert_exactly(array, values.dtype)
+    if converted is None:
+        raise TypeError(
+            f"`{name}` must return values that the image's dtype, {values.dtype}, "
+            f"holds; got other values, of dtype {array.dtype}."
+        )
+    if converted.dtype.kind == "f" and (np.isnan(converted) > np.isnan(values)).any():
+        raise ValueError(f"`{name}` must return ordered values; got NaN.")
+    return converted

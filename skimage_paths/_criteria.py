@@ -3,6 +3,7 @@
 from numpy.typing import ArrayLike
 
 from ._checks import Array, check_choice, check_integer
+from ._docs import document
 from ._flat import open_keys
 from ._footprint import FootprintLike, check_footprint
 from ._geodesic import ORDERS, grow
@@ -10,7 +11,31 @@ from ._image import check_image
 from ._key_filter import map_opening
 from ._threads import count_workers
 
+_DOCS = {
+    "image_and_size": """
+        image : array_like
+            A binary or grey image of any number of dimensions.
+        size : int
+            How many times `footprint` is applied in the opening or closing that selects
+            what stays. With the default footprint that is a box of side
+            ``2 * size + 1``.""",
+    "criterion_size": """
+        criterion_size : int
+            The size of the opening or closing in each step: the reconstruction stops at
+            links too narrow for it. From 0, which gives the filter by reconstruction,
+            to `size`, or to ``size + 1`` for ``"dilate-open"``.""",
+    "footprint": """
+        footprint : array_like or sequence of (array_like, int), optional
+            The unit of size, and the neighbourhood through which values spread.
+            Default: the box of side 3. Pixels outside the image are ignored.""",
+    "order": """
+        order : {"open-dilate", "dilate-open"}, optional
+            ``"open-dilate"`` (eq. 4) applies the criterion before each step of growth.
+            ``"dilate-open"`` (eq. 3) applies it after, so pinholes do not stop it.""",
+}
 
+
+@document(**_DOCS)
 def opening_by_reconstruction(
     image: ArrayLike,
     size: int,
@@ -27,20 +52,11 @@ def opening_by_reconstruction(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    size : int
-        How many times `footprint` is applied in the opening that selects what stays.
-        With the default footprint that is a box of side ``2 * size + 1``.
-    footprint : array_like or sequence of (array_like, int), optional
-        The unit of size, and the neighbourhood through which values spread.
-        Default: the box of side 3. Pixels outside the image are ignored.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {image_and_size}
+    {footprint}
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -53,19 +69,17 @@ def opening_by_reconstruction(
 
     References
     ----------
-    .. [1] I. R. Terol-Villalobos and D. Vargas-Vázquez, "A study of openings and
-           closings with reconstruction criteria", ISMM 2002.
+    .. [1] {terol}
 
     Examples
     --------
     >>> opening_by_reconstruction([0, 9, 0, 5, 7, 6, 2, 0], 1)
     array([0, 0, 0, 5, 5, 5, 2, 0])
     """
-    return _filter(
-        image, size, 0, footprint, ORDERS[0], False, channel_axis, out, workers
-    )
+    return _filter(criterion_size=0, closing=False, **locals())
 
 
+@document(**_DOCS)
 def closing_by_reconstruction(
     image: ArrayLike,
     size: int,
@@ -82,20 +96,11 @@ def closing_by_reconstruction(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    size : int
-        How many times `footprint` is applied in the closing that selects what stays.
-        With the default footprint that is a box of side ``2 * size + 1``.
-    footprint : array_like or sequence of (array_like, int), optional
-        The unit of size, and the neighbourhood through which values spread.
-        Default: the box of side 3. Pixels outside the image are ignored.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {image_and_size}
+    {footprint}
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -108,19 +113,17 @@ def closing_by_reconstruction(
 
     References
     ----------
-    .. [1] I. R. Terol-Villalobos and D. Vargas-Vázquez, "A study of openings and
-           closings with reconstruction criteria", ISMM 2002.
+    .. [1] {terol}
 
     Examples
     --------
     >>> closing_by_reconstruction([9, 0, 9, 4, 2, 3, 7, 9], 1)
     array([9, 9, 9, 4, 4, 4, 7, 9])
     """
-    return _filter(
-        image, size, 0, footprint, ORDERS[0], True, channel_axis, out, workers
-    )
+    return _filter(criterion_size=0, closing=True, **locals())
 
 
+@document(**_DOCS)
 def opening_with_reconstruction_criteria(
     image: ArrayLike,
     size: int,
@@ -141,27 +144,13 @@ def opening_with_reconstruction_criteria(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    size : int
-        How many times `footprint` is applied in the opening that selects what stays.
-        With the default footprint that is a box of side ``2 * size + 1``.
-    criterion_size : int
-        The size of the opening in each step: the reconstruction stops at links too
-        narrow for it. From 0, which gives the opening by reconstruction, to `size`,
-        or to ``size + 1`` for ``"dilate-open"``.
-    footprint : array_like or sequence of (array_like, int), optional
-        The unit of size, and the neighbourhood through which values spread.
-        Default: the box of side 3. Pixels outside the image are ignored.
-    order : {"open-dilate", "dilate-open"}, optional
-        ``"open-dilate"`` (eq. 4) applies the criterion before each step of growth.
-        ``"dilate-open"`` (eq. 3) applies it after, so pinholes do not stop it.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {image_and_size}
+    {criterion_size}
+    {footprint}
+    {order}
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -174,8 +163,7 @@ def opening_with_reconstruction_criteria(
 
     References
     ----------
-    .. [1] I. R. Terol-Villalobos and D. Vargas-Vázquez, "A study of openings and
-           closings with reconstruction criteria", ISMM 2002.
+    .. [1] {terol}
 
     Examples
     --------
@@ -186,11 +174,10 @@ def opening_with_reconstruction_criteria(
     >>> opening_by_reconstruction(image, 2)[3]
     array([0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0], dtype=uint8)
     """
-    return _filter(
-        image, size, criterion_size, footprint, order, False, channel_axis, out, workers
-    )
+    return _filter(closing=False, **locals())
 
 
+@document(**_DOCS)
 def closing_with_reconstruction_criteria(
     image: ArrayLike,
     size: int,
@@ -211,27 +198,13 @@ def closing_with_reconstruction_criteria(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image of any number of dimensions.
-    size : int
-        How many times `footprint` is applied in the closing that selects what stays.
-        With the default footprint that is a box of side ``2 * size + 1``.
-    criterion_size : int
-        The size of the closing in each step: the reconstruction stops at links too
-        narrow for it. From 0, which gives the closing by reconstruction, to `size`,
-        or to ``size + 1`` for ``"dilate-open"``.
-    footprint : array_like or sequence of (array_like, int), optional
-        The unit of size, and the neighbourhood through which values spread.
-        Default: the box of side 3. Pixels outside the image are ignored.
-    order : {"open-dilate", "dilate-open"}, optional
-        ``"open-dilate"`` (eq. 4) applies the criterion before each step of growth.
-        ``"dilate-open"`` (eq. 3) applies it after, so pinholes do not stop it.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {image_and_size}
+    {criterion_size}
+    {footprint}
+    {order}
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -244,8 +217,7 @@ def closing_with_reconstruction_criteria(
 
     References
     ----------
-    .. [1] I. R. Terol-Villalobos and D. Vargas-Vázquez, "A study of openings and
-           closings with reconstruction criteria", ISMM 2002.
+    .. [1] {terol}
 
     Examples
     --------
@@ -254,9 +226,7 @@ def closing_with_reconstruction_criteria(
     >>> closing_with_reconstruction_criteria(image, 2, 1)[3]
     array([1, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1], dtype=uint8)
     """
-    return _filter(
-        image, size, criterion_size, footprint, order, True, channel_axis, out, workers
-    )
+    return _filter(closing=True, **locals())
 
 
 def largest_criterion(size: int, order: str) -> int:
@@ -269,11 +239,11 @@ def _filter(
     size: int,
     criterion_size: int,
     footprint: FootprintLike | None,
-    order: str,
     closing: bool,
     channel_axis: int | None,
     out: Array | None,
     workers: int | None,
+    order: str = "open-dilate",
 ) -> Array:
     checked = check_image(image, channel_axis)
     size = check_integer(size, "size")

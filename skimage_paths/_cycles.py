@@ -8,12 +8,29 @@ from scipy import sparse
 
 from . import _kernels
 from ._checks import Array, check_integer
+from ._docs import document
 from ._graph import AdjacencyLike, Graph, check_adjacency, to_graph
 from ._image import check_masked_image
 from ._levels import on_levels
 from ._threads import count_workers, raise_if_cancelled, run_jobs
 
+_DOCS = {
+    "parameters": """
+        image : array_like
+            A binary or grey image with any number of dimensions.
+        adjacency : Adjacency, array_like, sparse matrix or list of these
+            The steps of a path; a list joins the results of its members.
+        length : int, optional
+            Use only cycles of exactly this many steps. Going round a shorter cycle
+            several times counts. By default, any cycle will do.
+        {path_mask}
+        {channel_axis}
+        {out}
+        {workers}""",
+}
 
+
+@document(**_DOCS)
 def cycle_opening(
     image: ArrayLike,
     adjacency: AdjacencyLike,
@@ -32,21 +49,7 @@ def cycle_opening(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image with any number of dimensions.
-    adjacency : Adjacency, array_like, sparse matrix or list of these
-        The steps of a path; a list joins the results of its members.
-    length : int, optional
-        Use only cycles of exactly this many steps. Going round a shorter cycle several
-        times counts. By default, any cycle will do.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, and the result copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -67,8 +70,8 @@ def cycle_opening(
 
     References
     ----------
-    .. [1] H. Heijmans, M. Buckley and H. Talbot, "Path openings and closings",
-           J. Math. Imaging Vis. 22, 2005, section 8. :DOI:`10.1007/s10851-005-4885-3`
+    .. [1] {heijmans}
+           Section 8.
 
     Examples
     --------
@@ -79,9 +82,10 @@ def cycle_opening(
     array([[5, 5, 0, 0],
            [0, 5, 0, 0]])
     """
-    return _filter(image, adjacency, length, mask, channel_axis, out, workers, False)
+    return _filter(closing=False, **locals())
 
 
+@document(**_DOCS)
 def cycle_closing(
     image: ArrayLike,
     adjacency: AdjacencyLike,
@@ -99,21 +103,7 @@ def cycle_closing(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image with any number of dimensions.
-    adjacency : Adjacency, array_like, sparse matrix or list of these
-        The steps of a path; a list joins the results of its members.
-    length : int, optional
-        Use only cycles of exactly this many steps. Going round a shorter cycle several
-        times counts. By default, any cycle will do.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, and the result copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -126,8 +116,8 @@ def cycle_closing(
 
     References
     ----------
-    .. [1] H. Heijmans, M. Buckley and H. Talbot, "Path openings and closings",
-           J. Math. Imaging Vis. 22, 2005, section 8. :DOI:`10.1007/s10851-005-4885-3`
+    .. [1] {heijmans}
+           Section 8.
 
     Examples
     --------
@@ -136,7 +126,7 @@ def cycle_closing(
     array([[4, 4, 9, 9],
            [9, 4, 9, 9]])
     """
-    return _filter(image, adjacency, length, mask, channel_axis, out, workers, True)
+    return _filter(closing=True, **locals())
 
 
 def _filter(
@@ -195,12 +185,11 @@ def _on_any_cycle(keys: Array, graph: Graph) -> Array:
     for bit in reversed(range((len(values) - 1).bit_length())):
         raise_if_cancelled()
         present = weights >= found + (1 << bit)
-        edges = np.ones(np.count_nonzero(present)), (tails[present], heads[present])
         index = np.int32 if size < 2**31 else np.int64  # older SciPy needs 32 bits
-        edges = edges[0], (edges[1][0].astype(index), edges[1][1].astype(index))
-        count, labels = connected_components(
-            sparse.csr_array(edges, shape=(size, size)), connection="strong"
-        )
+        rows, columns = tails[present].astype(index), heads[present].astype(index)
+        matrix = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (size, size))
+        count, labels = connected_components(matrix, connection="strong")
+        # Components are numbered after the vertices, so that the graphs stay apart.
         labels = labels.astype(np.intp) + size
         inside = labels[tails] == labels[heads]
         higher = inside & present
@@ -208,6 +197,7 @@ def _on_any_cycle(keys: Array, graph: Graph) -> Array:
         # An absent edge within a component has nothing to add at lower levels.
         keep = higher | ~inside | (tails == heads)
         ends = np.stack([np.where(higher, e, labels[e])[keep] for e in (tails, heads)])
+        # Renumber the vertices that still have an edge.
         used = np.zeros(size + count, bool)
         used[ends] = True
         tails, heads = (np.cumsum(used) - 1)[ends]
@@ -218,6 +208,7 @@ def _on_any_cycle(keys: Array, graph: Graph) -> Array:
 
 
 def _on_closed_walk(keys: Array, graph: Graph, length: int, workers: int) -> Array:
+    """Return the best level of a closed walk of `length` steps from each pixel."""
     result, reciprocal = np.zeros_like(keys), graph.reciprocal()
 
     def explore(origins: Array) -> None:

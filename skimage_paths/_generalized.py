@@ -2,21 +2,57 @@
 
 import math
 from fractions import Fraction
+from typing import Literal
 
 from numpy.typing import ArrayLike
 
 from ._adjacency import Adjacency, is_periodic
 from ._checks import Array, check_axis
 from ._dag import to_dag
+from ._docs import document
 from ._graph import AdjacencyLike, Graph, check_adjacency
-from ._image import check_masked_image
+from ._image import axis_in_channel, check_masked_image
 from ._levels import on_levels
 from ._path_filter import check_path_filter
 from ._rank import Rank
 from ._scores import check_criterion, check_weights
 from ._threads import count_workers
 
+_DOCS = {
+    "fill_fraction": """
+        fill_fraction : float or Fraction
+            The share of a long path that must be present, in (0, 1]. A float is read as
+            the simple fraction that it stands for, so 0.8 is 4/5 and ties are
+            exact.""",
+    "options": """
+        adjacency : Adjacency, array_like, sparse matrix or list of these, optional
+            The steps of a path, without cycles; a list joins the results of its
+            members. The default is ``cones(image.ndim)``.
+        axis : int, optional
+            Filter each line along this axis on its own, instead of following
+            `adjacency`.
+        weights : array_like, optional
+            How much each pixel counts, such as its width: finite and at least 0. It has
+            the shape of the image or of one channel or, with `axis`, of one line.
+            Floats are read as simple fractions if these share a denominator of at most
+            a million, and otherwise at their exact binary value.
+        {path_mask}
+        {channel_axis}
+        {out}
+        {workers}""",
+    "parameters": """
+        image : array_like
+            A binary or grey image with any number of dimensions.
+        length : float or Fraction
+            The least length of a path without gaps, in pixels or in the unit of
+            `weights`. Each missing pixel must be made up for by ``s / (1 - s)`` more
+            present ones, where ``s`` is `fill_fraction`.
+        {fill_fraction}
+        {options}""",
+}
 
+
+@document(**_DOCS)
 def scale_invariant_rank(
     image: ArrayLike,
     fill_fraction: float | Fraction,
@@ -45,31 +81,11 @@ def scale_invariant_rank(
     ----------
     image : array_like
         A binary or grey image with any number of dimensions.
-    fill_fraction : float or Fraction
-        The share of a long path that must be present, in (0, 1]. A float is read as
-        the simple fraction that it stands for, so 0.8 is 4/5 and ties are exact.
+    {fill_fraction}
     length : float or Fraction, optional
         The surplus that a path needs, at least 0: the least length of a path without
         gaps. At 0, the result is nowhere below the image.
-    adjacency : Adjacency, array_like, sparse matrix or list of these, optional
-        The steps of a path, without cycles; a list joins the results of its members.
-        The default is ``cones(image.ndim)``.
-    axis : int, optional
-        Filter each line along this axis on its own, instead of following `adjacency`.
-    weights : array_like, optional
-        How much each pixel counts, such as its width: finite and at least 0. It has
-        the shape of the image or of one channel or, with `axis`, of one line. Floats
-        are read as simple fractions if these share a denominator of at most a million,
-        and otherwise at their exact binary value.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, not even as a gap, and the result
-        copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {options}
 
     Returns
     -------
@@ -89,9 +105,7 @@ def scale_invariant_rank(
 
     References
     ----------
-    .. [1] J. J. van de Gronde, A. R. Offringa and J. B. T. M. Roerdink, "Efficient and
-           robust path openings using the scale-invariant rank operator", J. Math.
-           Imaging Vis. 56(3), 455-471, 2016.
+    .. [1] {gronde}
 
     Examples
     --------
@@ -101,12 +115,10 @@ def scale_invariant_rank(
     >>> scale_invariant_rank([1, 5, 7, 5, 1, 1], 0.75)
     array([5, 5, 7, 5, 5, 1])
     """
-    return _filter(
-        "rank", image, fill_fraction, length, adjacency,
-        axis, weights, mask, channel_axis, out, workers,
-    )  # fmt: skip
+    return _filter("rank", **locals())
 
 
+@document(**_DOCS)
 def generalized_path_opening(
     image: ArrayLike,
     length: float | Fraction,
@@ -132,33 +144,7 @@ def generalized_path_opening(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image with any number of dimensions.
-    length : float or Fraction
-        The least length of a path without gaps, in pixels or in the unit of `weights`.
-        Each missing pixel must be made up for by ``s / (1 - s)`` more present ones.
-    fill_fraction : float or Fraction
-        The share of a long path that must be present, in (0, 1]. A float is read as
-        the simple fraction that it stands for, so 0.8 is 4/5 and ties are exact.
-    adjacency : Adjacency, array_like, sparse matrix or list of these, optional
-        The steps of a path, without cycles; a list joins the results of its members.
-        The default is ``cones(image.ndim)``.
-    axis : int, optional
-        Filter each line along this axis on its own, instead of following `adjacency`.
-    weights : array_like, optional
-        How much each pixel counts, such as its width: finite and at least 0. It has
-        the shape of the image or of one channel or, with `axis`, of one line. Floats
-        are read as simple fractions if these share a denominator of at most a million,
-        and otherwise at their exact binary value.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, not even as a gap, and the result
-        copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -171,9 +157,7 @@ def generalized_path_opening(
 
     References
     ----------
-    .. [1] J. J. van de Gronde, A. R. Offringa and J. B. T. M. Roerdink, "Efficient and
-           robust path openings using the scale-invariant rank operator", J. Math.
-           Imaging Vis. 56(3), 455-471, 2016.
+    .. [1] {gronde}
 
     Examples
     --------
@@ -183,12 +167,10 @@ def generalized_path_opening(
     >>> generalized_path_opening(line, 4, 2 / 3).astype(int)
     array([1, 1, 1, 0, 1, 1, 1, 0, 0, 0, 0, 0])
     """
-    return _filter(
-        "opening", image, fill_fraction, length, adjacency,
-        axis, weights, mask, channel_axis, out, workers,
-    )  # fmt: skip
+    return _filter("opening", **locals())
 
 
+@document(**_DOCS)
 def generalized_path_closing(
     image: ArrayLike,
     length: float | Fraction,
@@ -209,32 +191,7 @@ def generalized_path_closing(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey image with any number of dimensions.
-    length : float or Fraction
-        The least length of a path without gaps, in pixels or in the unit of `weights`.
-    fill_fraction : float or Fraction
-        The share of a long path that must be present, in (0, 1]. A float is read as
-        the simple fraction that it stands for, so 0.8 is 4/5 and ties are exact.
-    adjacency : Adjacency, array_like, sparse matrix or list of these, optional
-        The steps of a path, without cycles; a list joins the results of its members.
-        The default is ``cones(image.ndim)``.
-    axis : int, optional
-        Filter each line along this axis on its own, instead of following `adjacency`.
-    weights : array_like, optional
-        How much each pixel counts, such as its width: finite and at least 0. It has
-        the shape of the image or of one channel or, with `axis`, of one line. Floats
-        are read as simple fractions if these share a denominator of at most a million,
-        and otherwise at their exact binary value.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, not even as a gap, and the result
-        copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -247,23 +204,18 @@ def generalized_path_closing(
 
     References
     ----------
-    .. [1] J. J. van de Gronde, A. R. Offringa and J. B. T. M. Roerdink, "Efficient and
-           robust path openings using the scale-invariant rank operator", J. Math.
-           Imaging Vis. 56(3), 455-471, 2016.
+    .. [1] {gronde}
 
     Examples
     --------
     >>> generalized_path_closing([2, 2, 2, 9, 2, 2, 2, 9, 9, 9, 1, 1], 4, 2 / 3)
     array([2, 2, 2, 9, 2, 2, 2, 9, 9, 9, 9, 9])
     """
-    return _filter(
-        "closing", image, fill_fraction, length, adjacency,
-        axis, weights, mask, channel_axis, out, workers,
-    )  # fmt: skip
+    return _filter("closing", **locals())
 
 
 def _filter(
-    kind: str,
+    kind: Literal["rank", "opening", "closing"],
     image: ArrayLike,
     fill_fraction: float | Fraction,
     length: float | Fraction,
@@ -281,13 +233,18 @@ def _filter(
     line_axis, dags = None, []
     if axis is not None:
         axis = check_axis(axis, "axis", checked.array.ndim)
-        line_axis = _axis_in_channel(axis, checked.channel_axis, adjacency)
+        if adjacency is not None:
+            raise ValueError(
+                "Give `axis` or `adjacency`, not both; each sets the steps."
+            )
+        line_axis = axis_in_channel(axis, checked.channel_axis)
     else:
         members = check_adjacency(adjacency, checked.shape)
         line_axis = _only_axis(members)
         if line_axis is None:
             dags = [to_dag(member, checked.shape) for member in members]
     if dags and weights is None and unweighted.fill_fraction == 1:
+        # Without gaps this is the plain opening, which has faster kernels.
         pixels = max(math.ceil(unweighted.length), 1)
         plain = check_path_filter(
             checked.shape, checked.array.dtype, kind == "closing", pixels, adjacency,
@@ -312,17 +269,6 @@ def _filter(
         return on_levels(filter_levels, values, usable, closing=kind == "closing")
 
     return checked.map(filter_channel, out)
-
-
-def _axis_in_channel(
-    axis: int, channel_axis: int | None, adjacency: AdjacencyLike
-) -> int:
-    """Return where an axis of the image lies in one of its channels."""
-    if adjacency is not None:
-        raise ValueError("Give `axis` or `adjacency`, not both; each sets the steps.")
-    if axis == channel_axis:
-        raise ValueError(f"`axis` must differ from `channel_axis`; both are {axis}.")
-    return axis - (channel_axis is not None and channel_axis < axis)
 
 
 def _only_axis(members: list[Adjacency | Graph]) -> int | None:

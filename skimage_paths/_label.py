@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from ._checks import Array
+from ._checks import Array, check_filtered
+from ._docs import document
 from ._footprint import check_connectivity
 from ._image import check_image
-from ._tophat import check_filtered
 
 
+@document()
 def label_by_opening(
     image: ArrayLike,
     opening: Callable[[Array], ArrayLike],
@@ -42,8 +43,7 @@ def label_by_opening(
 
     References
     ----------
-    .. [1] I. R. Terol-Villalobos and D. Vargas-Vázquez, "A study of openings and
-           closings with reconstruction criteria", ISMM 2002.
+    .. [1] {terol}
 
     Examples
     --------

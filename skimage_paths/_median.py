@@ -1,12 +1,12 @@
 """Morphological interpolation between two images."""
 
-import numbers
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array
+from ._checks import Array, as_number
+from ._docs import document
 from ._flat import dilate, erode
 from ._footprint import box
 from ._keys import from_keys, to_keys
@@ -14,6 +14,7 @@ from ._pair import check_pair
 from ._threads import count_workers, raise_if_cancelled
 
 
+@document()
 def median_set(
     first: ArrayLike,
     second: ArrayLike,
@@ -37,12 +38,9 @@ def median_set(
         overlap: the median of disjoint sets is empty.
     weight : float or Fraction, optional
         How far to go, from the intersection at 0 to the union at 1.
-    channel_axis : int, optional
-        The axis of channels, each of which is interpolated on its own.
-    out : ndarray, optional
-        Where to write the result. It may be one of the inputs.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {channel_axis}
+    {out}
+    {workers}
 
     Returns
     -------
@@ -51,8 +49,7 @@ def median_set(
 
     References
     ----------
-    .. [1] L. Najman and H. Talbot, "Introduction to mathematical morphology", in
-           Mathematical Morphology: From Theory to Applications, ISTE-Wiley, 2010.
+    .. [1] {najman}
 
     Examples
     --------
@@ -73,9 +70,7 @@ def median_set(
 def _check_weight(weight: float | Fraction) -> Fraction:
     """Return the simple fraction that `weight` stands for, so that ties are exact."""
     message = f"`weight` must be a number from 0 to 1; got {weight!r}."
-    if isinstance(weight, bool) or not isinstance(weight, numbers.Real):
-        raise TypeError(message)
-    if not 0 <= float(weight) <= 1:
+    if not 0 <= as_number(weight, message) <= 1:
         raise ValueError(message)
     if isinstance(weight, Fraction):
         return weight

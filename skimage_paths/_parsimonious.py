@@ -11,6 +11,7 @@ from . import _kernels
 from ._adjacency import Offset, cone
 from ._checks import Array
 from ._dag import SortedDag
+from ._docs import document
 from ._graph import Graph
 from ._image import check_masked_image
 from ._layout import Layout
@@ -21,7 +22,26 @@ from ._threads import count_workers, run_jobs
 
 _DIRECTIONS = tuple((i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j)
 
+_DOCS = {
+    "parameters": """
+        image : array_like
+            A binary or grey 2-D image.
+        length : float or Fraction
+            The least number of pixels in a path without gaps.
+        fill_fraction : float or Fraction, optional
+            Below 1, the paths may have gaps, as in `generalized_path_opening`.
+        {path_mask}
+        {channel_axis}
+        {out}
+        {workers}""",
+    "morard": """
+        V. Morard, P. Dokládal and E. Decencière, "Parsimonious path openings and
+        closings", IEEE Trans. Image Process. 23, 2014.
+        :DOI:`10.1109/TIP.2014.2303647`""",
+}
 
+
+@document(**_DOCS)
 def parsimonious_path_opening(
     image: ArrayLike,
     length: float | Fraction,
@@ -43,21 +63,7 @@ def parsimonious_path_opening(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey 2-D image.
-    length : float or Fraction
-        The least number of pixels in a path without gaps.
-    fill_fraction : float or Fraction, optional
-        Below 1, the 1-D operator is `generalized_path_opening`, which allows gaps.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, not even as a gap, and the result
-        copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -78,9 +84,7 @@ def parsimonious_path_opening(
 
     References
     ----------
-    .. [1] V. Morard, P. Dokládal and E. Decencière, "Parsimonious path openings and
-           closings", IEEE Trans. Image Process. 23, 2014.
-           :DOI:`10.1109/TIP.2014.2303647`
+    .. [1] {morard}
 
     Examples
     --------
@@ -94,6 +98,7 @@ def parsimonious_path_opening(
     return _filter(image, criterion, mask, channel_axis, out, workers, closing=False)
 
 
+@document(**_DOCS)
 def parsimonious_path_closing(
     image: ArrayLike,
     length: float | Fraction,
@@ -112,21 +117,7 @@ def parsimonious_path_closing(
 
     Parameters
     ----------
-    image : array_like
-        A binary or grey 2-D image.
-    length : float or Fraction
-        The least number of pixels in a path without gaps.
-    fill_fraction : float or Fraction, optional
-        Below 1, the 1-D operator is `generalized_path_closing`, which allows gaps.
-    mask : array_like of bool, optional
-        No path uses a pixel where this is False, not even as a gap, and the result
-        copies the image there.
-    channel_axis : int, optional
-        The axis of colour channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to put the result. It may be the image.
-    workers : int, optional
-        The number of threads; None or -1 for all cores.
+    {parameters}
 
     Returns
     -------
@@ -139,9 +130,7 @@ def parsimonious_path_closing(
 
     References
     ----------
-    .. [1] V. Morard, P. Dokládal and E. Decencière, "Parsimonious path openings and
-           closings", IEEE Trans. Image Process. 23, 2014.
-           :DOI:`10.1109/TIP.2014.2303647`
+    .. [1] {morard}
 
     Examples
     --------
@@ -174,7 +163,7 @@ def _filter(
 
     def filter_channel(values: Array, usable: Array | None) -> Array:
         def filter_levels(levels: Array, highest: int) -> Array:
-            paths = _Paths(levels, usable, criterion)
+            paths = _SelectedPaths(levels, usable, criterion)
             shares = [_DIRECTIONS[i::threads] for i in range(threads)]
             return reduce(np.maximum, run_jobs(paths.open, shares, threads))
 
@@ -186,7 +175,7 @@ def _filter(
     return checked.map(filter_channel, out)
 
 
-class _Paths:
+class _SelectedPaths:
     """The selected paths of one channel, in a frame of unusable pixels."""
 
     def __init__(self, levels: Array, mask: Array | None, criterion: Criterion) -> None:
@@ -205,6 +194,7 @@ class _Paths:
         result, select = np.zeros_like(self.keys), _kernels.load("parsimonious").select
         length = min(max(math.ceil(self.criterion.length), 1), self.longest)
         for direction in directions:
+            # Straight on comes first: it wins ties, and paths start where it enters.
             steps = sorted(cone(direction).offsets, key=lambda step: step != direction)
             distances = np.array([*map(self.layout.distance, steps)], np.intp)
             origins = np.flatnonzero(self.usable > np.roll(self.usable, distances[0]))
@@ -225,10 +215,9 @@ class _Paths:
         ends = np.searchsorted(pixels, pixels[moves] + distances[steps[moves]])
         starts = np.append(0, np.cumsum(moves)).astype(np.intp)
         forest = SortedDag(pixels.shape, Graph(starts, ends))
-        values, ranks = np.unique(
-            np.append(self.keys[:1], self.keys[pixels]), False, True
-        )
-        rank = Rank(
-            ranks[1:].astype(np.uint32), len(values), None, self.criterion, True
-        )
+        # The frame's key goes first, so that rank 0 stands for level 0.
+        keys = np.append(self.keys[:1], self.keys[pixels])
+        values, ranks = np.unique(keys, return_inverse=True)
+        levels = ranks[1:].astype(np.uint32)
+        rank = Rank(levels, len(values), None, self.criterion, opening=True)
         return values[rank.on_graphs([forest], workers=1)]

@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._adjacency import cone
-from ._checks import Array, Shape, check_flag, check_integer
+from ._checks import (
+    Array,
+    Shape,
+    check_filtered,
+    check_flag,
+    check_integer,
+    is_sequence,
+)
+from ._docs import document
 from ._engine import Paths, open_paths
 from ._flat import dilate
 from ._footprint import box, neighbours
@@ -20,7 +28,6 @@ from ._orientations import DIRECTIONS, Ranks, principal_direction, rank_in_place
 from ._path_filter import check_spacing, pixel_lengths
 from ._residue import check_residue_out, difference
 from ._threads import count_workers, run_jobs
-from ._tophat import check_filtered
 
 Opening = Callable[..., ArrayLike]
 
@@ -40,10 +47,8 @@ class Rorpo:
 
     def encode(self, values: Array, mask: Array | None) -> Keys:
         """Return keys in which ridges are bright and masked pixels lowest."""
-        values, reverse = (
-            fill_masked(values, mask, self.black_ridges),
-            self.black_ridges,
-        )
+        reverse = self.black_ridges
+        values = fill_masked(values, mask, reverse)
         if self.opening is None:
             return narrow_keys(values, reverse, rank=True)
         # A user's opening gets to see real values.
@@ -153,7 +158,7 @@ def check_rorpo(
     ndim = len(shape)
     if ndim not in DIRECTIONS:
         raise ValueError(f"`image` must be 2-D or 3-D, channels aside; got {ndim}-D.")
-    lengths: list[Any] = list(length) if np.iterable(length) else [length]
+    lengths: list[Any] = list(length) if is_sequence(length) else [length]
     if not lengths:
         raise ValueError("`length` is empty; give a length or a sequence of lengths.")
     if opening is not None and not callable(opening):
@@ -170,6 +175,7 @@ def check_rorpo(
     )
 
 
+@document()
 def rorpo(
     image: ArrayLike,
     length: float | Sequence[float],
@@ -214,12 +220,10 @@ def rorpo(
         ``functools.partial(generalized_path_opening, fill_fraction=0.95)``.
     mask : array_like of bool, optional
         No path uses a pixel where this is False, and the result is 0 there.
-    channel_axis : int, optional
-        The axis of the channels, each of which is filtered on its own.
+    {channel_axis}
     out : ndarray, optional
         Where to put the response. It may be or overlap `image`.
-    workers : int, optional
-        The number of threads. None or -1 uses every available core.
+    {workers}
 
     Returns
     -------
@@ -262,13 +266,12 @@ def rorpo(
     def filter_channel(values: Array, usable: Array | None) -> Array:
         keys, decode = steps.encode(values, usable)
         thick = steps.thicken(keys, usable, values.dtype)
-        result, direction = steps.measure(
-            lambda i: steps.responses(
-                keys, thick, usable, values.dtype, steps.scales[i]
-            ),
-            decode,
-            dtype,
-        )
+
+        def responses_at(scale: int) -> list[Array]:
+            lengths = steps.scales[scale]
+            return steps.responses(keys, thick, usable, values.dtype, lengths)
+
+        result, direction = steps.measure(responses_at, decode, dtype)
         directions.append(direction)
         return result
 

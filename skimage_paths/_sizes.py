@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Array, check_choice
+from ._docs import document
 from ._families import Family, FamilyLike, check_family, check_sizes, split_sizes
 from ._image import check_image
 from ._keys import extreme
 from ._residue import difference
 
 
+@document()
 def size_transform(
     image: ArrayLike,
     sizes: int | Iterable[int],
@@ -39,12 +41,9 @@ def size_transform(
         closings, and mark dark structures.
     family : str or callable, optional
         The openings, as in `granulometry`.
-    channel_axis : int, optional
-        The axis of channels, each of which is measured on its own.
-    out : ndarray, optional
-        Where to write the result.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {channel_axis}
+    {out}
+    {workers}
     **kwargs
         Options of the family.
 
@@ -71,10 +70,12 @@ def size_transform(
     checked = check_image(image, channel_axis)
     used = check_sizes(sizes)
     filters = check_family(family, checked.shape, checked.array.dtype, workers, kwargs)
-    return checked.map(lambda values, _: _sizes(values, used, filters), out, np.int64)
+    return checked.map(
+        lambda values, _: _size_of_largest_loss(values, used, filters), out, np.int64
+    )
 
 
-def _sizes(values: Array, sizes: list[int], family: Family) -> Array:
+def _size_of_largest_loss(values: Array, sizes: list[int], family: Family) -> Array:
     kind = values.dtype.kind
     dtype = np.dtype(np.float64 if kind == "f" else f"u{values.itemsize}")
     best, result = np.zeros(values.shape, dtype), np.zeros(values.shape, np.int64)
@@ -89,6 +90,7 @@ def _sizes(values: Array, sizes: list[int], family: Family) -> Array:
         background = closing if kind == "b" else extreme(values, None, top=closing)
         untouched = (best == 0) & (result == 0) & (values != background)
         result[untouched] = -side[-1] if closing else side[-1]
+        # A family yields its sizes in either order, so neighbours are sorted here.
         previous = None
         for size, (keys, decode) in family.sieve(values, side, closing):
             current = size, decode(keys).copy()
@@ -102,6 +104,7 @@ def _sizes(values: Array, sizes: list[int], family: Family) -> Array:
     return result
 
 
+@document()
 def alternating_sequential_filter(
     image: ArrayLike,
     sizes: int | Iterable[int],
@@ -130,12 +133,9 @@ def alternating_sequential_filter(
         uses the disk or the segments of its own size alone.
     start : {"opening", "closing"}, optional
         Which of the two comes first at each size.
-    channel_axis : int, optional
-        The axis of channels, each of which is filtered on its own.
-    out : ndarray, optional
-        Where to write the result. It may be `image`.
-    workers : int, optional
-        The most threads to use. Default: all cores.
+    {channel_axis}
+    {out}
+    {workers}
     **kwargs
         Options of the family.
 
@@ -146,8 +146,7 @@ def alternating_sequential_filter(
 
     References
     ----------
-    .. [1] L. Najman and H. Talbot, "Introduction to mathematical morphology", in
-           Mathematical Morphology: From Theory to Applications, ISTE-Wiley, 2010.
+    .. [1] {najman}
 
     Examples
     --------
