@@ -181,6 +181,12 @@ class Adjacency:
             table[end].append(tuple(-d for d in step))
         return self._from_table(self._period, [tuple(sorted(s)) for s in table])
 
+    @cached_property
+    def _direction(self) -> Offset | None:
+        totals = map(sum, zip(*self.offsets, strict=True))
+        direction = tuple((total > 0) - (total < 0) for total in totals)
+        return direction if any(direction) and _cone(direction) == self else None
+
     def _phase(self, position: Sequence[int]) -> int:
         return int(np.ravel_multi_index(tuple(position), self._period, mode="wrap"))
 
@@ -313,11 +319,7 @@ def _cone(direction: Offset) -> Adjacency:
 
 def cone_direction(adjacency: object) -> Offset | None:
     """Return the direction of a cone, or None for anything else."""
-    if not isinstance(adjacency, Adjacency):
-        return None
-    totals = map(sum, zip(*adjacency.offsets, strict=True))
-    direction = tuple((total > 0) - (total < 0) for total in totals)
-    return direction if any(direction) and _cone(direction) == adjacency else None
+    return adjacency._direction if isinstance(adjacency, Adjacency) else None
 
 
 def is_periodic(adjacency: Adjacency) -> bool:

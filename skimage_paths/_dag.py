@@ -11,7 +11,7 @@ from . import _kernels
 from ._adjacency import Adjacency, Steps, is_periodic
 from ._checks import Array, Shape
 from ._graph import AdjacencyLike, Graph, check_adjacency, to_graph
-from ._layout import Layout, Orientation, copy, orient
+from ._layout import Layout, Orientation, copy, longest_path, orient
 
 
 class Links(NamedTuple):
@@ -68,14 +68,8 @@ class GridDag(Dag):
         # With rows of 64 n vertices, the scores of one column would share a cache set.
         self._layout = layout = Layout(sides, turned, itemsize=4)
         self.size, self.margin = layout.size, layout.start
-        distances = np.array(sorted(map(layout.distance, layout.steps)), np.intp)
-        self.links = (Links(None, distances),) * 2
-        self.longest = math.prod(shape) if layout.steps else 1
-        if layout.steps:
-            direction = np.sign(np.sum(layout.steps, axis=0))
-            if (advance := int(np.dot(layout.steps, direction).min())) > 0:
-                extent = int(np.dot(np.subtract(layout.shape, 1), abs(direction)))
-                self.longest = extent // advance + 1
+        self.links = (Links(None, layout.distances),) * 2
+        self.longest = int(min(longest_path(sides, layout.steps), math.prod(shape)))
 
     def embed(self, image: Array, guard: Any, dtype: DTypeLike | None = None) -> Array:
         flat = np.full(self.size, guard, image.dtype if dtype is None else dtype)

@@ -54,6 +54,20 @@ def orient(steps: Steps) -> Orientation | None:
     return Orientation((*signs, *free), (*signs.values(), *[1] * len(free)))
 
 
+@lru_cache(256)
+def longest_path(shape: Shape, steps: Steps) -> float:
+    """Return a bound on the number of pixels of a path; infinite if it can cycle."""
+    if not steps:
+        return 1
+    heading = np.sign(np.sum(steps, axis=0))
+    bound = math.inf if orient(steps) is None else math.prod(shape)
+    for gauge in (heading, *np.diag(heading)):
+        if (progress := int((steps @ gauge).min())) > 0:
+            extent = int(np.abs(gauge) @ np.subtract(shape, 1))
+            bound = min(bound, extent // progress + 1)
+    return bound
+
+
 class Layout:
     """Rows end to end, with guard pixels wherever a step could leave the image.
 
@@ -82,8 +96,9 @@ class Layout:
             padded[-1] = round_up(padded[-1], lanes)  # aligned rows load faster
         self._padded = tuple(padded)
         self.strides = tuple(math.prod(padded[a + 1 :]) for a in range(len(shape)))
-        #: The longest distance that a step covers.
-        self.reach = max((abs(self.distance(step)) for step in self.steps), default=0)
+        #: How far the steps move, in ascending order, and the farthest either way.
+        self.distances = np.array(sorted(map(self.distance, self.steps)), np.intp)
+        self.reach = max(map(abs, self.distances.tolist()), default=0)
         self.start = round_up(self.reach + spare_rows * self.strides[0], LINE) + LINE
         self.stop = self.start + math.prod(padded)
         self.size = self.stop + self.start
@@ -108,22 +123,29 @@ class Layout:
 cached_layout = lru_cache(256)(Layout)
 
 
-def copy(out: Array, source: Array) -> None:
-    """Set ``out[...] = source``, quickly also where their rows lie along other axes."""
+def copy(out: Array, source: Array, maximum: bool = False) -> None:
+    """Set ``out[...] = source``, quickly also where their rows lie along other axes.
+
+    With `maximum`, for keys, `out` keeps the values that are higher.
+    """
     axes = [_row_axis(source), _row_axis(out)]
     if None in axes or axes[0] == axes[1] or out.dtype != source.dtype:
-        out[...] = source
+        if maximum:
+            np.maximum(out, source, out=out)
+        else:
+            out[...] = source
         return
     flips = [slice(None)] * out.ndim
     for array, axis in zip((source, out), axes, strict=True):
         flips[axis] = slice(None, None, np.sign(array.strides[axis]))
+    order = [axis for axis in range(out.ndim) if axis not in axes] + axes[::-1]
     source, out = (
-        np.moveaxis(array[tuple(flips)], axes, (-1, -2)).view(f"u{out.itemsize}")
+        array[tuple(flips)].transpose(order).view(f"u{out.itemsize}")
         for array in (source, out)
     )
     transpose = _kernels.load("transpose").transpose
-    for index in np.ndindex(out.shape[:-2]):
-        transpose(source[index], out[index].T)
+    for index in itertools.product(*map(range, out.shape[:-2])):
+        transpose(source[index], out[index].T, maximum)
 
 
 def _row_axis(array: Array) -> Any:

@@ -2,14 +2,9 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import (
-    FIRST_EXCEPTION,
-    CancelledError,
-    Future,
-    ThreadPoolExecutor,
-    wait,
-)
+from concurrent.futures import CancelledError, Future
 from typing import TypeVar
 
 from ._checks import check_integer
@@ -81,28 +76,46 @@ def run_jobs(
     if workers == 1 or len(jobs) <= 1:
         return [function(job) for job in jobs]
 
-    stop = threading.Event()
-    events = (*getattr(_current, "events", ()), stop)
+    stop, outer = threading.Event(), getattr(_current, "events", ())
+    waiting = deque(enumerate(jobs))
+    results: dict[int, Result] = {}
+    errors: list[BaseException] = []
 
-    def run(job: Job) -> Result:
-        _current.events = events
-        raise_if_cancelled()
-        return function(job)
-
-    with ThreadPoolExecutor(min(workers, len(jobs))) as pool:
+    def work() -> None:
+        _current.events = (*outer, stop)
         try:
-            try:
-                futures = [pool.submit(run, job) for job in jobs]
-            except RuntimeError as error:
-                raise MemoryError(
-                    f"No room to start {workers} threads; lower `workers`."
-                ) from error
-            pending = set(futures)
-            while pending:
-                # The timeout lets Ctrl-C through where lock waits ignore signals.
-                finished, pending = wait(pending, 0.1, FIRST_EXCEPTION)
-                for future in finished:
-                    future.result()
-        finally:
+            while True:
+                raise_if_cancelled()
+                try:
+                    index, job = waiting.popleft()
+                except IndexError:
+                    return
+                results[index] = function(job)
+        except BaseException as error:
+            errors.append(error)
             stop.set()
-    return [future.result() for future in futures]
+        finally:
+            _current.events = outer
+
+    threads: list[threading.Thread] = []
+    try:
+        for _ in range(min(workers, len(jobs)) - 1):
+            thread = threading.Thread(target=work)
+            try:
+                thread.start()
+            except RuntimeError:  # no room for another; the rest do its share
+                break
+            threads.append(thread)
+        work()  # the caller is a worker too, which spares waking it up
+        for thread in threads:
+            while thread.is_alive():
+                # The timeout lets Ctrl-C through where lock waits ignore signals.
+                thread.join(0.1)
+    finally:
+        stop.set()
+        for thread in threads:
+            thread.join()
+    if errors:
+        del errors[1:]  # the others were cancelled by it
+        raise errors.pop()  # left in the list, it would keep its frames' arrays alive
+    return [results[index] for index in range(len(jobs))]

@@ -16,7 +16,6 @@ WINDOW_PER_LINE = 9  # per cache line, level and state, as are the next two
 CHAIN_PER_LINE = 25
 SYSTOLIC_PER_LINE = 9
 SYSTOLIC_PER_CELL = 4
-COUNTING_PER_PIXEL = 1
 ORDERED_PER_PIXEL = 400  # on a photograph; ramps can take far longer
 ORDERED_PER_UPDATE = 15
 #: The bytes per pixel that ordered propagation takes.
@@ -44,6 +43,9 @@ def open_tile(
     layout = cached_layout(keys.shape, steps, keys.itemsize)
     if recurrence == PLAIN and len(steps) == 1:
         return lengths.open_straight(keys, layout, length)
+    countable = recurrence == PLAIN and layout.size <= lengths.MOST_PIXELS
+    if countable and binary:
+        return lengths.open_binary(keys, layout, length)
 
     plan = sweep.plan_sweep(layout, recurrence, length, keys.itemsize)
     lines = plan.chunks * plan.chunk * length * plan.states // LINE
@@ -61,13 +63,10 @@ def open_tile(
     best = min(options, key=lambda option: (max(option.memory, room), option.cost))
     cost = best.cost if best.memory <= room else math.inf
 
-    if recurrence == PLAIN and layout.size <= lengths.MOST_PIXELS:
-        if binary and cost > COUNTING_PER_PIXEL * keys.size:
-            return lengths.open_binary(keys, layout, length)
-        if keys.itemsize <= 4 and cost > ORDERED_PER_PIXEL * keys.size:
-            # Giving up at twice the cost of the alternative bounds the loss.
-            budget = int(min(2 * cost / ORDERED_PER_UPDATE, 2**62))
-            result = lengths.open_ordered(keys, layout, length, budget)
-            if result is not None:
-                return result
+    if countable and keys.itemsize <= 4 and cost > ORDERED_PER_PIXEL * keys.size:
+        # Giving up at twice the cost of the alternative bounds the loss.
+        budget = int(min(2 * cost / ORDERED_PER_UPDATE, 2**62))
+        result = lengths.open_ordered(keys, layout, length, budget)
+        if result is not None:
+            return result
     return best.run()

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._adjacency import Adjacency, Steps, cone_direction, is_periodic
+from .._adjacency import Adjacency, Offset, Steps, cone_direction, is_periodic
 from .._checks import Array, Shape
 from .._graph import Graph, to_graph
-from .._layout import LINE, Orientation, cached_layout, copy, orient
+from .._layout import LINE, Orientation, cached_layout, copy, longest_path, orient
 from .._threads import run_jobs
 from . import levels, systolic, tiles
 from .choice import open_tile
@@ -70,12 +70,8 @@ def open_paths(
 
     def run(job: Job) -> None:
         opened = job.run()
-        if abs(job.target.strides[-1]) != job.target.itemsize:
-            # Transposing first is quicker than a maximum across the rows.
-            opened, turned = np.empty_like(job.target), opened
-            copy(opened, turned)
         with lock:
-            np.maximum(job.target, opened, out=job.target)
+            copy(job.target, opened, maximum=True)
 
     # The longest jobs go first, so that the threads finish together.
     run_jobs(run, sorted(jobs, key=lambda job: -job.cost), workers)
@@ -98,10 +94,9 @@ def _jobs(
         yield Job(2**62, partial(_open_on_graph, keys, usable, term), result)
         return
     steps = cached_layout(keys.shape, adjacency.offsets).steps
-    if length > _longest(keys.shape, steps):
+    if length > longest_path(keys.shape, steps):
         return
-    direction = cone_direction(adjacency)
-    orientation = _orient(steps)
+    orientation, steps, direction = _turn(steps, cone_direction(adjacency))
     if (orientation is None and length > 2 * keys.size) or (
         recurrence.is_constrained and direction not in steps
     ):
@@ -113,13 +108,10 @@ def _jobs(
         keys, result = orientation.view(keys), orientation.view(result)
         usable = None if usable is None else orientation.view(usable)
         reach = tuple(reach[axis] for axis in orientation.axes)
-        # Run backwards, the same paths may take the steps that `_orient` turned.
-        steps = tuple(_forward(orientation.turn(step)) for step in steps)
-        direction = direction and _forward(orientation.turn(direction))
     pixels, row = _tile_size(keys, steps, term, binary)
     for tile in tiles.split(keys.shape, reach, pixels, row, pieces):
         part = keys[tile]
-        if length > _longest(part.shape, steps):
+        if length > longest_path(part.shape, steps):
             continue
         allowed = None if usable is None else usable[tile]
         if orientation is None:
@@ -146,30 +138,25 @@ def _tile_size(keys: Array, steps: Steps, term: Paths, binary: bool) -> Shape:
     return pixels, ROW // keys.itemsize
 
 
-def _orient(steps: Steps) -> Orientation | None:
-    """Orient the steps or their opposites, whichever leaves rows running forward."""
+@lru_cache(256)
+def _turn(
+    steps: Steps, direction: Offset | None
+) -> tuple[Orientation | None, Steps, Offset | None]:
+    """Return a view in which the steps point forward, and them and `direction` in it.
+
+    Paths may as well be run backwards, if that leaves the rows unflipped.
+    """
     orientation = orient(steps)
     if orientation is not None and orientation.signs[-1] < 0:
-        return orient(tuple(tuple(-d for d in step) for step in steps))
-    return orientation
+        orientation = orient(tuple(tuple(-d for d in step) for step in steps))
+    if orientation is None:
+        return None, steps, direction
 
+    def forward(step: Offset) -> Offset:
+        turned = orientation.turn(step)
+        return max(turned, tuple(-d for d in turned))
 
-def _forward(step: tuple[int, ...]) -> tuple[int, ...]:
-    return max(step, tuple(-d for d in step))
-
-
-@lru_cache(256)
-def _longest(shape: Shape, steps: Steps) -> float:
-    """Return a bound on the number of pixels of a path."""
-    if not steps:
-        return 1
-    heading = np.sign(np.sum(steps, axis=0))
-    bound = math.inf if orient(steps) is None else math.prod(shape)
-    for gauge in (heading, *np.diag(heading)):
-        if (progress := int((steps @ gauge).min())) > 0:
-            extent = int(np.abs(gauge) @ np.subtract(shape, 1))
-            bound = min(bound, extent // progress + 1)
-    return bound
+    return orientation, tuple(map(forward, steps)), direction and forward(direction)
 
 
 def _open_on_graph(keys: Array, usable: Array | None, term: Paths) -> Array:

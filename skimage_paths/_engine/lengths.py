@@ -38,7 +38,7 @@ def open_ordered(keys: Array, layout: Layout, length: int, budget: int) -> Array
     order = order[inside.view(bool)]
     order.sort()
     finished = _kernels.load("lengths").propagate(
-        order, behind, ahead, flat, _distances(layout), length, budget
+        order, behind, ahead, flat, layout.distances, length, budget
     )
     return layout.view(flat).astype(keys.dtype, copy=False) if finished else None
 
@@ -63,13 +63,9 @@ def _length_dtype(length: int) -> Any:
     return np.uint16 if length < 2**15 - 2**12 else np.uint32
 
 
-def _distances(layout: Layout) -> Array:
-    return np.array(sorted(map(layout.distance, layout.steps)), np.intp)
-
-
 def _count(
     inside: Array, behind: Array, ahead: Array, layout: Layout, length: int
 ) -> None:
     _kernels.load("lengths").count(
-        inside, behind, ahead, _distances(layout), layout.start, layout.stop, length
+        inside, behind, ahead, layout.distances, layout.start, layout.stop, length
     )

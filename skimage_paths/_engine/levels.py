@@ -13,7 +13,7 @@ from .._checks import Array
 from .._graph import Graph
 from .._layout import Layout
 from .._threads import raise_if_cancelled
-from .recurrence import PLAIN, Recurrence, open_gate
+from .recurrence import PLAIN, Recurrence, gates
 
 #: ``spread(values, kind, out)`` raises `out` to the best neighbour by steps of `kind`.
 Spread = Callable[[Array, int, Array], None]
@@ -44,8 +44,8 @@ def open_on_graph(
     def along(edges: Sequence[Graph]) -> Spread:
         return lambda values, kind, out: kernel.gather(*edges[kind], values, out)
 
-    gates = flat, np.ravel(open_gate(keys, usable))
-    result = _open(gates, along(reciprocals), along(graphs), recurrence, length)
+    images = [gate.ravel() for gate in gates(keys, usable, recurrence.has_gaps)]
+    result = _open(images, along(reciprocals), along(graphs), recurrence, length)
     return result.reshape(keys.shape)
 
 
@@ -69,18 +69,18 @@ def open_on_grid(
 
         return spread
 
-    gates = layout.embed(keys), layout.embed(open_gate(keys, usable))
-    return layout.view(_open(gates, along(-1), along(1), recurrence, length))
+    images = [layout.embed(gate) for gate in gates(keys, usable, recurrence.has_gaps)]
+    return layout.view(_open(images, along(-1), along(1), recurrence, length))
 
 
 class _Half:
     """The levels of the paths that end (or start) at each pixel."""
 
     def __init__(
-        self, gates: tuple[Array, Array], spread: Spread, recurrence: Recurrence
+        self, images: Sequence[Array], spread: Spread, recurrence: Recurrence
     ) -> None:
-        self.gates, self.spread, self.recurrence = gates, spread, recurrence
-        self.first = [np.zeros_like(gates[0])] * recurrence.states
+        self.images, self.spread, self.recurrence = images, spread, recurrence
+        self.first = [np.zeros_like(images[0])] * recurrence.states
         for _ in range(recurrence.lead + 1):
             self.first = self.next(self.first, begin=True)
 
@@ -88,7 +88,7 @@ class _Half:
         raise_if_cancelled()
         level = list(previous)
         for rule in self.recurrence.rules:
-            gate = self.gates[rule.on_gap]
+            gate = self.images[rule.on_gap]
             if begin and rule.starts:
                 best = gate.copy()
             else:
@@ -126,15 +126,15 @@ class _Half:
 
 
 def _open(
-    gates: tuple[Array, Array],
+    images: Sequence[Array],
     from_behind: Spread,
     from_ahead: Spread,
     recurrence: Recurrence,
     length: int,
 ) -> Array:
-    behind = _Half(gates, from_behind, recurrence)
-    ahead = _Half(gates, from_ahead, recurrence)
-    result = np.zeros_like(gates[0])
+    behind = _Half(images, from_behind, recurrence)
+    ahead = _Half(images, from_ahead, recurrence)
+    result = np.zeros_like(images[0])
 
     def join(forward: Level, backward: Level) -> None:
         for one, other in recurrence.pairs:
@@ -147,11 +147,11 @@ def _open(
         if settled + rest <= length:
             join(last_behind, ahead.first)
             join(behind.first, last_ahead)
-            return np.minimum(result, gates[0])
+            return np.minimum(result, images[0])
 
     fanout = max(MEMORY // (result.nbytes * recurrence.states), 3)
     backward = ahead.first
     for forward in behind.reversed(behind.first, length, fanout):
         join(forward, backward)
         backward = ahead.next(backward)
-    return np.minimum(result, gates[0])
+    return np.minimum(result, images[0])

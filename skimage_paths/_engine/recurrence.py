@@ -113,7 +113,9 @@ def steps_of_kind(steps: Steps, direction: Offset | None, kind: int) -> Steps:
     return tuple(step for step in steps if (step == direction) == (kind == STRAIGHT))
 
 
-def open_gate(keys: Array, usable: Array | None) -> Array:
-    """Return the gate of a rule on a gap: the top key wherever a path may go."""
+def gates(keys: Array, usable: Array | None, gaps: bool) -> list[Array]:
+    """Return the image, and for `gaps` their gate: the top key wherever paths may go."""
+    if not gaps:
+        return [keys]
     top = keys.dtype.type(np.iinfo(keys.dtype).max)
-    return np.broadcast_to(top, keys.shape) if usable is None else usable * top
+    return [keys, np.broadcast_to(top, keys.shape) if usable is None else usable * top]

@@ -9,8 +9,8 @@ import numpy as np
 from .. import _kernels
 from .._adjacency import Offset, Steps
 from .._checks import Array
-from .._layout import LINE, Layout, aligned_zeros, cached_layout, round_up
-from .recurrence import Recurrence, open_gate, steps_of_kind
+from .._layout import LINE, Layout, allocate, cached_layout, copy, round_up
+from .recurrence import Recurrence, gates, steps_of_kind
 
 #: Bytes per plane at which the few planes of one step stay in the L1 cache.
 CHUNK = 4096
@@ -40,10 +40,17 @@ class Plan(NamedTuple):
     carries: int = 0
 
     @property
+    def buffers(self) -> tuple[int, int, int]:
+        """The sizes of the table, the two levels of scratch and the carries."""
+        level = self.states * (self.chunk + self.margin)
+        table = self.kept * self.levels * level
+        carries = self.carries * self.levels * self.states * self.margin
+        return table + self.margin, 2 * level + self.margin, carries + 1
+
+    @property
     def memory(self) -> int:
-        """The bytes that the sweep allocates."""
-        planes = self.kept * (self.chunk + self.margin) + self.carries * self.margin
-        return self.levels * self.states * planes
+        """The bytes that are allocated beside the copies of the image."""
+        return sum(self.buffers)
 
 
 def plan_sweep(
@@ -101,13 +108,15 @@ def sweep(
     """Return the opening of `keys` by `steps`, which all point forward."""
     kernel = _kernels.load("sweep")
     layout = cached_layout(keys.shape, steps, keys.itemsize, plan.spare_rows)
-    gate = gap_gate = layout.embed(keys)
-    if recurrence.has_gaps:
-        gap_gate = layout.embed(open_gate(keys, usable))
-    result = aligned_zeros(layout.size, keys.dtype)
+    images = gates(keys, usable, recurrence.has_gaps)
+    sizes = [layout.size * keys.itemsize] * (len(images) + 1)
+    *planes, table, scratch, carries = allocate([*sizes, *plan.buffers])
+    *flat, result = (plane.view(keys.dtype) for plane in planes)
+    for plane, image in zip(flat, images, strict=True):
+        copy(layout.view(plane), image)
     most = kernel.SOURCES_PER_RULE
     rules = _encode(recurrence, layout, direction, keys.itemsize, most)
-    runner = kernel.Sweep(gate, gap_gate, result, rules, plan, aligned_zeros)
+    runner = kernel.Sweep(flat[0], flat[-1], result, rules, plan, table, scratch, carries)
     start = layout.start * keys.itemsize
     if plan.shift:
         windows = keys.shape[0] - (plan.levels - plan.lead) + 1
@@ -118,7 +127,7 @@ def sweep(
     else:
         runner.chain(start, plan.chunks)
     if recurrence.has_gaps:
-        np.minimum(result, gate, out=result)
+        np.minimum(result, flat[0], out=result)
     return layout.view(result)
 
 

@@ -22,7 +22,7 @@ from .. import _kernels
 from .._adjacency import Steps
 from .._checks import Array, Shape
 from .._layout import LINE, allocate, copy, round_up
-from .recurrence import Recurrence, incomplete, open_gate
+from .recurrence import Recurrence, gates, incomplete
 
 STEPS = ((0, 1), (1, 0), (1, 1))
 #: Bytes of cells in a block that stay in the L2 cache.
@@ -137,27 +137,27 @@ def plan_systolic(shape: Shape, states: int, length: int, itemsize: int) -> Plan
 def systolic(keys: Array, usable: Array | None, length: int, plan: Plan) -> Array:
     """Return the opening of 2-D `keys` by `STEPS`, with ``states - 1`` missing."""
     kernel, lanes = _kernels.load("systolic"), plan.vector // keys.itemsize
-    images = [keys, open_gate(keys, usable)] if plan.states > 1 else [keys]
+    images = gates(keys, usable, plan.states > 1)
     size = (lanes - 1 + plan.columns * plan.stride) * keys.itemsize
     *planes, forward, backward, table, stack = allocate(
         [size] * (len(images) + 1) + [plan.front] * 2, [plan.table, plan.stack]
     )
-    *gates, result = (plane.view(keys.dtype) for plane in planes)
+    *flat, result = (plane.view(keys.dtype) for plane in planes)
 
     def view(plane: Array) -> Array:
         rows = plane[lanes - 1 :].reshape(-1, plan.stride)
         return (rows.T if plan.transposed else rows)[tuple(map(slice, keys.shape))]
 
-    for gate, image in zip(gates, images, strict=True):
-        copy(view(gate), image)
+    for plane, image in zip(flat, images, strict=True):
+        copy(view(plane), image)
     program = _program(
         length, plan.lines, plan.states, lanes, keys.itemsize, kernel.VECTORS_PER_RUN
     )
     kernel.Systolic(
-        gates[0], gates[-1], result, plan, *program, (forward, backward), table, stack
+        flat[0], flat[-1], result, plan, *program, (forward, backward), table, stack
     ).run()
     if plan.states > 1:
-        np.minimum(result, gates[0], out=result)
+        np.minimum(result, flat[0], out=result)
     return view(result)
 
 

@@ -5,16 +5,17 @@ An opening is a union of paths, so it is the maximum of the openings of such til
 
 import itertools
 import math
-from collections.abc import Sequence
+from functools import lru_cache
 
 from .._checks import Shape
 
 Tile = tuple[slice, ...]
 
 
+@lru_cache(64)
 def split(
-    shape: Shape, overlap: Sequence[int], pixels: int, row: int, pieces: int
-) -> list[Tile]:
+    shape: Shape, overlap: Shape, pixels: int, row: int, pieces: int
+) -> tuple[Tile, ...]:
     """Aim for `pieces` tiles or more, of `pixels` at most and `row` per first index.
 
     No side is cut to less than twice its overlap, so the aims can be missed.
@@ -52,4 +53,4 @@ def split(
         width, last = side(axis, counts[axis]), shape[axis] - overlap[axis]
         return [slice(i, i + width) for i in range(0, last, width - overlap[axis])]
 
-    return list(itertools.product(*map(slices, range(len(shape)))))
+    return tuple(itertools.product(*map(slices, range(len(shape)))))

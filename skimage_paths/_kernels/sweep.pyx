@@ -48,7 +48,7 @@ cdef class Sweep:
     cdef Py_ssize_t pitch, level_size, carry_size, done
     cdef object buffers
 
-    def __init__(self, keys, usable, result, rules, plan, zeros):
+    def __init__(self, keys, usable, result, rules, plan, table, scratch, carries):
         self.minmax = minmaxes[<int>keys.itemsize]
         self.rules = rules
         self.states, self.lead, self.levels = plan.states, plan.lead, plan.levels
@@ -58,9 +58,6 @@ cdef class Sweep:
         self.pitch = self.chunk + self.margin
         self.level_size = self.states * self.pitch
         self.carry_size = self.levels * self.states * self.margin
-        table = zeros(self.kept * self.levels * self.level_size + self.margin, "u1")
-        scratch = zeros(2 * self.level_size + self.margin, "u1")
-        carries = zeros(plan.carries * self.carry_size + 1, "u1")
         self.buffers = keys, usable, result, table, scratch, carries
         self.gates[0], self.gates[1] = address(keys), address(usable)
         self.result = address(result)

@@ -18,8 +18,11 @@ cdef inline void riffle(const key_t* block, key_t* out) noexcept nogil:
         out[2 * i + 1] = block[HALF + i]
 
 
-def transpose(const key_t[:, :] source, key_t[:, :] out):
-    """Set ``out = source.T``. Both have contiguous rows, and sides of at least 16."""
+def transpose(const key_t[:, :] source, key_t[:, :] out, bint maximum):
+    """Set `out` to ``source.T``, or to the `maximum` of the two.
+
+    Both have contiguous rows, and sides of at least 16.
+    """
     cdef key_t block[SIDE * SIDE]
     cdef key_t other[SIDE * SIDE]
     cdef Py_ssize_t rows = source.shape[0], columns = source.shape[1]
@@ -39,5 +42,10 @@ def transpose(const key_t[:, :] source, key_t[:, :] out):
                     riffle(other, block)
                     riffle(block, other)
                     riffle(other, block)
+                    if maximum:
+                        for k in range(SIDE):
+                            memcpy(&other[k * SIDE], &out[column + k, row], size)
+                        for k in range(SIDE * SIDE):
+                            block[k] = max(block[k], other[k])
                     for k in range(SIDE):
                         memcpy(&out[column + k, row], &block[k * SIDE], size)
