@@ -131,29 +131,23 @@ class Rank:
         return self._cut(result.view(np.uint8))
 
     def _scan_grids(self, dags: list[Dag], scores: Scores) -> Array:
-        dtype = scores.gain.dtype
-        lanes = LINE // dtype.itemsize
         # Every usable pixel has the same gain and loss; the others are walls.
         uniform = [scores.gain.max(), scores.loss.min(), scores.need, scores.wall]
-        usable = np.asarray(True if self.mask is None else self.mask)
+        levels = self.levels.astype(np.int16)
+        if self.mask is not None:
+            levels[~self.mask] = -1
         result = np.asarray(0)
         for dag in dags:
-            keys = dag.embed(self.levels, 0, np.int16)
-            walls = dag.embed(~usable, True, np.uint8) * np.uint8(lanes + 1)
-            ceiling = keys if self.opening else np.full_like(keys, self.highest)
-            flat = dag.embed(result, 0, np.uint16)
-            # From the top down, most pixels are open in only one pass.
-            for first in reversed(range(1, self.highest + 1, lanes)):
-                reached = (keys - np.int16(first - 1)).clip(0, lanes).astype(np.uint8)
-                _kernels.load("rank_scan").raise_levels(
-                    flat,
-                    ceiling.view(np.uint16),
-                    np.maximum(reached, walls, out=reached),
-                    dag.links[0].distances,
-                    dag.margin,
-                    np.array(uniform, dtype),
-                    first,
-                )
+            keys, flat = dag.embed(levels, -1), dag.embed(result, 0, np.int16)
+            _kernels.load("rank_scan").raise_levels(
+                flat,
+                keys if self.opening else np.full_like(keys, self.highest),
+                keys,
+                dag.links[0].distances,
+                dag.margin,
+                np.array(uniform, scores.gain.dtype),
+                self.highest,
+            )
             result = dag.extract(flat)
         return result
 

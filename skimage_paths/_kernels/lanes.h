@@ -3,29 +3,14 @@
    `width`, the size of a score, is a constant at every call, so each function folds to
    one loop of fixed length: a single vector instruction or a few. */
 
-#include <stddef.h>
-#include <stdint.h>
+#include "vectors.h"
 
-#define LINE 64
 #define MAX_LANES 32
 
-#if defined(_MSC_VER)
-#define LANES_INLINE static __forceinline
-#define lanes_prefetch(table, vertex) ((void)0)
-#else
-#define LANES_INLINE static inline __attribute__((always_inline))
-/* The vertex may lie past the table, so the address is formed as an integer. */
-#define lanes_prefetch(table, vertex) \
-    __builtin_prefetch((const void *)((uintptr_t)(table) + (uintptr_t)(vertex) * LINE))
-#endif
-
-/* GCC would unroll these loops, or interleave them with the caller's loop, and then
-   fail to vectorise them. */
+/* GCC would interleave a loop with the caller's, and then fail to vectorise it. */
 #if defined(__GNUC__) && !defined(__clang__)
-#define ROLLED _Pragma("GCC unroll 1")
 #define APART __asm__ volatile("")
 #else
-#define ROLLED
 #define APART
 #endif
 
@@ -33,7 +18,7 @@
     {                                                           \
         typedef type score;                                     \
         score lane = 0, sum = 0;                                \
-        ROLLED                                                  \
+        KEEP_LOOP                                               \
         for (size_t i = 0; i < LINE / sizeof(score); i++) {     \
             body;                                               \
             lane++;                                             \
@@ -48,24 +33,23 @@
     else LOOP(int64_t, body)                    \
     (void)total
 
-#define HIGHER(a, b) ((a) > (b) ? (a) : (b))
 #define AT(line) (((score *)(line))[i])
 
-LANES_INLINE int count_reached(const uint32_t *levels, uint32_t key)
+FOLDED int count_reached(const uint32_t *levels, uint32_t key)
 {
     int count = 0;
-    ROLLED
+    KEEP_LOOP
     for (int i = 0; i < MAX_LANES; i++)
         count += key >= levels[i];
     return count;
 }
 
-LANES_INLINE void lanes_fill(void *line, int64_t value, size_t width)
+FOLDED void lanes_fill(void *line, int64_t value, size_t width)
 {
     EACH_LANE(AT(line) = (score)value);
 }
 
-LANES_INLINE void lanes_max(void *__restrict line, const void *__restrict other,
+FOLDED void lanes_max(void *__restrict line, const void *__restrict other,
                             size_t width)
 {
     EACH_LANE(AT(line) = HIGHER(AT(other), AT(line)));
@@ -73,7 +57,7 @@ LANES_INLINE void lanes_max(void *__restrict line, const void *__restrict other,
 }
 
 /* Add `gain` in the first `on` lanes, and take `loss` in the others. */
-LANES_INLINE void lanes_step(void *__restrict out, const void *__restrict tail, int on,
+FOLDED void lanes_step(void *__restrict out, const void *__restrict tail, int on,
                              int64_t gain, int64_t loss, size_t width)
 {
     EACH_LANE(score weight = lane < (score)on ? (score)gain : (score)-loss;
@@ -81,7 +65,7 @@ LANES_INLINE void lanes_step(void *__restrict out, const void *__restrict tail, 
 }
 
 /* Add `weight` to the best of three lines, or to 0. */
-LANES_INLINE void lanes_extend(void *__restrict out, const void *a, const void *b,
+FOLDED void lanes_extend(void *__restrict out, const void *a, const void *b,
                                const void *c, const void *weight, size_t width)
 {
     EACH_LANE(score best = HIGHER(AT(a), 0); best = HIGHER(AT(b), best);
@@ -89,7 +73,7 @@ LANES_INLINE void lanes_extend(void *__restrict out, const void *a, const void *
 }
 
 /* Count the lanes where two scores add up to `need`. */
-LANES_INLINE int lanes_reach(const void *first, const void *second, int64_t need,
+FOLDED int lanes_reach(const void *first, const void *second, int64_t need,
                              size_t width)
 {
     EACH_LANE(sum += (score)(AT(first) + AT(second)) >= (score)need);

@@ -23,7 +23,7 @@ vector_kernels = [
   'systolic',
 ]
 # Only these gain enough from AVX-512 to repay a third build.
-wide_kernels = ['rank_graph', 'rank_scan', 'sweep']
+wide_kernels = ['rank_graph', 'sweep']
 
 cc = meson.get_compiler('c')
 targets = {'baseline': []}

@@ -26,9 +26,9 @@ from skimage_paths._kernels.lanes cimport (
     count_reached,
     lanes_fill,
     lanes_max,
-    lanes_prefetch,
     lanes_reach,
     lanes_step,
+    prefetch,
 )
 from skimage_paths._kernels.scores cimport (
     Links,
@@ -262,7 +262,7 @@ cdef int sweep(
     cdef Py_ssize_t v, other, link
     cdef int reached
     for v in range(own.size - own.margin - 1, own.margin - 1, -1):
-        lanes_prefetch(table, v - 16)
+        prefetch(table, (v - 16) * LINE)
         lanes_fill(tail, (<score_t*>own.base)[v], sizeof(kind))
         for link in range(first_link(&own.links, v), end_link(&own.links, v)):
             other = v + own.links.distances[link]
@@ -361,7 +361,7 @@ cdef int extract(
         size += 1
         for link in range(first_link(&side.links, v), end_link(&side.links, v)):
             other = v + side.links.distances[link]
-            lanes_prefetch(side.table, other + side.links.distances[link])
+            prefetch(side.table, (other + side.links.distances[link]) * LINE)
             live = score_at(&side, other, lane - 1, kind) >= useful
             demand[other] = min(demand[other], useful if live else unasked)
             own.pending[other] |= live
