@@ -5,13 +5,14 @@ dtype, and with the order reversed it computes the closing.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import _kernels
 from ._checks import Array
-from ._threads import Result, run_detached
+from ._threads import run_interruptibly
 
 
 class Keys(NamedTuple):
@@ -74,7 +75,7 @@ def narrow_keys(values: Array, reverse: bool = False, rank: bool = False) -> Key
         return few
     keys = to_keys(values, reverse)
     if rank and dtype.itemsize == 8 and values.size <= 2**32:
-        return _interruptible(lambda: _rank_all(values, keys), keys.size)
+        return run_interruptibly(lambda: _rank_all(values, keys), keys.size)
     return Keys(keys, lambda result: from_keys(result, dtype, reverse))
 
 
@@ -100,7 +101,7 @@ def sort_order(keys: Array) -> Array:
             return order[np.argsort(nearly, kind="stable")]
         return order
 
-    return _interruptible(sort, keys.size)
+    return run_interruptibly(sort, keys.size)
 
 
 def dtype_limit(dtype: np.dtype[Any], top: bool) -> Any:
@@ -129,17 +130,22 @@ def _sign_bit(dtype: np.dtype[Any]) -> Any:
     return dtype.type(1 << (8 * dtype.itemsize - 1))
 
 
-def _interruptible(function: Callable[[], Result], pixels: int) -> Result:
-    return run_detached(function) if pixels > 2**21 else function()
-
-
 def _rank_all(values: Array, keys: Array) -> Keys:
     # Equal values get different ranks: they decode alike, and the decoding is
     # monotone, which is all that a flat operator needs.
     order = sort_order(keys)
     ranks = np.empty(values.size, np.uint32)
     ranks[order] = np.arange(values.size, dtype=np.uint32)
-    return Keys(ranks.reshape(values.shape), values.ravel()[order].__getitem__)
+    return Keys(ranks.reshape(values.shape), partial(_look_up, values.ravel()[order]))
+
+
+def _look_up(table: Array, keys: Array) -> Array:
+    result = np.empty(keys.shape, table.dtype)
+    bits = f"u{table.itemsize}"
+    _kernels.load("distinct").look_up(
+        table.view(bits), np.ravel(keys), result.reshape(-1).view(bits)
+    )
+    return result
 
 
 def _rank_few(values: Array, reverse: bool) -> Keys | None:
@@ -163,11 +169,5 @@ def _rank_few(values: Array, reverse: bool) -> Keys | None:
         return None
     order = np.argsort(to_keys(table[:count].view(values.dtype), reverse))
     kernel.look_up(np.argsort(order).astype(codes.dtype), codes, codes)
-    table, dtype = table[order], values.dtype
-
-    def decode(keys: Array) -> Array:
-        result = np.empty(keys.shape, table.dtype)
-        kernel.look_up(table, np.ravel(keys), result.reshape(-1))
-        return result.view(dtype)
-
+    decode = partial(_look_up, table[order].view(values.dtype))
     return Keys(codes.reshape(values.shape), decode)

@@ -9,14 +9,21 @@ import numpy as np
 
 from ._adjacency import Adjacency, cone_direction
 from ._borders import Border, check_border, plan_extension
-from ._checks import Array, Shape, check_flag, check_integer, check_positive
+from ._checks import (
+    Array,
+    Shape,
+    check_flag,
+    check_integer,
+    check_positive,
+    is_sequence,
+)
 from ._engine import Paths, open_paths, recurrence
 from ._graph import AdjacencyLike, Graph, check_adjacency
 from ._keys import extreme, fill_masked, narrow_keys
 from ._threads import count_workers
 
 #: From this many levels in all, sorting 64-bit values into 32-bit ranks pays.
-WORTH_RANKING = 160
+WORTH_RANKING = 64
 
 
 @dataclass(frozen=True)
@@ -107,7 +114,7 @@ def check_path_filter(
 
 def check_spacing(spacing: Any, ndim: int) -> list[float]:
     """Return the size of a pixel along each axis."""
-    sizes = list(spacing) if np.iterable(spacing) else [spacing] * ndim
+    sizes = list(spacing) if is_sequence(spacing) else [spacing] * ndim
     if len(sizes) != ndim:
         raise ValueError(
             f"`spacing` must be one number, or one for each of {ndim} axes; "

@@ -41,11 +41,13 @@ def raise_if_cancelled() -> None:
         raise CancelledError
 
 
-def run_detached(function: Callable[[], Result]) -> Result:
-    """Return ``function()``, for a long NumPy call that cannot poll for Ctrl-C.
+def run_interruptibly(function: Callable[[], Result], pixels: int) -> Result:
+    """Return ``function()``, a NumPy call such as a sort that cannot poll for Ctrl-C.
 
-    It runs on a thread of its own, which an interrupt leaves to finish unheeded.
+    On many `pixels` it gets a thread, which an interrupt leaves to finish unheeded.
     """
+    if pixels <= 2**21:
+        return function()
     future: Future[Result] = Future()
 
     def run() -> None:

@@ -114,7 +114,7 @@ def steps_of_kind(steps: Steps, direction: Offset | None, kind: int) -> Steps:
 
 
 def gates(keys: Array, usable: Array | None, gaps: bool) -> list[Array]:
-    """Return the image, and for `gaps` their gate: the top key wherever paths may go."""
+    """Return the image, and the gate of `gaps`: the top key wherever paths may go."""
     if not gaps:
         return [keys]
     top = keys.dtype.type(np.iinfo(keys.dtype).max)

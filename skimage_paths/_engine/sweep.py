@@ -116,7 +116,9 @@ def sweep(
         copy(layout.view(plane), image)
     most = kernel.SOURCES_PER_RULE
     rules = _encode(recurrence, layout, direction, keys.itemsize, most)
-    runner = kernel.Sweep(flat[0], flat[-1], result, rules, plan, table, scratch, carries)
+    runner = kernel.Sweep(
+        flat[0], flat[-1], result, rules, plan, table, scratch, carries
+    )
     start = layout.start * keys.itemsize
     if plan.shift:
         windows = keys.shape[0] - (plan.levels - plan.lead) + 1
