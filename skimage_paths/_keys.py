@@ -74,34 +74,19 @@ def narrow_keys(values: Array, reverse: bool = False, rank: bool = False) -> Key
     if dtype.kind != "b" and (few := _rank_few(values, reverse)):
         return few
     keys = to_keys(values, reverse)
-    if rank and dtype.itemsize == 8 and values.size <= 2**32:
-        return run_interruptibly(lambda: _rank_all(values, keys), keys.size)
-    return Keys(keys, lambda result: from_keys(result, dtype, reverse))
+    decode = partial(from_keys, dtype=dtype, reverse=reverse)
+    if rank and dtype.itemsize == 8 and 0 < values.size <= 2**32:
+        return run_interruptibly(partial(_rank_all, keys, decode), keys.size)
+    return Keys(keys, decode)
 
 
 def sort_order(keys: Array) -> Array:
     """Return the flat positions of the keys from lowest to highest, ties in order."""
-
-    def sort() -> Array:
-        flat = keys.ravel()
-        if flat.itemsize <= 2 or flat.size == 0:
-            return np.argsort(flat, kind="stable")  # a radix sort
-        # Sorting values is several times faster than sorting positions. So pack the
-        # position below as much of the key as fits, and mend what that left unsorted.
-        bits, low = flat.size.bit_length(), flat.min()
-        packed = (flat - low).astype(np.uint64, copy=False)
-        dropped = max(int(flat.max() - low).bit_length() + bits - 64, 0)
-        packed >>= np.uint64(dropped)
-        packed <<= np.uint64(bits)
-        packed |= np.arange(flat.size, dtype=np.uint64)
-        packed.sort()
-        packed &= np.uint64(2**bits - 1)
-        order = packed.view(np.int64).astype(np.intp, copy=False)
-        if dropped and ((nearly := flat[order])[1:] < nearly[:-1]).any():
-            return order[np.argsort(nearly, kind="stable")]
-        return order
-
-    return run_interruptibly(sort, keys.size)
+    flat = keys.ravel()
+    if flat.itemsize <= 2 or flat.size == 0:
+        radix_sort = partial(np.argsort, flat, kind="stable")
+        return run_interruptibly(radix_sort, flat.size)
+    return run_interruptibly(partial(_sort, flat), flat.size)[0]
 
 
 def dtype_limit(dtype: np.dtype[Any], top: bool) -> Any:
@@ -130,13 +115,27 @@ def _sign_bit(dtype: np.dtype[Any]) -> Any:
     return dtype.type(1 << (8 * dtype.itemsize - 1))
 
 
-def _rank_all(values: Array, keys: Array) -> Keys:
+def _sort(keys: Array) -> tuple[Array, Array]:
+    """Return the stable order of flat keys of 32 or 64 bits, and them in that order."""
+    kernel = _kernels.load("ordering")
+    bits, low = keys.size.bit_length(), int(keys.min())
+    dropped = max((int(keys.max()) - low).bit_length() + bits - 64, 0)
+    packed, ordered = np.empty(keys.size, np.uint64), np.empty_like(keys)
+    kernel.pack(keys, packed, low, dropped, bits)
+    packed.sort()
+    mended = kernel.unpack(keys, packed, ordered, bits)
+    order = packed.view(np.int64).astype(np.intp, copy=False)
+    rest = slice(None) if mended else np.argsort(ordered, kind="stable")
+    return order[rest], ordered[rest]
+
+
+def _rank_all(keys: Array, decode: Callable[[Array], Array]) -> Keys:
     # Equal values get different ranks: they decode alike, and the decoding is
     # monotone, which is all that a flat operator needs.
-    order = sort_order(keys)
-    ranks = np.empty(values.size, np.uint32)
-    ranks[order] = np.arange(values.size, dtype=np.uint32)
-    return Keys(ranks.reshape(values.shape), partial(_look_up, values.ravel()[order]))
+    order, ordered = _sort(keys.ravel())
+    ranks = np.empty(keys.shape, np.uint32)
+    _kernels.load("ordering").invert(order, ranks.ravel())
+    return Keys(ranks, partial(_look_up, decode(ordered)))
 
 
 def _look_up(table: Array, keys: Array) -> Array:

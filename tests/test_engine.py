@@ -94,15 +94,20 @@ def test_random_images(cpu_target, setting, image, length):
     assert_same(sp.path_opening(image, length), by_recurrence(image, length))
 
 
+@cache
+def opened_on_graphs(function, shape):
+    image = random_image(shape, "u2")
+    mask = np.random.default_rng(0).random(shape) < 0.95
+    graphs = [to_graph(cone, shape).to_matrix() for cone in sp.cones(len(shape))]
+    return image, mask, function(image, 8, 2, graphs, mask=mask)
+
+
 @pytest.mark.parametrize(
     "function", [sp.incomplete_path_opening, sp.robust_path_opening]
 )
 @pytest.mark.parametrize("shape", [(60, 150), (11, 12, 13), (9000,)])
 def test_gaps_on_the_grid_equal_gaps_on_its_graph(cpu_target, setting, function, shape):
-    image = random_image(shape, "u2")
-    mask = np.random.default_rng(0).random(shape) < 0.95
-    graphs = [to_graph(cone, shape).to_matrix() for cone in sp.cones(len(shape))]
-    expected = function(image, 8, 2, graphs, mask=mask)
+    image, mask, expected = opened_on_graphs(function, shape)
     assert_same(function(image, 8, 2, mask=mask, workers=3), expected)
 
 
@@ -137,6 +142,22 @@ def test_constrained_tiles_equal_one_sweep(setting, monkeypatch):
     assert_same(
         result, sp.robust_path_opening(image, 7, 1, constrained=True, workers=1)
     )
+
+
+def test_tiles_of_background_are_skipped(monkeypatch):
+    image = np.full((300, 64), 5, np.uint8)
+    image[200:230] = np.maximum(random_image((30, 64)), 5)
+    for (module, name), value in SETTINGS["tiles"].items():
+        monkeypatch.setattr(module, name, value)
+    opened = []
+
+    def open_tile(keys, *arguments):
+        opened.append(keys.max())
+        return choice.open_tile(keys, *arguments)
+
+    monkeypatch.setattr(jobs, "open_tile", open_tile)
+    assert_same(sp.path_opening(image, 6), by_recurrence(image, 6))
+    assert min(opened) > 5
 
 
 def test_cycles_with_little_memory(setting, monkeypatch):

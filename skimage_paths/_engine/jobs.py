@@ -42,10 +42,11 @@ class Paths(NamedTuple):
 
 
 class Job(NamedTuple):
-    """Opens one tile, and says which view of the result that belongs in."""
+    """Opens one tile, `source`, for the view `target` of the result."""
 
     cost: int
     run: Callable[[], Array]
+    source: Array
     target: Array
 
 
@@ -69,6 +70,9 @@ def open_paths(
     lock = threading.Lock()
 
     def run(job: Job) -> None:
+        # An opening is at most the image, so a tile of background adds nothing.
+        if job.source.size < keys.size and job.source.max() == floor:
+            return
         opened = job.run()
         with lock:
             copy(job.target, opened, maximum=True)
@@ -88,10 +92,10 @@ def _jobs(
 ) -> Iterator[Job]:
     adjacency, length, recurrence, connect = term
     if length == 1:
-        yield Job(0, lambda: keys, result)
+        yield Job(0, lambda: keys, keys, result)
         return
     if isinstance(adjacency, Graph) or is_periodic(adjacency) or connect:
-        yield Job(2**62, partial(_open_on_graph, keys, usable, term), result)
+        yield Job(2**62, partial(_open_on_graph, keys, usable, term), keys, result)
         return
     steps = cached_layout(keys.shape, adjacency.offsets).steps
     if length > longest_path(keys.shape, steps):
@@ -100,7 +104,7 @@ def _jobs(
     if (orientation is None and length > 2 * keys.size) or (
         recurrence.is_constrained and direction not in steps
     ):
-        yield Job(2**62, partial(_open_on_graph, keys, usable, term), result)
+        yield Job(2**62, partial(_open_on_graph, keys, usable, term), keys, result)
         return
 
     reach = term.reach
@@ -124,7 +128,7 @@ def _jobs(
                 open_tile, part, allowed, steps, direction, recurrence, length, binary
             )
         passes = 1 if all(step[0] == 1 for step in steps) else 2
-        yield Job(part.size * length * passes, run, result[tile])
+        yield Job(part.size * length * passes, run, part, result[tile])
 
 
 def _tile_size(keys: Array, steps: Steps, term: Paths, binary: bool) -> Shape:

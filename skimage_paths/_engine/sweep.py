@@ -110,7 +110,7 @@ def sweep(
     layout = cached_layout(keys.shape, steps, keys.itemsize, plan.spare_rows)
     images = gates(keys, usable, recurrence.has_gaps)
     sizes = [layout.size * keys.itemsize] * (len(images) + 1)
-    *planes, table, scratch, carries = allocate([*sizes, *plan.buffers])
+    *planes, table, scratch, carries = allocate(sizes, plan.buffers)
     *flat, result = (plane.view(keys.dtype) for plane in planes)
     for plane, image in zip(flat, images, strict=True):
         copy(layout.view(plane), image)

@@ -5,6 +5,7 @@ scalar_kernels = [
   'cpu',
   'distinct',
   'edges',
+  'ordering',
   'parsimonious',
   'sums',
 ]

@@ -4,7 +4,7 @@ A chunk goes through all its levels (path lengths) before the next one starts.
 Positions, distances and sizes are in bytes, so only `minmax` knows the key type.
 """
 
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from skimage_paths._kernels.buffers cimport address
 from skimage_paths._kernels.common cimport poll
@@ -72,6 +72,8 @@ cdef class Sweep:
         """
         cdef Py_ssize_t i
         with nogil:
+            self.clear_margins(self.table, self.levels)
+            self.clear_margins(self.scratch, 2)
             for i in range(starts.shape[0]):
                 self.run(starts[i], 1, NULL, self.table)
                 self.run(starts[i], -1, NULL, self.table)
@@ -79,7 +81,13 @@ cdef class Sweep:
     def chain(self, Py_ssize_t start, Py_ssize_t count):
         """Open `count` consecutive chunks by paths that run from one into the next."""
         with nogil:
+            memset(self.carries, 0, 2 * self.carry_size)
             self.reverse(start, count, self.carries + self.carry_size)
+
+    cdef void clear_margins(self, char* planes, Py_ssize_t levels) noexcept nogil:
+        cdef Py_ssize_t i
+        for i in range(levels * self.states + 1):
+            memset(planes + i * self.pitch - self.margin, 0, self.margin)
 
     cdef int reverse(
         self, Py_ssize_t start, Py_ssize_t count, char* carry

@@ -6,7 +6,7 @@
 
 #include "registers.h"
 
-#define MAX_VECTORS 4
+#define MAX_VECTORS 7 /* their carries, and the rest, fit in 16 registers */
 
 typedef struct {
     const char *keys, *usable; /* these two and `result` move by `stride` per cell */
@@ -105,7 +105,9 @@ FOLDED void advance(const run_t *given, const int size, const int gaps, const in
 }
 
 /* One copy of the loop for each set of constants. */
-#define FOR_VECTORS(DO, s, g, b) DO(s, g, b, 1) DO(s, g, b, 2) DO(s, g, b, 3) DO(s, g, b, 4)
+#define FOR_VECTORS(DO, s, g, b)                                                       \
+    DO(s, g, b, 1) DO(s, g, b, 2) DO(s, g, b, 3) DO(s, g, b, 4)                        \
+    DO(s, g, b, 5) DO(s, g, b, 6) DO(s, g, b, 7)
 #define FOR_PASSES(DO, s)                                                              \
     FOR_VECTORS(DO, s, 0, 0) FOR_VECTORS(DO, s, 0, 1)                                  \
     FOR_VECTORS(DO, s, 1, 0) FOR_VECTORS(DO, s, 1, 1)

@@ -25,7 +25,7 @@ cdef extern from "systolic.h" nogil:
         Py_ssize_t stride, pitch, wrap, count
         bint first_state
     ctypedef void (*advance_t)(const run_t*) noexcept nogil
-    const advance_t advances[9][2][2][5]
+    const advance_t advances[9][2][2][8]
 
 VECTOR_BYTES, VECTORS_PER_RUN = VECTOR, MAX_VECTORS
 
