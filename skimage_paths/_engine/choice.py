@@ -16,7 +16,8 @@ WINDOW_PER_LINE = 9  # per cache line, level and state, as are the next two
 CHAIN_PER_LINE = 25
 SYSTOLIC_PER_LINE = 9
 SYSTOLIC_PER_CELL = 4
-ORDERED_PER_PIXEL = 400  # on a photograph; ramps can take far longer
+#: On photographs, and half that for windows; noise and ramps can take far longer.
+ORDERED_PER_PIXEL = 300
 ORDERED_PER_UPDATE = 15
 #: The bytes per pixel that ordered propagation takes.
 ORDERED_BYTES = 24
@@ -49,7 +50,10 @@ def open_tile(
 
     plan = sweep.plan_sweep(layout, recurrence, length, keys.itemsize)
     lines = plan.chunks * plan.chunk * length * plan.states // LINE
-    per_line = WINDOW_PER_LINE if plan.shift else CHAIN_PER_LINE
+    per_line = CHAIN_PER_LINE
+    if plan.shift:
+        # A window goes through its table, and as much of the image and the result.
+        per_line = WINDOW_PER_LINE * (2 if 3 * plan.memory > 2 * sweep.CACHE else 1)
     run = partial(sweep.sweep, keys, usable, steps, direction, recurrence, plan)
     options = [Option(per_line * lines, plan.memory, run)]
     if systolic.takes(steps, recurrence):
@@ -63,7 +67,8 @@ def open_tile(
     best = min(options, key=lambda option: (max(option.memory, room), option.cost))
     cost = best.cost if best.memory <= room else math.inf
 
-    if countable and keys.itemsize <= 4 and cost > ORDERED_PER_PIXEL * keys.size:
+    ordered = ORDERED_PER_PIXEL * keys.size // (2 if plan.shift else 1)
+    if countable and keys.itemsize <= 4 and cost > ordered:
         # Giving up at twice the cost of the alternative bounds the loss.
         budget = int(min(2 * cost / ORDERED_PER_UPDATE, 2**62))
         result = lengths.open_ordered(keys, layout, length, budget)

@@ -162,6 +162,7 @@ cdef struct Front:
     uint32_t* result
     uint32_t* queue
     Py_ssize_t wrap
+    Py_ssize_t* alive  # how many pixels still lie on a long path
 
 
 def propagate(
@@ -185,22 +186,31 @@ def propagate(
     cdef Py_ssize_t first = 0, last, soon, work, done = 0
     cdef Py_ssize_t total = order.shape[0], far = distances[distances.shape[0] - 1]
     cdef Py_ssize_t steps = distances.shape[0]
-    cdef Front front = Front(NULL, 0, &result[0], &queue[0], queue.shape[0] - 1)
+    cdef Py_ssize_t alive = total
+    cdef Front front = Front(NULL, 0, &result[0], &queue[0], queue.shape[0] - 1, &alive)
+    cdef bint any_alive
     cdef uint32_t key
     with nogil:
-        while first < total and budget >= 0:
+        while first < total and alive and budget >= 0:
             key = order[first] >> 32
-            last = first
+            last, any_alive = first, False
             while last < total and order[last] >> 32 == key:
-                soon = <uint32_t>order[min(last + 8, total - 1)]
-                prefetch(&behind[soon], 0)
-                prefetch(&behind[soon + far], 0)
-                prefetch(&behind[soon - far], 0)
-                prefetch(&ahead[soon + far], 0)
-                prefetch(&ahead[soon], 0)
-                prefetch(&ahead[soon - far], 0)
+                prefetch(&behind[<uint32_t>order[min(last + 16, total - 1)]], 0)
+                soon = <uint32_t>order[min(last + 6, total - 1)]
+                if behind[soon]:
+                    prefetch(&behind[soon + far], 0)
+                    prefetch(&behind[soon - far], 0)
+                    prefetch(&ahead[soon + far], 0)
+                    prefetch(&ahead[soon], 0)
+                    prefetch(&ahead[soon - far], 0)
+                if behind[<uint32_t>order[last]]:
+                    alive -= 1
+                    any_alive = True
                 last += 1
             front.removed, front.count = &order[first], last - first
+            first = last
+            if not any_alive:
+                continue
             # A constant number of steps lets the compiler unroll the usual case.
             if steps == 3:
                 work = shorten(&behind[0], &ahead[0], front, &distances[0], 3, length)
@@ -212,8 +222,7 @@ def propagate(
                 work += shorten(&ahead[0], &behind[0], front, &back[0], steps, length)
             budget -= work
             poll(&done, 2 * work + 1)
-            first = last
-    return first == total
+    return not alive
 
 
 cdef inline Py_ssize_t shorten(
@@ -250,6 +259,7 @@ cdef inline Py_ssize_t shorten(
                 own[at] = old
                 continue
             if new + (other[at] & ~waiting) <= cap:
+                front.alive[0] -= 1
                 front.result[at], new, other[at] = key, 0, 0
         else:
             return head
