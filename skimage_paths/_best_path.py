@@ -16,7 +16,7 @@ from ._dag import Dag, check_acyclic
 from ._docs import document
 from ._graph import AdjacencyLike
 from ._image import check_masked_image
-from ._levels import on_levels
+from ._key_filter import on_levels
 from ._semigroup import best_objects
 from ._threads import count_workers, run_jobs
 

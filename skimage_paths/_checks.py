@@ -39,9 +39,13 @@ def check_integer(value: Any, name: str, minimum: int | None = 0) -> int:
 def check_positive(value: Any, name: str) -> float:
     """Return a finite number above zero."""
     message = f"`{name}` must be a finite number > 0; got {value!r}."
-    if not 0 < as_number(value, message) < math.inf:
+    try:
+        number = float(as_number(value, message))
+    except OverflowError:
+        raise ValueError(message) from None
+    if not 0 < number < math.inf:
         raise ValueError(message)
-    return float(value)
+    return number
 
 
 def as_number(value: Any, message: str) -> Any:

@@ -11,7 +11,7 @@ from ._checks import Array, check_integer
 from ._docs import document
 from ._graph import AdjacencyLike, Graph, check_adjacency, to_graph
 from ._image import check_masked_image
-from ._levels import on_levels
+from ._key_filter import on_levels
 from ._threads import count_workers, raise_if_cancelled, run_jobs
 
 _DOCS = {

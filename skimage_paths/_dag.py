@@ -129,7 +129,7 @@ def to_dag(member: Adjacency | Graph, shape: Shape) -> Dag:
     return SortedDag(shape, to_graph(member, shape))
 
 
-def neighbours(dag: Dag, backward: bool) -> Iterator[tuple[int, list[int]]]:
+def in_order(dag: Dag, backward: bool) -> Iterator[tuple[int, list[int]]]:
     """Yield each vertex after its successors, or its predecessors, and with them."""
     starts, distances = (
         None if array is None else array.tolist() for array in dag.links[backward]

@@ -158,7 +158,7 @@ class Lines(Family):
         return _nest(lambda size: open_by_segments(keys, size, *options), sizes)
 
 
-class Paths(Family):
+class PathOpenings(Family):
     """Path openings, which run on values since a border mode can add one."""
 
     def configure(
@@ -284,7 +284,7 @@ FAMILIES: dict[str, type[Family]] = {
     "diamond": Diamonds,
     "disk": Disks,
     "line": Lines,
-    "path": Paths,
+    "path": PathOpenings,
     "area": Areas,
     "reconstruction": Reconstructions,
     "criteria": Criteria,

@@ -12,7 +12,7 @@ from ._dag import to_dag
 from ._docs import document
 from ._graph import AdjacencyLike, Graph, check_adjacency
 from ._image import axis_in_channel, check_masked_image
-from ._levels import on_levels
+from ._key_filter import on_levels
 from ._path_filter import check_path_filter
 from ._rank import Rank
 from ._scores import check_criterion, check_weights

@@ -104,7 +104,7 @@ def check_masked_image(
     channel_axis = check_channel_axis(channel_axis, array.shape, name)
     usable = None
     if mask is not None:
-        usable = broadcast_channels(_as_mask(mask), "mask", array.shape, channel_axis)
+        usable = broadcast_channels(as_mask(mask), "mask", array.shape, channel_axis)
     masked_array = image if isinstance(image, np.ma.MaskedArray) else None
     if masked_array is not None:
         present = ~np.ma.getmaskarray(masked_array)
@@ -169,7 +169,7 @@ def broadcast_channels(
     raise ValueError(f"`{name}` must have shape {accepted}; got {array.shape}.")
 
 
-def _as_mask(mask: ArrayLike) -> Array:
+def as_mask(mask: ArrayLike) -> Array:
     """Accept bool, or integers as image files store masks: 0 and one other value."""
     array = as_array(np.ma.filled(mask, 0) if np.ma.isMA(mask) else mask, "mask")
     if array.dtype.kind == "f":

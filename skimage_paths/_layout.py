@@ -5,7 +5,7 @@ Kernels then need neither coordinates nor border tests, in any number of dimensi
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -169,15 +169,16 @@ def allocate(zeroed: Sequence[int], scratch: Sequence[int] = ()) -> list[Array]:
     """
     sizes = [*zeroed, *scratch]
     starts = [0, *itertools.accumulate(round_up(size, LINE) for size in sizes)]
-    buffer = np.empty(starts[-1] + LINE, np.uint8)
-    buffer = buffer[-buffer.ctypes.data % LINE :]
+    buffer = _aligned(np.empty, starts[-1])
     buffer[: starts[len(zeroed)]] = 0
     return [buffer[at : at + size] for at, size in zip(starts, sizes, strict=False)]
 
 
 def aligned_zeros(size: int, dtype: DTypeLike) -> Array:
     """Return zeros that start on a cache line."""
-    itemsize = np.dtype(dtype).itemsize
-    buffer = np.zeros(size + LINE // itemsize, dtype)
-    skip = -buffer.ctypes.data % LINE // itemsize
-    return buffer[skip : skip + size]
+    return _aligned(np.zeros, size * np.dtype(dtype).itemsize).view(dtype)
+
+
+def _aligned(make: Callable[..., Array], size: int) -> Array:
+    buffer = make(size + LINE, np.uint8)
+    return buffer[-buffer.ctypes.data % LINE :][:size]

@@ -14,8 +14,8 @@ from ._dag import SortedDag
 from ._docs import document
 from ._graph import Graph
 from ._image import check_masked_image
+from ._key_filter import on_levels
 from ._layout import Layout
-from ._levels import on_levels
 from ._rank import Rank
 from ._scores import Criterion, check_criterion
 from ._threads import count_workers, run_jobs

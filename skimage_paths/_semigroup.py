@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._checks import Array
-from ._dag import Dag, neighbours
+from ._dag import Dag, in_order
 from ._threads import raise_if_cancelled
 
 
@@ -18,12 +18,12 @@ def best_objects(
     own = dag.embed(weights, None, object).tolist()
     starting, ending = list(own), list(own)
     through = np.full(dag.size, None, object)
-    for vertex, successors in neighbours(dag, backward=False):
+    for vertex, successors in in_order(dag, backward=False):
         raise_if_cancelled()
         tails = [starting[other] for other in successors if usable[other]]
         if usable[vertex] and tails:
             starting[vertex] = max(own[vertex], combine(own[vertex], max(tails)))
-    for vertex, predecessors in neighbours(dag, backward=True):
+    for vertex, predecessors in in_order(dag, backward=True):
         raise_if_cancelled()
         if usable[vertex]:
             best = starting[vertex]

@@ -230,3 +230,9 @@ def test_the_only_axis_besides_the_channels_needs_no_name():
             chunks=3,
             channel_axis=channel_axis,
         )
+
+
+def test_a_mask_of_labels_is_refused():
+    with pytest.raises(ValueError, match="`mask` must be a boolean"):
+        spd.path_opening(da.from_array(IMAGE, 9), 3, mask=IMAGE // 50).compute()
+    check("path_opening", IMAGE, 3, mask=MASK * np.uint8(255))

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from helpers import assert_same
@@ -64,3 +66,11 @@ def test_closed_form_eigenvalues():
 def test_errors(name, value):
     with pytest.raises(ValueError, match=f"`{name}`"):
         sp.path_ridges(**{"image": np.eye(5), name: value})
+
+
+@pytest.mark.parametrize(
+    "width", [10**400, Fraction(1, 10**400), np.nan, np.float32("inf")], ids=range(4)
+)
+def test_a_width_beyond_the_floats_is_refused(width):
+    with pytest.raises(ValueError, match="`width` must be a finite number > 0"):
+        sp.path_ridges(np.zeros((9, 9)), width=width)

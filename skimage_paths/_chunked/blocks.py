@@ -11,6 +11,7 @@ import numpy as np
 
 from .._checks import Array, Shape, as_array, check_dtype
 from .._image import (
+    as_mask,
     broadcast_channels,
     check_channel_axis,
     check_masked_image,
@@ -228,7 +229,7 @@ def check_lazy_image(image: Any, mask: Any, channel_axis: int | None) -> LazyIma
             raise TypeError(
                 f"`mask` must be a boolean array; got dtype {usable.dtype}."
             )
-        usable = da.ma.filled(usable, 0).astype(bool)
+        usable = usable.map_blocks(as_mask, meta=np.empty((0,) * usable.ndim, bool))
     if isinstance(da.utils.meta_from_array(values), np.ma.MaskedArray):
         missing, values = da.ma.getmaskarray(values), da.ma.getdata(values)
         usable = ~missing if usable is None else usable & ~missing

@@ -1,7 +1,7 @@
 """The path engine: the opening of an image of keys by any kind of path.
 
 `recurrence` says which paths count, `tiles` cuts up the work, `choice` picks one of the
-algorithms in `sweep`, `wavefront` and `lengths` for each tile, `levels` takes the rest,
+algorithms in `sweep`, `systolic` and `lengths` for each tile, `levels` takes the rest,
 and `jobs` runs it all.
 """
 

@@ -60,9 +60,9 @@ def open_tile(
         blocks = systolic.plan_systolic(keys.shape, plan.states, length, keys.itemsize)
         per_cell = SYSTOLIC_PER_CELL + SYSTOLIC_PER_LINE * blocks.cell // LINE
         # Each further round of recomputation adds a pass to the usual three.
-        cost = per_cell * blocks.rows * blocks.columns * (2 + blocks.depth) // 3
+        cells = blocks.rows * blocks.columns * (2 + blocks.depth) // 3
         run = partial(systolic.systolic, keys, usable, length, blocks)
-        options.append(Option(cost, blocks.memory, run))
+        options.append(Option(per_cell * cells, blocks.memory, run))
     room = max(2 * sweep.MEMORY, ORDERED_BYTES * keys.size)
     best = min(options, key=lambda option: (max(option.memory, room), option.cost))
     cost = best.cost if best.memory <= room else math.inf

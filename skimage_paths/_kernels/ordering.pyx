@@ -18,7 +18,9 @@ cdef enum:
     SOON = 32  # how many random accesses to ask for in advance
 
 
-def pack(const wide_t[::1] keys, uint64_t[::1] packed, wide_t low, int dropped, int bits):
+def pack(
+    const wide_t[::1] keys, uint64_t[::1] packed, wide_t low, int dropped, int bits
+):
     """Put ``(key - low) >> dropped`` above each position of `bits` bits."""
     cdef Py_ssize_t i
     with nogil:

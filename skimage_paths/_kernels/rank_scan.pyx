@@ -55,7 +55,8 @@ def raise_levels(
     """
     cdef Py_ssize_t stop = result.shape[0] - margin, done = 0, b, i, start
     cdef Py_ssize_t reach = distances[distances.shape[0] - 1], edge = reach * LINE
-    cdef Py_ssize_t most = max(6 * reach, 1024), blocks = (stop - margin - 1) // most + 1
+    cdef Py_ssize_t most = max(6 * reach, 1024)
+    cdef Py_ssize_t blocks = (stop - margin - 1) // most + 1
     cdef int lanes = LINE // sizeof(score_t), lane, number, first
     cdef score_t gain = scores[0], loss = scores[1], need = scores[2]
     buffers = allocate(
