@@ -15,6 +15,7 @@ from harness import (
     peak_bytes,
     photograph,
     print_machine,
+    race,
     report,
     seconds,
 )
@@ -29,10 +30,14 @@ NAMES = ("retina", "grass")
 
 
 def compare(
-    case: str, call: Callable[[], object], peer: float, size: int, target: float
+    case: str,
+    call: Callable[[], object],
+    other: Callable[[], object],
+    size: int,
+    target: float,
 ) -> None:
-    """Report how many times faster than `peer` seconds a call is."""
-    own = seconds(call)
+    """Report how many times faster than the `other` a call is."""
+    own, peer = race(call, other)
     detail = f"{own / size * 1e9:.1f} against {peer / size * 1e9:.1f} ns a pixel"
     report(
         case, peer / own, target, f"{detail}; {peak_bytes(call) / size:.0f} B a pixel"
@@ -45,7 +50,7 @@ def generalized() -> None:
     for name in NAMES:
         for kind, goals in targets.items():
             image = photograph(name, kind)
-            peer = seconds(partial(diplib_opening, image, 100))
+            peer = partial(diplib_opening, image, 100)
             for workers, target in goals.items():
                 call = partial(
                     generalized_path_opening, image, 100, 0.95, workers=workers
@@ -59,7 +64,7 @@ def parsimonious() -> None:
     for name in NAMES:
         image = photograph(name)
         for length in (3, 10, 100, 1000):
-            peer = seconds(partial(diplib_opening, image, length))
+            peer = partial(diplib_opening, image, length)
             call = partial(parsimonious_path_opening, image, length, workers=1)
             compare(
                 f"parsimonious, {name}, length {length}", call, peer, image.size, 10
@@ -82,7 +87,7 @@ def axis() -> None:
         call = partial(scale_invariant_rank, flags, 0.8, axis=index, workers=1)
         peer = partial(prefix_sum_rank, flags, index)
         np.testing.assert_array_equal(call(), peer())
-        compare(f"binary rank, axis {index}", call, seconds(peer), flags.size, 5)
+        compare(f"binary rank, axis {index}", call, peer, flags.size, 5)
 
 
 def sequences() -> None:

@@ -62,6 +62,17 @@ def seconds(call: Callable[[], object], budget: float = 1.0) -> float:
     return best
 
 
+def race(*calls: Callable[[], object]) -> list[float]:
+    """Return the best time of each call, taking turns so that drift hits all alike.
+
+    There are three rounds, or as many as start within 20 seconds.
+    """
+    rounds, deadline = [], time.perf_counter() + 20
+    while len(rounds) < 3 and time.perf_counter() < deadline:
+        rounds.append([seconds(call, 0.4) for call in calls])
+    return np.min(rounds, axis=0).tolist()
+
+
 def peak_bytes(call: Callable[[], object]) -> int:
     """Return the most memory that a call holds at once, its result included.
 

@@ -8,9 +8,11 @@
 
 import sys
 from functools import cache, partial
+from typing import Any
 
 import harness
-from harness import Array, report, seconds
+import numpy as np
+from harness import Array, race, report
 
 import skimage_paths as sp
 
@@ -38,11 +40,6 @@ def image(name: str, kind: str, side: int) -> Array:
     )
 
 
-@cache
-def peer_seconds(name: str, kind: str, side: int, length: int) -> float:
-    return seconds(partial(harness.diplib_opening, image(name, kind, side), length))
-
-
 def compare(
     name: str,
     kind: str,
@@ -57,8 +54,10 @@ def compare(
     if gaps:
         robust = "max_gap" in gaps
         function = sp.robust_path_opening if robust else sp.incomplete_path_opening
-    ours = seconds(partial(function, array, length, workers=workers, **gaps), 0.5)
-    theirs = peer_seconds(name, kind, side, length)
+    ours, theirs = race(
+        partial(function, array, length, workers=workers, **gaps),
+        partial(harness.diplib_opening, array, length),
+    )
     case = " ".join(
         [name, kind, str(side), f"L={length}", *(f"{k}={v}" for k, v in gaps.items())]
     )
@@ -102,34 +101,36 @@ def large() -> None:
         compare("grass", "uint8", 4096, length, target, None)
 
 
+def opening(side: int, length: int, workers: int = 1, cone: Any = None) -> Any:
+    adjacency = cone and sp.cone(cone)
+    array = image("grass", "uint8", side)
+    return partial(sp.path_opening, array, length, adjacency, workers=workers)
+
+
 def scaling() -> None:
     print("Scaling")
     for length in (30, 100):
-
-        def run(side: int, workers: int, cone: object = None, n: int = length) -> float:
-            array = image("grass", "uint8", side)
-            return seconds(partial(sp.path_opening, array, n, cone, workers=workers))
-
-        report(f"two workers over one, L={length}", run(2048, 1) / run(2048, 2), 1.7)
-        cone = sp.cone((1, 1))
-        report("  with one cone", run(2048, 1, cone) / run(2048, 2, cone), 1.7)
-        ratio = run(3238, 1) / run(1024, 1)
-        report(f"time for 10 times the pixels, L={length}", ratio, 12, at_most=True)
+        for cone, case in (None, "four cones"), ((1, 1), "one cone"):
+            alone, both = race(*(opening(2048, length, n, cone) for n in (1, 2)))
+            report(f"two workers over one, L={length}, {case}", alone / both, 1.7)
+        many, few = race(opening(3238, length), opening(1024, length))
+        case = f"time for 10 times the pixels, L={length}"
+        report(case, many / few, 12, at_most=True)
 
 
 def inner() -> None:
-    """Time one level of an axis cone, as the difference between two lengths."""
-    array, lengths = image("grass", "uint8", 1024), (30, 130)
-    short, long = (
-        seconds(partial(sp.path_opening, array, n, sp.cone((1, 0)), workers=1))
-        for n in lengths
-    )
-    # Each window of rows goes through every level; a row with its guard is 17 lines.
-    fewer, more = (17 * (len(array) - n + 1) * n for n in lengths)
-    each = 1e9 * (long - short) / (more - fewer)
-    print(
-        f"Sweep: {each:.1f} ns per level and 64 bytes (10 loads, 8 min/max, 3 stores)"
-    )
+    """Time one level of 64 bytes, as the difference between two lengths."""
+    print("Inner loops, in ns per level and 64 bytes")
+    for name, cone, lengths, lines in [
+        # Each window of rows goes through every level; a row and its guard is 17 lines.
+        ("sweep", (1, 0), (30, 130), lambda n: 17 * (1024 - n + 1) * n),
+        # The lanes lag by up to 31 pixels.
+        ("systolic", (1, 1), (96, 224), lambda n: 1024 * (1024 + 31) * n / 64),
+    ]:
+        short, long = race(*(opening(1024, n, cone=cone) for n in lengths))
+        print(
+            f"{name}: {1e9 * (long - short) / np.diff([*map(lines, lengths)])[0]:.1f}"
+        )
 
 
 def memory() -> None:
