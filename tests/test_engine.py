@@ -175,3 +175,11 @@ def test_lengths_beyond_16_bits(level):
     expected = np.zeros_like(image)
     expected[2, 70_000:] = level
     assert_same(sp.path_opening(image, 70_000, sp.cone((0, 1))), expected)
+
+
+def test_a_gap_ends_a_run_that_would_fill_16_bits(cpu_target):
+    image = np.zeros((2, 70_000), bool)
+    image[0, :62_005] = True
+    expected = image.copy()
+    image[0, 62_006:][:4999] = True
+    assert_same(sp.path_opening(image, 5000, sp.cone((1, 1)), workers=1), expected)

@@ -37,7 +37,7 @@ def open_ordered(keys: Array, layout: Layout, length: int, budget: int) -> Array
     order |= np.arange(layout.size, dtype=np.uint32)
     order = order[inside.view(bool)]
     order.sort()
-    finished = _kernels.load("lengths").propagate(
+    finished = _kernels.load("propagation").propagate(
         order, behind, ahead, flat, layout.distances, length, budget
     )
     return layout.view(flat).astype(keys.dtype, copy=False) if finished else None
@@ -66,6 +66,6 @@ def _length_dtype(length: int) -> Any:
 def _count(
     inside: Array, behind: Array, ahead: Array, layout: Layout, length: int
 ) -> None:
-    _kernels.load("lengths").count(
+    _kernels.load("counting").count(
         inside, behind, ahead, layout.distances, layout.start, layout.stop, length
     )

@@ -1,4 +1,4 @@
-# What every kernel shares: the key types, and the poll that keeps Ctrl-C working.
+# What every kernel shares: the key types, prefetching, and the poll for Ctrl-C.
 
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
@@ -7,6 +7,15 @@ ctypedef fused key_t:
     uint16_t
     uint32_t
     uint64_t
+
+ctypedef fused length_t:
+    uint16_t
+    uint32_t
+
+cdef extern from "vectors.h" nogil:
+    enum:
+        AHEAD
+    void prefetch(const void* base, Py_ssize_t offset)
 
 
 cdef inline int raise_if_stopped() except -1 with gil:

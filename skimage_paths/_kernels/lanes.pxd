@@ -7,9 +7,7 @@ cdef extern from "lanes.h" nogil:
     enum:
         LINE
         MAX_LANES
-        AHEAD
     int count_reached(const uint32_t* levels, uint32_t key)
-    void prefetch(const void* base, Py_ssize_t offset)
     void lanes_fill(void* line, int64_t value, size_t width)
     void lanes_max(void* line, const void* other, size_t width)
     void lanes_extend(

@@ -7,14 +7,15 @@ scalar_kernels = [
   'edges',
   'ordering',
   'parsimonious',
+  'propagation',
   'sums',
 ]
 # Built once per CPU target, each as its own extension module: in one shared
 # object the linker could merge the copies and hand AVX2 code to the baseline.
 vector_kernels = [
   'best_paths',
+  'counting',
   'flat',
-  'lengths',
   'rank_graph',
   'rank_lines',
   'rank_scan',

@@ -4,11 +4,9 @@ Sorting values is several times faster than sorting positions. So each position 
 packed below as much of its key as fits, and what that leaves unsorted is mended.
 """
 
-from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint32_t, uint64_t
 
-cdef extern from "vectors.h" nogil:
-    void prefetch(const void*, ptrdiff_t)
+from skimage_paths._kernels.common cimport prefetch
 
 ctypedef fused wide_t:
     uint32_t

@@ -19,7 +19,7 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.stdlib cimport qsort
 from libc.string cimport memchr, memcpy, memset
 
-from skimage_paths._kernels.common cimport poll
+from skimage_paths._kernels.common cimport poll, prefetch
 from skimage_paths._kernels.lanes cimport (
     LINE,
     MAX_LANES,
@@ -28,7 +28,6 @@ from skimage_paths._kernels.lanes cimport (
     lanes_max,
     lanes_reach,
     lanes_step,
-    prefetch,
 )
 from skimage_paths._kernels.scores cimport (
     Links,

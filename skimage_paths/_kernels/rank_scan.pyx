@@ -9,9 +9,8 @@ from libc.stdint cimport int16_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from skimage_paths._kernels.buffers cimport address
-from skimage_paths._kernels.common cimport poll
+from skimage_paths._kernels.common cimport AHEAD, poll, prefetch
 from skimage_paths._kernels.lanes cimport (
-    AHEAD,
     LINE,
     MAX_LANES,
     lanes_extend,
@@ -19,7 +18,6 @@ from skimage_paths._kernels.lanes cimport (
     lanes_max,
     lanes_reach,
     lanes_step,
-    prefetch,
 )
 from skimage_paths._kernels.scores cimport score_t
 

@@ -46,7 +46,8 @@ FOLDED vector_t plain_cell(const run_t *run, ptrdiff_t cell, vector_t *carry,
     for (int n = 0; n < vectors; n++) {
         const int i = sign > 0 ? n : vectors - 1 - n;
         const ptrdiff_t at = cell + i * VECTOR;
-        const vector_t level = lower(best, sign > 0 ? key : load(run->forward + at), size);
+        const vector_t gate = sign > 0 ? key : load(run->forward + at);
+        const vector_t level = lower(best, gate, size);
         opened = n ? higher(opened, level, size) : level;
         best = pass_on(run, at, level, carry + i, i, size, sign);
     }
@@ -70,7 +71,8 @@ FOLDED vector_t incomplete_cell(const run_t *run, ptrdiff_t cell, vector_t *carr
         const int i = sign > 0 ? n : vectors - 1 - n;
         const ptrdiff_t at = cell + i * VECTOR;
         const vector_t best = either(load(neighbours + i * VECTOR), begin);
-        const vector_t level = higher(lower(best, key, size), both(fewer, usable), size);
+        const vector_t on_gap = both(fewer, usable);
+        const vector_t level = higher(lower(best, key, size), on_gap, size);
         const vector_t joined = lower(level, load(run->forward + at), size);
         opened = n ? higher(opened, joined, size) : joined;
         fewer = best;
@@ -111,7 +113,8 @@ FOLDED void advance(const run_t *given, const int size, const int gaps, const in
 #define FOR_PASSES(DO, s)                                                              \
     FOR_VECTORS(DO, s, 0, 0) FOR_VECTORS(DO, s, 0, 1)                                  \
     FOR_VECTORS(DO, s, 1, 0) FOR_VECTORS(DO, s, 1, 1)
-#define FOR_ALL(DO) FOR_PASSES(DO, 1) FOR_PASSES(DO, 2) FOR_PASSES(DO, 4) FOR_PASSES(DO, 8)
+#define FOR_ALL(DO)                                                                    \
+    FOR_PASSES(DO, 1) FOR_PASSES(DO, 2) FOR_PASSES(DO, 4) FOR_PASSES(DO, 8)
 
 #define DEFINE(size, gaps, backward, vectors)                                          \
     static void advance_##size##gaps##backward##vectors(const run_t *run)              \

@@ -11,7 +11,8 @@
 
 /* Ask for the cache line at `offset` bytes from `base`, which need not exist. */
 #if defined(__GNUC__)
-#define prefetch(base, offset) __builtin_prefetch((void *)((uintptr_t)(base) + (offset)))
+#define prefetch(base, offset)                                                         \
+    __builtin_prefetch((const void *)((uintptr_t)(base) + (uintptr_t)(offset)))
 #else
 #define prefetch(base, offset) ((void)0)
 #endif

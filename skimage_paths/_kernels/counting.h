@@ -1,10 +1,11 @@
-/* One counting pass of `lengths.count` with AVX2, 16 pixels at a time:
+/* One counting pass of `counting.count` with AVX2, 16 pixels at a time:
 
        length[i] = inside[i] ? min(cap, 1 + the best neighbour's length) : 0
 
-   Forward (sign 1) it writes `behind`. Backward it writes `ahead`, and keeps in `inside`
-   the pixels whose two lengths exceed `cap` together. `far` holds the distances of the
-   steps, none below 16; `chained` adds a step of 1. `cap` is below 2**15. */
+   Forward (sign 1) it writes `behind`. Backward it writes `ahead`, and keeps in
+   `inside` the pixels whose two lengths exceed `cap` together. `far` holds the
+   distances of the steps, none below 16; `chained` adds a step of 1.
+   `cap` is below 2**15 - 16. */
 
 #include "vectors.h"
 
@@ -48,12 +49,15 @@ FOLDED void count_loop(const count_t *given, ptrdiff_t start, ptrdiff_t size,
     const uint16_t *first = out - sign * c.far[0];
     const uint16_t *second = out - sign * c.far[LOWER(1, c.steps - 1)];
     const uint16_t *third = out - sign * c.far[LOWER(2, c.steps - 1)];
-    const __m256i cap = _mm256_set1_epi16((int16_t)c.cap), zero = _mm256_setzero_si256();
+    const __m256i cap = _mm256_set1_epi16((int16_t)c.cap);
+    const __m256i zero = _mm256_setzero_si256();
     const __m256i last = _mm256_set1_epi16(sign > 0 ? 0x0f0e : 0x0100);
-    __m256i before = _mm256_set1_epi16((int16_t)out[sign > 0 ? start - 1 : start + size]);
+    const uint16_t entering = out[sign > 0 ? start - 1 : start + size];
+    __m256i before = _mm256_set1_epi16((int16_t)entering);
     ptrdiff_t at = sign > 0 ? start : start + size - COUNT_LANES;
     for (; size > 0; size -= COUNT_LANES, at += sign * COUNT_LANES) {
-        __m256i gain = _mm256_cvtepu8_epi16(_mm_loadu_si128((__m128i *)(c.inside + at)));
+        __m128i *inside = (__m128i *)(c.inside + at);
+        __m256i gain = _mm256_cvtepu8_epi16(_mm_loadu_si128(inside));
         __m256i own = _mm256_max_epi16(LOAD(first + at), LOAD(second + at));
         if (!chained || c.steps > 2)
             own = _mm256_max_epi16(own, LOAD(third + at));
@@ -61,21 +65,25 @@ FOLDED void count_loop(const count_t *given, ptrdiff_t start, ptrdiff_t size,
             own = _mm256_max_epi16(own, LOAD(out + at - sign * c.far[j]));
         own = _mm256_sign_epi16(_mm256_add_epi16(own, gain), gain);
         if (chained) {
-            gain = _mm256_or_si256(gain, _mm256_slli_epi16(_mm256_cmpeq_epi16(gain, zero), 15));
+            const __m256i outside = _mm256_cmpeq_epi16(gain, zero);
+            gain = _mm256_or_si256(gain, _mm256_slli_epi16(outside, 15));
             COMPOSE(BY_1) COMPOSE(BY_2) COMPOSE(BY_4) COMPOSE(ACROSS)
             own = _mm256_max_epi16(own, _mm256_adds_epi16(before, gain));
+        }
+        /* Uncapped, `before` could grow until a gap no longer cancels it. */
+        own = _mm256_min_epi16(own, cap);
+        if (chained) {
             before = _mm256_shuffle_epi8(own, last);
             before = sign > 0 ? _mm256_permute2x128_si256(before, before, 0x11)
                               : _mm256_permute2x128_si256(before, before, 0x00);
         }
-        own = _mm256_min_epi16(own, cap);
         prefetch(c.behind + at, 2 * sign * AHEAD);
         if (sign < 0) {
             const __m256i kept =
                 _mm256_cmpgt_epi16(LOAD(c.behind + at), _mm256_sub_epi16(cap, own));
             const __m128i bytes = _mm_packs_epi16(_mm256_castsi256_si128(kept),
                                                   _mm256_extracti128_si256(kept, 1));
-            _mm_storeu_si128((__m128i *)(c.inside + at), _mm_abs_epi8(bytes));
+            _mm_storeu_si128(inside, _mm_abs_epi8(bytes));
         }
         _mm256_storeu_si256((__m256i *)(out + at), own);
     }
