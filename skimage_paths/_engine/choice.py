@@ -21,6 +21,8 @@ ORDERED_PER_PIXEL = 300
 ORDERED_PER_UPDATE = 15
 #: The bytes per pixel that ordered propagation takes.
 ORDERED_BYTES = 24
+#: The pixels beyond which it waits for main memory, so that it is the last resort.
+ORDERED_PIXELS = 1 << 22
 
 
 class Option(NamedTuple):
@@ -68,6 +70,8 @@ def open_tile(
     cost = best.cost if best.memory <= room else math.inf
 
     ordered = ORDERED_PER_PIXEL * keys.size // (2 if plan.shift else 1)
+    if keys.size > ORDERED_PIXELS:
+        ordered *= 3
     if countable and keys.itemsize <= 4 and cost > ordered:
         # Giving up at twice the cost of the alternative bounds the loss.
         budget = int(min(2 * cost / ORDERED_PER_UPDATE, 2**62))

@@ -135,10 +135,14 @@ def _tile_size(keys: Array, steps: Steps, term: Paths, binary: bool) -> Shape:
     """Return the pixels to aim for in a tile, and in one of its rows."""
     pixels, cell = TILE // keys.itemsize, term.length * keys.itemsize
     counted = binary and term.recurrence == PLAIN
+    # Overlaps waste much of a volume, or of a tile that is only a few paths wide. So
+    # those grow, unless the levels of a pixel would take too much memory.
+    if keys.ndim > 2:
+        pixels *= 4 if cell <= 4 * LINE and not counted else 1
+    elif 8 * term.length > math.isqrt(pixels) and (counted or cell <= 20 * LINE):
+        pixels *= 4
     if counted or (systolic.takes(steps, term.recurrence) and cell >= LINE // 4):
         return pixels, pixels  # no rows of levels are kept, so any width will do
-    if keys.ndim > 2 and cell <= 4 * LINE:
-        pixels *= 4  # overlaps waste more of a volume, and a short sweep needs little
     return pixels, ROW // keys.itemsize
 
 
