@@ -20,6 +20,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile("quick", settings.get_profile("seeded"), max_examples=6)
+settings.register_profile(
+    "thorough", settings.get_profile("seeded"), max_examples=600, derandomize=False
+)
 settings.load_profile("seeded")
 
 
