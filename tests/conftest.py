@@ -1,3 +1,4 @@
+import os
 import sys
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from hypothesis import HealthCheck, settings
 CHECKOUT = Path(__file__).resolve().parents[1]
 sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != CHECKOUT]
 
-from skimage_paths import _kernels  # noqa: E402
+from skimage_paths import _kernels, _layout  # noqa: E402
 
 settings.register_profile(
     "seeded",
@@ -24,6 +25,21 @@ settings.register_profile(
     "thorough", settings.get_profile("seeded"), max_examples=600, derandomize=False
 )
 settings.load_profile("seeded")
+
+
+def allocate_apart(zeroed, scratch=()):
+    buffers = [_layout.aligned_zeros(size, "u1") for size in (*zeroed, *scratch)]
+    for buffer in buffers[len(zeroed) :]:
+        buffer[:] = 0xA5  # so that relying on fresh memory gives wrong results
+    return buffers
+
+
+# Buffers that share one allocation would hide an overflow from AddressSanitizer.
+if "ASAN_OPTIONS" in os.environ:
+    shared = _layout.allocate
+    for name, module in list(sys.modules.items()):
+        if name.startswith("skimage_paths") and vars(module).get("allocate") is shared:
+            module.allocate = allocate_apart
 
 
 def pytest_addoption(parser):
