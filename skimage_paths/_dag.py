@@ -69,7 +69,7 @@ class GridDag(Dag):
         self._layout = layout = Layout(sides, turned, itemsize=4)
         self.size, self.margin = layout.size, layout.start
         self.links = (Links(None, layout.distances),) * 2
-        self.longest = int(min(longest_path(sides, layout.steps), math.prod(shape)))
+        self.longest = int(longest_path(sides, layout.steps))
 
     def embed(self, image: Array, guard: Any, dtype: DTypeLike | None = None) -> Array:
         flat = np.full(self.size, guard, image.dtype if dtype is None else dtype)

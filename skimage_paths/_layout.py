@@ -126,7 +126,7 @@ cached_layout = lru_cache(256)(Layout)
 def copy(out: Array, source: Array, maximum: bool = False) -> None:
     """Set ``out[...] = source``, quickly also where their rows lie along other axes.
 
-    With `maximum`, for keys, `out` keeps the values that are higher.
+    With `maximum`, for keys or bool, `out` keeps the values that are higher.
     """
     axes = [_row_axis(source), _row_axis(out)]
     if None in axes or axes[0] == axes[1] or out.dtype != source.dtype:

@@ -123,11 +123,10 @@ class Rank:
     def _binary_graphs(self, dags: list[Dag], scores: Scores) -> Array:
         present = self.levels.astype(scores.gain.dtype)
         weights = present * scores.gain - (1 - present) * scores.loss
-        result, passed = np.zeros((2, *self.levels.shape), bool)
+        result = np.zeros(self.levels.shape, bool)
         for dag in dags:
             best = dag.best_sums(dag.embed(weights, -scores.wall))
-            copy(passed, dag.extract(best >= scores.need))
-            result |= passed
+            copy(result, dag.extract(best >= scores.need), maximum=True)
         return self._cut(result.view(np.uint8))
 
     def _scan_grids(self, dags: list[Dag], scores: Scores) -> Array:

@@ -138,8 +138,10 @@ def _tile_size(keys: Array, steps: Steps, term: Paths, binary: bool) -> Shape:
     # Overlaps waste much of a volume, or of a tile that is only a few paths wide. So
     # those grow, unless the levels of a pixel would take too much memory.
     if keys.ndim > 2:
-        pixels *= 4 if cell <= 4 * LINE and not counted else 1
-    elif 8 * term.length > math.isqrt(pixels) and (counted or cell <= 20 * LINE):
+        grow = cell <= 4 * LINE and not counted
+    else:
+        grow = 8 * term.length > math.isqrt(pixels) and (counted or cell <= 20 * LINE)
+    if grow:
         pixels *= 4
     if counted or (systolic.takes(steps, term.recurrence) and cell >= LINE // 4):
         return pixels, pixels  # no rows of levels are kept, so any width will do
