@@ -10,12 +10,18 @@ project(
 
 py = import('python').find_installation(pure: false)
 
+caches = ['__pycache__']
+foreach folder : [
+  '_chunked', '_core', '_flat', '_grid', '_napari', '_paths', '_paths/engine',
+  '_ridges', '_samples', '_scored', '_sizes',
+]
+  caches += folder / '__pycache__'
+endforeach
+
 install_subdir(
   'skimage_paths',
   install_dir: py.get_install_dir(),
   install_tag: 'python-runtime',
-  exclude_directories: [
-    '_kernels', '__pycache__', '_chunked/__pycache__', '_engine/__pycache__',
-  ],
+  exclude_directories: ['_kernels'] + caches,
 )
 subdir('skimage_paths/_kernels')

@@ -4,32 +4,21 @@ from importlib.metadata import version
 
 from . import _kernels as _kernels  # first, so that an unbuilt tree says what to do
 from . import data as data
-from ._adjacency import Adjacency, cone, cones
-from ._best_path import best_path_score
-from ._criteria import (
+from ._flat.annular import annular_closing, annular_opening
+from ._flat.criteria import (
     closing_by_reconstruction,
     closing_with_reconstruction_criteria,
     opening_by_reconstruction,
     opening_with_reconstruction_criteria,
 )
-from ._cycles import cycle_closing, cycle_opening
-from ._generalized import (
-    generalized_path_closing,
-    generalized_path_opening,
-    scale_invariant_rank,
-)
-from ._granulometry import Granulometry, granulometry
-from ._label import label_by_opening
-from ._line import line_closing, line_opening
-from ._median import median_set
-from ._parsimonious import parsimonious_path_closing, parsimonious_path_opening
-from ._partial import (
-    annular_closing,
-    annular_opening,
-    rank_max_closing,
-    rank_max_opening,
-)
-from ._path_opening import (
+from ._flat.label import label_by_opening
+from ._flat.line_opening import line_closing, line_opening
+from ._flat.median import median_set
+from ._flat.rank_max import rank_max_closing, rank_max_opening
+from ._flat.reconstruction import leveling, reconstruction
+from ._flat.tophat import tophat
+from ._grid.adjacency import Adjacency, cone, cones
+from ._paths.openings import (
     incomplete_path_closing,
     incomplete_path_opening,
     path_black_tophat,
@@ -39,12 +28,20 @@ from ._path_opening import (
     robust_path_closing,
     robust_path_opening,
 )
-from ._reconstruction import leveling, reconstruction
-from ._ridges import path_ridges
-from ._rorpo import rorpo
-from ._sizes import alternating_sequential_filter, size_transform
-from ._tophat import tophat
-from ._transform import path_opening_transform
+from ._ridges.path_ridges import path_ridges
+from ._ridges.rorpo import rorpo
+from ._scored.best_path import best_path_score
+from ._scored.cycles import cycle_closing, cycle_opening
+from ._scored.generalized import (
+    generalized_path_closing,
+    generalized_path_opening,
+    scale_invariant_rank,
+)
+from ._scored.parsimonious import parsimonious_path_closing, parsimonious_path_opening
+from ._scored.transform import path_opening_transform
+from ._sizes.alternating import alternating_sequential_filter
+from ._sizes.granulometry import Granulometry, granulometry
+from ._sizes.size_transform import size_transform
 
 __version__ = version("skimage_paths")
 

@@ -21,8 +21,8 @@ from ._chunked.docs import twin
 from ._chunked.paths import lazy_along_axis, lazy_path_filter
 from ._chunked.rorpo import lazy_rorpo
 from ._chunked.sizes import lazy_granulometry
-from ._families import FamilyLike
-from ._graph import AdjacencyLike
+from ._grid.graphs import AdjacencyLike
+from ._sizes.families import FamilyLike
 
 __all__ = [
     "generalized_path_closing",

@@ -10,7 +10,8 @@ from hypothesis import HealthCheck, settings
 CHECKOUT = Path(__file__).resolve().parents[1]
 sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != CHECKOUT]
 
-from skimage_paths import _kernels, _layout  # noqa: E402
+from skimage_paths import _kernels  # noqa: E402
+from skimage_paths._kernels import memory  # noqa: E402
 
 settings.register_profile(
     "seeded",
@@ -28,7 +29,7 @@ settings.load_profile("seeded")
 
 
 def allocate_apart(zeroed, scratch=()):
-    buffers = [_layout.aligned_zeros(size, "u1") for size in (*zeroed, *scratch)]
+    buffers = [memory.aligned_zeros(size, "u1") for size in (*zeroed, *scratch)]
     for buffer in buffers[len(zeroed) :]:
         buffer[:] = 0xA5  # so that relying on fresh memory gives wrong results
     return buffers
@@ -36,7 +37,7 @@ def allocate_apart(zeroed, scratch=()):
 
 # Buffers that share one allocation would hide an overflow from AddressSanitizer.
 if "ASAN_OPTIONS" in os.environ:
-    shared = _layout.allocate
+    shared = memory.allocate
     for name, module in list(sys.modules.items()):
         if name.startswith("skimage_paths") and vars(module).get("allocate") is shared:
             module.allocate = allocate_apart

@@ -26,7 +26,7 @@ def test_examples(module, name):
     runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
     for test in finder.find(getattr(module, name), name, module=False, globs=names):
         runner.run(test)
-    assert runner.tries > 0 or name == "Granulometry"  # only ever a result
+    assert runner.tries > 0
     assert runner.failures == 0
 
 

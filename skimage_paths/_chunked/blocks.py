@@ -9,15 +9,15 @@ import dask
 import dask.array as da
 import numpy as np
 
-from .._checks import Array, Shape, as_array, check_dtype
-from .._image import (
+from .._core.checks import Array, Shape, as_array, check_dtype
+from .._core.extremes import dtype_limit, extreme
+from .._core.images import (
     as_mask,
     broadcast_channels,
     check_channel_axis,
     check_masked_image,
     without_axis,
 )
-from .._keys import dtype_limit, extreme
 
 #: A Dask array; Dask's own annotations are too partial to check against.
 Lazy = Any

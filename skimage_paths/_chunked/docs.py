@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .._docs import Function
+from .._core.docstrings import Function
 
 _TEMPLATE = """{summary}
 

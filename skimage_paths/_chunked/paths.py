@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._adjacency import Adjacency, is_periodic
-from .._borders import Border, joint_reach, shift_terms
-from .._checks import Array, Shape, check_axis
-from .._engine import Paths
-from .._generalized import generalized_path_closing
-from .._image import axis_in_channel, broadcast_line
-from .._path_filter import PathFilter, check_path_filter
-from .._residue import difference
+from .._core.checks import Array, Shape, check_axis
+from .._core.images import axis_in_channel, broadcast_line
+from .._core.residues import difference
+from .._grid.adjacency import Adjacency, is_periodic
+from .._paths.borders import Border, joint_reach, shift_terms
+from .._paths.engine import Paths
+from .._paths.path_filter import PathFilter, check_path_filter
+from .._scored.generalized import generalized_path_closing
 from .blocks import Block, Channel, Lazy, as_lazy, check_lazy_image
 
 

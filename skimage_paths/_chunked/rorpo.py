@@ -8,13 +8,14 @@ from typing import Any
 import dask
 import numpy as np
 
-from .._adjacency import cone
-from .._checks import Array, Shape, check_integer
-from .._engine import Paths
-from .._keys import fill_masked, from_keys, to_keys
-from .._orientations import DIRECTIONS, Ranks, rank_in_place
-from .._path_opening import incomplete_path_opening, path_opening, robust_path_opening
-from .._rorpo import Opening, Rorpo, check_rorpo, flood
+from .._core.checks import Array, Shape, check_integer
+from .._core.extremes import fill_masked
+from .._core.keys import from_keys, to_keys
+from .._grid.adjacency import cone
+from .._paths.engine import Paths
+from .._paths.openings import incomplete_path_opening, path_opening, robust_path_opening
+from .._ridges.orientations import DIRECTIONS, Ranks, rank_in_place
+from .._ridges.rorpo import Opening, Rorpo, check_rorpo, flood
 from .blocks import Block, Channel, Lazy, check_lazy_image
 from .paths import covers, no_exact_form
 

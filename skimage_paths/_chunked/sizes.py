@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import dask
 import numpy as np
 
-from .._borders import shift
-from .._checks import Array
-from .._families import FamilyLike, check_family, check_sizes
-from .._granulometry import Granulometry, build_granulometry, check_finite
-from .._graph import check_adjacency
-from .._volumes import Regions, check_labels, measure, zero_volumes
+from .._core.checks import Array
+from .._grid.graphs import check_adjacency
+from .._paths.borders import shift
+from .._sizes.families import FamilyLike, check_family, check_sizes
+from .._sizes.granulometry import Granulometry, build_granulometry, check_finite
+from .._sizes.region_sums import Regions, check_labels, measure, zero_volumes
 from .blocks import Block, check_lazy_image
 from .paths import no_exact_form
 

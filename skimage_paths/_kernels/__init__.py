@@ -1,4 +1,7 @@
-"""The compiled kernels, and the choice among their builds for each CPU target."""
+"""The compiled kernels, and the choice among their builds for each CPU target.
+
+They know plain buffers, and nothing of users' arguments.
+"""
 
 import os
 from functools import cache

@@ -20,7 +20,7 @@ cdef extern from "vectors.h" nogil:
 
 cdef inline int raise_if_stopped() except -1 with gil:
     # Running Python code also runs pending signal handlers on the main thread.
-    from skimage_paths._threads import raise_if_cancelled
+    from skimage_paths._kernels.cancellation import raise_if_cancelled
     raise_if_cancelled()
     return 0
 

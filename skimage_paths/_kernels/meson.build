@@ -86,4 +86,6 @@ foreach name : scalar_kernels + vector_kernels
   endforeach
 endforeach
 
-py.install_sources('__init__.py', subdir: 'skimage_paths/_kernels')
+py.install_sources(
+  '__init__.py', 'cancellation.py', 'memory.py', subdir: 'skimage_paths/_kernels',
+)

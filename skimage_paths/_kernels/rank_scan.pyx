@@ -21,7 +21,7 @@ from skimage_paths._kernels.lanes cimport (
 )
 from skimage_paths._kernels.scores cimport score_t
 
-from skimage_paths._layout import allocate
+from skimage_paths._kernels.memory import allocate
 
 
 cdef struct Steps:

@@ -31,7 +31,7 @@ SOURCES_PER_RULE = MAX_SOURCES
 
 
 cdef class Sweep:
-    """Raise `result` to the opening of `keys`; `_engine/sweep.py` makes the arguments.
+    """Raise `result` to the opening of `keys`; `engine/sweep.py` makes the arguments.
 
     A plane holds one state of one level of a chunk, between two margins of `margin`
     bytes. A carry holds, per level and state, the margin that the next chunk needs.

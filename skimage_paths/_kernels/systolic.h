@@ -1,5 +1,5 @@
 /* The inner loops of the systolic algorithm: a few vectors of each cell, along one row
-   of a block. `_engine/systolic.py` explains the terms.
+   of a block. `engine/systolic.py` explains the terms.
 
    Of a cell's three neighbours, only the one above is loaded. The best of the two to
    its left stays in a register, the `carry`. Backward, everything is mirrored. */

@@ -1,4 +1,4 @@
-"""Cross a plane block by block, forward and back; `_engine/systolic.py` explains how.
+"""Cross a plane block by block, forward and back; `engine/systolic.py` explains how.
 
 Sizes are in bytes, so only the inner loops know the key type.
 """
@@ -29,7 +29,7 @@ cdef extern from "systolic.h" nogil:
 
 VECTOR_BYTES, VECTORS_PER_RUN = VECTOR, MAX_VECTORS
 
-# The columns of `runs`, as in `_engine/systolic.Run`.
+# The columns of `runs`, as in `engine/systolic.Run`.
 cdef enum:
     VECTORS, OFFSET, STATE, FIRST_STATE, FIRST_LINE
 

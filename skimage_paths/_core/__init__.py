@@ -1,0 +1,1 @@
+"""What every operator shares: argument checks, images, keys, residues and threads."""

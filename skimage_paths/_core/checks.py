@@ -1,0 +1,197 @@
+"""Checks of single arguments. An error names the argument, what came and what fits."""
+
+import math
+import numbers
+import os
+import sys
+import warnings
+from collections.abc import Collection, Iterable
+from typing import Any, TypeGuard
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Array = NDArray[Any]
+Shape = tuple[int, ...]
+
+
+def warn(message: str) -> None:
+    """Issue a warning that points at the first caller outside this package."""
+    package = os.path.dirname(os.path.dirname(__file__)) + os.sep
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def check_integer(value: Any, name: str, minimum: int | None = 0) -> int:
+    """Return a whole number, which may have come as a float such as 5.0."""
+    accepted = "a whole number" + ("" if minimum is None else f" >= {minimum}")
+    message = f"`{name}` must be {accepted}; got {value!r}."
+    value = as_number(value, message)
+    if not isinstance(value, numbers.Integral) and not float(value).is_integer():
+        raise ValueError(message)
+    if minimum is not None and value < minimum:
+        raise ValueError(message)
+    return int(value)
+
+
+def check_positive(value: Any, name: str) -> float:
+    """Return a finite number above zero."""
+    message = f"`{name}` must be a finite number > 0; got {value!r}."
+    try:
+        number = float(as_number(value, message))
+    except OverflowError:
+        raise ValueError(message) from None
+    if not 0 < number < math.inf:
+        raise ValueError(message)
+    return number
+
+
+def as_number(value: Any, message: str) -> Any:
+    """Return a real number, or raise `TypeError` with `message`."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(message)
+    return value
+
+
+def is_sequence(value: Any) -> TypeGuard[Iterable[Any]]:
+    """Tell whether `value` holds several items; text counts as one."""
+    return np.iterable(value) and not isinstance(value, str | bytes)
+
+
+def check_flag(value: Any, name: str) -> bool:
+    """Return a truth value, refusing the likes of ``"no"``."""
+    if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
+        raise TypeError(f"`{name}` must be True or False; got {value!r}.")
+    return bool(value)
+
+
+def check_choice(value: Any, name: str, choices: Collection[str]) -> str:
+    """Return one of the strings in `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        accepted = ", ".join(map(repr, choices))
+        raise ValueError(f"`{name}` must be one of {accepted}; got {value!r}.")
+    return value
+
+
+def check_axis(value: Any, name: str, ndim: int) -> int:
+    """Return an axis of an array with `ndim` dimensions, counted from the front."""
+    axis = check_integer(value, name, minimum=None)
+    if not -ndim <= axis < ndim:
+        raise ValueError(
+            f"`{name}` must be in [{-ndim}, {ndim - 1}] for {ndim} dimensions; "
+            f"got {axis}."
+        )
+    return axis % ndim
+
+
+def check_dtype(dtype: np.dtype[Any], name: str) -> None:
+    """Accept bool, every integer and floats of up to 64 bits."""
+    if dtype.kind not in "biuf" or dtype.itemsize > 8:
+        raise TypeError(
+            f"`{name}` must hold bool, integers or floats of at most 64 bits; "
+            f"got dtype {dtype}."
+        )
+
+
+def as_array(value: Any, name: str) -> Array:
+    """Return a plain array of an ordered dtype, without a copy where possible."""
+    if hasattr(value, "__dask_graph__") and value.__dask_graph__() is not None:
+        raise TypeError(
+            f"`{name}` is a Dask array, which this function would load whole. Use "
+            "`skimage_paths.dask`, or call `.compute()` on it first."
+        )
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"`{name}` must be a rectangular array: {error}") from None
+    check_dtype(array.dtype, name)
+    if array.ndim == 0:
+        raise ValueError(f"`{name}` must have 1 or more dimensions; got a scalar.")
+    return array
+
+
+def check_array(value: ArrayLike, name: str) -> Array:
+    """Return an array for an argument that has no mask to excuse missing values."""
+    if np.ma.is_masked(value):
+        raise ValueError(
+            f"`{name}` has masked values, which this argument cannot leave out; "
+            "replace them with `.filled(value)`."
+        )
+    array = as_array(value, name)
+    if count := count_nan(array):
+        raise ValueError(
+            f"`{name}` has {count} NaN value(s), which have no order. Replace them; "
+            "only the path operators can leave pixels out, with `mask`."
+        )
+    return array
+
+
+def count_nan(array: Array, mask: Array | None = None) -> int:
+    """Count the NaN values where `mask` is True."""
+    # The maximum is NaN if any value is, and needs no temporary array.
+    if array.dtype.kind != "f" or array.size == 0 or not np.isnan(array.max()):
+        return 0
+    missing = np.isnan(array)
+    return int(np.count_nonzero(missing if mask is None else missing & mask))
+
+
+def check_out(out: Any, shape: Shape, *dtypes: DTypeLike) -> None:
+    """Make sure that `out` is None, or holds any result of one of `dtypes` exactly."""
+    if out is None:
+        return
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"`out` must be a NumPy array; got {type(out).__name__}.")
+    if out.shape != shape:
+        raise ValueError(f"`out` must have shape {shape}; got {out.shape}.")
+    if not out.flags.writeable:
+        raise ValueError("`out` must be writeable; got a read-only array.")
+    if out.size and any(n > 1 and not out.strides[i] for i, n in enumerate(shape)):
+        raise ValueError("`out` must own each element; got a broadcast view.")
+    if not any(holds(out.dtype, np.dtype(dtype)) for dtype in dtypes):
+        raise TypeError(
+            f"`out` must have a dtype that holds every {np.dtype(dtypes[0])} value; "
+            f"got {out.dtype}, an unsafe cast."
+        )
+
+
+def holds(wide: np.dtype[Any], narrow: np.dtype[Any]) -> bool:
+    """Tell whether every value of `narrow` is a value of `wide`."""
+    # NumPy calls int64 -> float64 safe, but it rounds beyond 2**53.
+    if narrow.kind in "iu" and wide.kind == "f" and wide.itemsize <= narrow.itemsize:
+        return False
+    return wide.kind in "biuf" and bool(np.can_cast(narrow, wide))
+
+
+def convert_exactly(array: Array, dtype: np.dtype[Any]) -> Array | None:
+    """Return `array` as `dtype`, or None if that would change a value."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        converted = array.astype(dtype, copy=False)
+        if holds(dtype, array.dtype):
+            return converted
+        # Mixed comparisons round, so go back too; the way back alone would wrap.
+        back = converted.astype(array.dtype)
+        same = all(np.array_equal(a, array, equal_nan=True) for a in (converted, back))
+    return converted if same else None
+
+
+def check_filtered(result: ArrayLike, values: Array, name: str) -> Array:
+    """Return what the user's function `name` made of `values`, in their dtype."""
+    array = np.asarray(result)
+    if array.shape != values.shape or array.dtype.kind not in "biuf":
+        raise ValueError(
+            f"`{name}` must return an image of shape {values.shape}; got "
+            f"{type(result).__name__} of shape {array.shape} and dtype {array.dtype}."
+        )
+    converted = convert_exactly(array, values.dtype)
+    if converted is None:
+        raise TypeError(
+            f"`{name}` must return values that the image's dtype, {values.dtype}, "
+            f"holds; got other values, of dtype {array.dtype}."
+        )
+    if converted.dtype.kind == "f" and (np.isnan(converted) > np.isnan(values)).any():
+        raise ValueError(f"`{name}` must return ordered values; got NaN.")
+    return converted

@@ -1,0 +1,1 @@
+"""Operators by footprints: lines, reconstruction, criteria, medians and top-hats."""

@@ -1,0 +1,126 @@
+"""Annular openings: keep the pixels that have a partner at some offset."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import Array
+from .._core.docstrings import document
+from .._core.images import check_image
+from .._core.key_filter import map_opening
+from .._core.threads import count_workers
+from .erosion import dilate
+from .footprints import FootprintLike, Points, check_footprint
+
+_DOCS = {
+    "annular": """
+        image : array_like
+            A binary or grey image of any number of dimensions.
+        footprint : array_like or sequence of (array_like, int)
+            Where to look for a partner, usually a ring; it is used together with its
+            reflection. Leave its centre False, or each pixel is its own partner and
+            nothing changes.
+        {channel_axis}
+        {out}
+        {workers}""",
+}
+
+
+@document(**_DOCS)
+def annular_opening(
+    image: ArrayLike,
+    footprint: FootprintLike,
+    *,
+    channel_axis: int | None = None,
+    out: Array | None = None,
+    workers: int | None = None,
+) -> Array:
+    """Remove the bright pixels that have no partner at an offset in `footprint`.
+
+    The result is the minimum of the image and its dilation by the footprint made
+    symmetric [1]_: the opening by paths of two pixels. A pixel with no partner inside
+    the image gets the minimum of the image.
+
+    Parameters
+    ----------
+    {annular}
+
+    Returns
+    -------
+    ndarray
+        The opening, with the shape and dtype of `image`.
+
+    See Also
+    --------
+    annular_closing, rank_max_opening
+
+    References
+    ----------
+    .. [1] {heijmans}
+           Section 4.1.
+
+    Examples
+    --------
+    >>> annular_opening([5, 0, 7, 0, 0, 9, 0], [1, 0, 0, 0, 1])
+    array([5, 0, 5, 0, 0, 0, 0])
+    """
+    return _annular(closing=False, **locals())
+
+
+@document(**_DOCS)
+def annular_closing(
+    image: ArrayLike,
+    footprint: FootprintLike,
+    *,
+    channel_axis: int | None = None,
+    out: Array | None = None,
+    workers: int | None = None,
+) -> Array:
+    """Fill the dark pixels that have no partner at an offset in `footprint`.
+
+    The result is the maximum of the image and its erosion by the footprint made
+    symmetric, the dual of `annular_opening` [1]_.
+
+    Parameters
+    ----------
+    {annular}
+
+    Returns
+    -------
+    ndarray
+        The closing, with the shape and dtype of `image`.
+
+    See Also
+    --------
+    annular_opening, rank_max_closing
+
+    References
+    ----------
+    .. [1] {heijmans}
+           Section 4.1.
+
+    Examples
+    --------
+    >>> annular_closing([4, 9, 2, 9, 9, 0, 9], [1, 0, 0, 0, 1])
+    array([4, 9, 4, 9, 9, 9, 9])
+    """
+    return _annular(closing=True, **locals())
+
+
+def _annular(
+    image: ArrayLike,
+    footprint: FootprintLike,
+    closing: bool,
+    channel_axis: int | None,
+    out: Array | None,
+    workers: int | None,
+) -> Array:
+    checked = check_image(image, channel_axis)
+    element = check_footprint(footprint, len(checked.shape))
+    threads = count_workers(workers)
+
+    def opening(keys: Array) -> Array:
+        offsets = element.offsets(keys.shape)
+        ring = Points(np.unique(np.vstack([offsets, -offsets]), axis=0))
+        return np.minimum(dilate(keys, ring, threads), keys)
+
+    return map_opening(checked, opening, closing, out)

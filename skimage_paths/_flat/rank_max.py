@@ -1,0 +1,170 @@
+"""Rank-max openings, which ask for only part of a footprint."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import Array, check_integer
+from .._core.docstrings import document
+from .._core.images import check_image
+from .._core.key_filter import map_opening
+from .._core.threads import count_workers, run_jobs
+from .._kernels.cancellation import raise_if_cancelled
+from .erosion import dilate, layout_for
+from .footprints import Footprint, FootprintLike, check_footprint, count_points
+
+#: Bytes of keys whose ranks are found together, so that they stay in cache.
+CHUNK = 1 << 17
+
+_DOCS = {
+    "rank_max": """
+        image : array_like
+            A binary or grey image of any number of dimensions.
+        footprint : array_like or sequence of (array_like, int)
+            The window. Its pixels outside the image count as present.
+        rank : int
+            How many pixels of the window must be present: from 1, which changes
+            nothing, to all of them, which gives the plain opening or closing.
+        {channel_axis}
+        {out}
+        {workers}""",
+}
+
+
+@document(**_DOCS)
+def rank_max_opening(
+    image: ArrayLike,
+    footprint: FootprintLike,
+    rank: int,
+    *,
+    channel_axis: int | None = None,
+    out: Array | None = None,
+    workers: int | None = None,
+) -> Array:
+    """Open by a footprint of which only `rank` pixels need to fit.
+
+    The result is the minimum of the image and the dilation of its `rank`-th largest
+    value in each window [1]_. That is the supremum of the openings by every subset of
+    `rank` pixels of the footprint, so it tolerates dark noise inside objects.
+
+    Parameters
+    ----------
+    {rank_max}
+
+    Returns
+    -------
+    ndarray
+        The opening, with the shape and dtype of `image`.
+
+    See Also
+    --------
+    rank_max_closing, annular_opening
+
+    References
+    ----------
+    .. [1] {gronde}
+           Section 2.
+
+    Examples
+    --------
+    >>> rank_max_opening([0, 0, 5, 6, 0, 7, 0, 0, 0, 9, 0, 0, 0], np.ones(4), 3)
+    array([0, 0, 5, 5, 0, 5, 0, 0, 0, 0, 0, 0, 0])
+    """
+    return _rank_max(closing=False, **locals())
+
+
+@document(**_DOCS)
+def rank_max_closing(
+    image: ArrayLike,
+    footprint: FootprintLike,
+    rank: int,
+    *,
+    channel_axis: int | None = None,
+    out: Array | None = None,
+    workers: int | None = None,
+) -> Array:
+    """Close by a footprint of which only `rank` pixels need to fit.
+
+    The result is the maximum of the image and the erosion of its `rank`-th smallest
+    value in each window [1]_, the dual of `rank_max_opening`.
+
+    Parameters
+    ----------
+    {rank_max}
+
+    Returns
+    -------
+    ndarray
+        The closing, with the shape and dtype of `image`.
+
+    See Also
+    --------
+    rank_max_opening, annular_closing
+
+    References
+    ----------
+    .. [1] {gronde}
+           Section 2.
+
+    Examples
+    --------
+    >>> rank_max_closing([9, 9, 4, 3, 9, 2, 9, 9, 9, 0, 9, 9, 9], np.ones(4), 3)
+    array([9, 9, 4, 4, 9, 4, 9, 9, 9, 9, 9, 9, 9])
+    """
+    return _rank_max(closing=True, **locals())
+
+
+def _rank_max(
+    image: ArrayLike,
+    footprint: FootprintLike,
+    rank: int,
+    closing: bool,
+    channel_axis: int | None,
+    out: Array | None,
+    workers: int | None,
+) -> Array:
+    checked = check_image(image, channel_axis)
+    element = check_footprint(footprint, len(checked.shape))
+    spare = count_points(element) - check_integer(rank, "rank", minimum=1)
+    if spare < 0:
+        raise ValueError(
+            f"`rank` must be from 1 to {count_points(element)}, the number of pixels "
+            f"in `footprint`; got {rank}."
+        )
+    threads = count_workers(workers)
+
+    def opening(keys: Array) -> Array:
+        ranked = _erode_sparing(keys, element, spare, threads)
+        return np.minimum(dilate(ranked, element, threads), keys)
+
+    return map_opening(checked, opening, closing, out, narrow=True)
+
+
+def _erode_sparing(
+    keys: Array, footprint: Footprint, spare: int, workers: int
+) -> Array:
+    """Return the highest level that at most `spare` pixels of each window are below."""
+    offsets = footprint.offsets(keys.shape)
+    layout = layout_for(keys, [offsets])
+    shifts = (offsets @ layout.strides).tolist()
+    bits = int(keys.max()).bit_length()
+    source = np.full(layout.size, keys.max())
+    layout.view(source)[...] = keys
+    levels = np.zeros_like(source)
+    chunk = CHUNK // keys.itemsize
+
+    def select(start: int) -> None:
+        # The level is found bit by bit, since comparing and counting vectorise.
+        level = levels[start : min(start + chunk, layout.stop)]
+        below = np.empty(len(level), bool)
+        count = np.empty(len(level), np.min_scalar_type(max(len(shifts), spare)))
+        for bit in reversed(range(bits)):
+            trial = level | keys.dtype.type(1 << bit)
+            count.fill(0)
+            for shift in shifts:
+                np.less(source[start + shift :][: len(level)], trial, out=below)
+                count += below.view(np.uint8)
+            np.maximum(level, trial * (count <= spare), out=level)
+            raise_if_cancelled()
+
+    run_jobs(select, range(layout.start, layout.stop, chunk), workers)
+    return layout.view(levels).copy()

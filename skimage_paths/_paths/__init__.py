@@ -1,0 +1,1 @@
+"""Plain, incomplete and robust path openings, their borders and their engine."""

@@ -1,0 +1,1 @@
+"""Finding vessels, cracks and fibres, and measuring them."""

@@ -1,0 +1,1 @@
+"""What `skimage_paths.data` draws on: downloaded files and generated fibres."""

@@ -1,0 +1,52 @@
+"""Fetch a sample file once, and check that it is the right one."""
+
+import hashlib
+import os
+from pathlib import Path
+
+_HOST = "https://raw.githubusercontent.com"
+#: The folder and the SHA-256 of each file. The addresses name commits, so never move.
+_FILES = {
+    "DNAG.tif": (
+        "path-openings/morphological_path_operators/"
+        "467b43b0473a6c48701d8d6be98638a29d822b4e/Paths_2D/images",
+        "74d7d84eb6d7e9b4ca99aa3c075978b1db39fd3e4d1961b9c630349a85f1c75d",
+    ),
+    "BIR_20110607_062400_10.fit": (
+        "sunpy/radiospectra/"
+        "f395c5f4314b5caea0e776ad2c4ddfbb0fc4a5b6/radiospectra/tests/data",
+        "bebc63960ac5013157f8b1354b2533cd0ce50d7d02f8e33b14383660278790b4",
+    ),
+}
+
+
+def read_file(name: str) -> bytes:
+    """Return a file from the user's folder, or else from the cache or the network."""
+    folder, digest = _FILES[name]
+    url = f"{_HOST}/{folder}/{name}"
+    local = os.environ.get("SKIMAGE_PATHS_DATA")
+    if local and (path := Path(local).expanduser() / name).is_file():
+        content = path.read_bytes()
+        if hashlib.sha256(content).hexdigest() != digest:
+            raise ValueError(
+                f"{path} has the wrong SHA-256 hash; replace it with {url}."
+            )
+        return content
+    advice = f"save {url} in a folder and set SKIMAGE_PATHS_DATA to that folder"
+    advice += f" ({local} does not hold it)." if local else "."
+    try:
+        import pooch
+    except ImportError as error:
+        raise ModuleNotFoundError(
+            f"Downloading {name} needs pooch. Run `pip install pooch`, or {advice}",
+            name="pooch",
+        ) from error
+    from requests import RequestException  # pooch downloads with it
+
+    try:
+        cache = pooch.os_cache("skimage_paths")
+        return Path(pooch.retrieve(url, f"sha256:{digest}", name, cache)).read_bytes()
+    except RequestException as error:
+        raise ConnectionError(
+            f"Could not download {name}. Connect to the internet, or {advice}"
+        ) from error

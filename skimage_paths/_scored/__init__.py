@@ -1,0 +1,1 @@
+"""Operators that score whole paths: ranks, best paths, transforms and cycles."""

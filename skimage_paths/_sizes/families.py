@@ -1,0 +1,339 @@
+"""Families of openings indexed by size, and the work that their sizes share."""
+
+import inspect
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _kernels
+from .._core.checks import (
+    Array,
+    Shape,
+    check_choice,
+    check_filtered,
+    check_integer,
+    is_sequence,
+)
+from .._core.key_filter import raise_floor
+from .._core.keys import Keys, from_keys, narrow_keys, sort_order, to_keys
+from .._core.threads import count_workers
+from .._flat.criteria import largest_criterion
+from .._flat.erosion import dilate, erode, layout_for, open_keys
+from .._flat.footprints import (
+    FootprintLike,
+    check_connectivity,
+    check_footprint,
+    disk,
+    neighbours,
+    reach,
+)
+from .._flat.geodesic import ORDERS, grow
+from .._flat.segments import MODES, check_angles, open_by_segments
+from .._grid.graphs import AdjacencyLike, Graph
+from .._kernels.cancellation import raise_if_cancelled
+from .._paths.path_filter import check_path_filter
+
+FamilyLike = str | Callable[[Array, int], ArrayLike]
+Openings = Iterator[tuple[int, Array]]
+
+
+class Family:
+    """Openings of channels of one shape and dtype, by sizes from 1 on."""
+
+    #: Whether every pixel keeps a value of the image without `raise_floor`.
+    covers = False
+
+    def __init__(self, shape: Shape, dtype: np.dtype[Any], workers: int) -> None:
+        self.shape, self.dtype, self.workers = shape, dtype, workers
+        self.ndim = len(shape)
+
+    def configure(self) -> None:
+        """Check and keep the family's options, which are this method's keywords."""
+
+    def reach(self, size: int) -> int | None:
+        """Return how far the filters up to `size` look; None if there is no bound."""
+        return None
+
+    def sieve(
+        self, values: Array, sizes: Sequence[int], closing: bool
+    ) -> Iterator[tuple[int, Keys]]:
+        """Yield each of the increasing `sizes`, first to last or last to first.
+
+        With it comes the filtered image, valid until the next one is asked for.
+        """
+        keys, decode = _cheap_keys(values, closing)
+        for size, opened in self.openings(keys, sizes):
+            if not self.covers:
+                opened = raise_floor(opened, keys, values.dtype)
+            yield size, Keys(opened, decode)
+            raise_if_cancelled()
+
+    def apply(self, values: Array, size: int, closing: bool) -> Array:
+        """Return the opening or the closing of one size."""
+        ((_, (keys, decode)),) = self.sieve(values, [size], closing)
+        return decode(keys)
+
+    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
+        """Like `sieve`, on keys and with 0 where nothing fits."""
+        raise NotImplementedError
+
+
+def _cheap_keys(values: Array, closing: bool) -> Keys:
+    """Return narrow keys, or else the keys that cost least to decode at every size."""
+    keys = narrow_keys(values, closing)
+    plain = values.dtype.kind == "f" and keys.array.itemsize == values.itemsize
+    if not plain or np.signbit(values).any():
+        return keys
+    # Floats without a sign are in the order of their bits.
+    bits = to_keys(values.view(keys.array.dtype), closing)
+    decode = partial(from_keys, dtype=bits.dtype, reverse=closing)
+    return Keys(bits, lambda result: decode(result).view(values.dtype))
+
+
+class Squares(Family):
+    """Multiples of one footprint: each erosion continues the one before."""
+
+    covers = True
+
+    def configure(self) -> None:
+        self.unit = neighbours(self.ndim, self.ndim)
+
+    def reach(self, size: int) -> int:
+        return 2 * reach(self.unit.scaled(size))
+
+    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
+        eroded, done = keys, 0
+        buffers = [np.empty_like(keys) for _ in range(2)]
+        for size in sizes:
+            erode(eroded, self.unit.scaled(size - done), self.workers, buffers[0])
+            eroded, done = buffers[0], size
+            yield size, dilate(eroded, self.unit.scaled(size), self.workers, buffers[1])
+            buffers.reverse()
+
+
+class Diamonds(Squares):
+    """Multiples of the cross."""
+
+    def configure(self) -> None:
+        self.unit = neighbours(1, self.ndim)
+
+
+def _nest(opening: Callable[[int], Array], sizes: Sequence[int]) -> Openings:
+    """Join each opening with those of the larger sizes, which makes a granulometry."""
+    larger = None
+    for size in reversed(sizes):
+        opened = opening(size)
+        larger = opened if larger is None else np.maximum(opened, larger, out=opened)
+        yield size, larger
+
+
+class Disks(Family):
+    """Digital disks, made to nest."""
+
+    covers = True
+
+    def reach(self, size: int) -> int:
+        return 2 * size
+
+    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
+        return _nest(
+            lambda size: open_keys(keys, disk(size, keys.shape), self.workers), sizes
+        )
+
+
+class Lines(Family):
+    """Straight segments, made to nest."""
+
+    def configure(self, angles: ArrayLike | None = None, mode: str = "inside") -> None:
+        self.directions = check_angles(angles, self.ndim)
+        self.mode = check_choice(mode, "mode", MODES)
+
+    def reach(self, size: int) -> int:
+        return max(size - 1, 0)
+
+    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
+        options = self.directions, self.mode, self.workers
+        return _nest(lambda size: open_by_segments(keys, size, *options), sizes)
+
+
+class PathOpenings(Family):
+    """Path openings, which run on values since a border mode can add one."""
+
+    def configure(
+        self,
+        adjacency: AdjacencyLike = None,
+        constrained: bool = False,
+        spacing: float | Sequence[float] | None = None,
+        mode: str = "inside",
+        cval: float = 0,
+        margin: int | None = None,
+    ) -> None:
+        self.filter = partial(
+            check_path_filter,
+            self.shape,
+            adjacency=adjacency,
+            constrained=constrained,
+            spacing=spacing,
+            mode=mode,
+            cval=cval,
+            margin=margin,
+            workers=self.workers,
+        )
+        self.mode = self.filter(self.dtype, False, 1).border.mode
+
+    def reach(self, size: int) -> int | None:
+        terms = self.filter(self.dtype, False, max(size, 1)).terms
+        if self.mode == "wrap" or any(isinstance(t.adjacency, Graph) for t in terms):
+            return None
+        return max(max(term.reach) for term in terms)
+
+    def sieve(
+        self, values: Array, sizes: Sequence[int], closing: bool
+    ) -> Iterator[tuple[int, Keys]]:
+        if self.mode == "inside" and values.dtype.kind != "b":
+            # No value comes from outside, so all lengths can share one set of keys.
+            source, decode = narrow_keys(values, closing, rank=True)
+            closing = False
+        else:
+            source, decode = Keys(values, np.asarray)
+        for size in sizes:
+            opening = self.filter(source.dtype, closing, size)
+            yield size, Keys(opening(source, None), decode)
+
+
+class Areas(Family):
+    """One tree of components serves every size."""
+
+    def configure(self, connectivity: int | None = 1) -> None:
+        self.unit = neighbours(check_connectivity(connectivity, self.ndim), self.ndim)
+
+    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
+        kernel, offsets = _kernels.load("components"), self.unit.offsets(keys.shape)
+        layout = layout_for(keys, [offsets])
+        steps = (offsets[offsets.any(axis=1)] @ layout.strides).astype(np.intp)
+        places = layout.view(np.arange(layout.size, dtype=np.intp)).ravel()
+        order = places[sort_order(keys)[::-1]]
+        del places
+        parents, areas = np.zeros((2, layout.size), np.intp)
+        kernel.build_tree(order, steps, parents, areas)
+        image = layout.embed(keys)
+        for size in sizes:
+            if size > keys.size:
+                image.fill(0)
+            else:
+                kernel.prune(image, order, parents, areas, size)
+            yield size, layout.view(image).copy()
+
+
+class Criteria(Family):
+    """What comes back at one size is part of the seed for the next smaller one."""
+
+    def configure(
+        self,
+        criterion_size: int = 1,
+        footprint: FootprintLike | None = None,
+        order: str = "open-dilate",
+    ) -> None:
+        self.criterion_size = check_integer(criterion_size, "criterion_size")
+        self.unit = check_footprint(footprint, self.ndim)
+        self.order = check_choice(order, "order", ORDERS)
+
+    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
+        grown = None
+        for size in reversed(sizes):
+            seed = open_keys(keys, self.unit.scaled(size), self.workers)
+            if grown is not None:
+                np.maximum(seed, grown, out=seed)
+            criterion = min(self.criterion_size, largest_criterion(size, self.order))
+            grown = grow(seed, keys, self.unit, criterion, self.order, self.workers)
+            yield size, grown
+
+
+class Reconstructions(Criteria):
+    """Openings by reconstruction: a criterion of size 0."""
+
+    def configure(  # type: ignore[override]
+        self, footprint: FootprintLike | None = None
+    ) -> None:
+        super().configure(0, footprint)
+
+
+class Custom(Family):
+    """A user's opening. Its closing is the opening of the reversed values."""
+
+    def __init__(
+        self, function: Callable[..., ArrayLike], options: dict[str, Any]
+    ) -> None:
+        self.function, self.options = function, options
+
+    def sieve(
+        self, values: Array, sizes: Sequence[int], closing: bool
+    ) -> Iterator[tuple[int, Keys]]:
+        negate = np.negative if values.dtype.kind == "f" else np.invert
+        source = negate(values) if closing else values
+        for size in sizes:
+            result = self.function(source.copy(), size, **self.options)
+            opened = check_filtered(result, source, "family")
+            yield size, Keys(opened, negate if closing else np.asarray)
+
+
+FAMILIES: dict[str, type[Family]] = {
+    "square": Squares,
+    "diamond": Diamonds,
+    "disk": Disks,
+    "line": Lines,
+    "path": PathOpenings,
+    "area": Areas,
+    "reconstruction": Reconstructions,
+    "criteria": Criteria,
+}
+
+
+def check_family(
+    family: FamilyLike,
+    shape: Shape,
+    dtype: np.dtype[Any],
+    workers: int | None,
+    options: dict[str, Any],
+) -> Family:
+    """Return the family that a user names, for channels of `shape` and `dtype`."""
+    threads = count_workers(workers)
+    if callable(family):
+        return Custom(family, options)
+    if not isinstance(family, str) or family not in FAMILIES:
+        raise ValueError(
+            f"`family` must be one of {', '.join(map(repr, FAMILIES))}, or a function "
+            f"(image, size); got {family!r}."
+        )
+    result = FAMILIES[family](shape, dtype.newbyteorder("="), threads)
+    accepted = inspect.signature(result.configure).parameters
+    if unknown := sorted(options.keys() - accepted.keys()):
+        names = ", ".join(f"`{name}`" for name in accepted) or "no options"
+        raise TypeError(f"The family {family!r} takes {names}; got `{unknown[0]}`.")
+    result.configure(**options)
+    return result
+
+
+def check_sizes(sizes: Any, minimum: int | None = None) -> list[int]:
+    """Return whole sizes in the order given; a number n stands for 1 to n."""
+    if not is_sequence(sizes):
+        return list(range(1, check_integer(sizes, "sizes", minimum=1) + 1))
+    result = [check_integer(size, "sizes", minimum) for size in sizes]
+    if not result or max(map(abs, result)) >= 2**62:
+        raise ValueError(
+            f"`sizes` must hold one or more whole numbers below 2**62; got {sizes!r}."
+        )
+    return result
+
+
+def split_sizes(sizes: Sequence[int]) -> Iterator[tuple[bool, list[int]]]:
+    """Yield False and the sizes of the openings, then True and those of the closings.
+
+    Each list is positive and increasing, and an empty one is left out.
+    """
+    for closing, sign in (False, 1), (True, -1):
+        if side := sorted({sign * size for size in sizes if sign * size > 0}):
+            yield closing, side

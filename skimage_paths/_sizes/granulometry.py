@@ -1,0 +1,284 @@
+"""Size distributions: how much of an image each of a family of openings removes."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import Array, check_choice, check_flag
+from .._core.docstrings import document
+from .._core.extremes import extreme
+from .._core.images import check_masked_image
+from .families import FamilyLike, check_family, check_sizes
+from .region_sums import Regions, check_labels, measure, zero_volumes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+CURVES = ("spectrum", "distribution", "removed", "volumes")
+
+
+@dataclass(frozen=True, eq=False)
+class Granulometry:
+    """The curves that `granulometry` measures.
+
+    Each curve has the sizes on its last axis. Before it comes an axis of labels if
+    there are labels, and before that one of channels if there are channels.
+
+    Attributes
+    ----------
+    sizes : ndarray of int
+        The sizes used, increasing, in pixels. Negative ones are closings.
+    volumes : ndarray
+        The sum of each filtered image. For an integer or boolean image it is exact:
+        int64, or Python integers if that is too small. For a float image, float64.
+    removed : ndarray
+        What each opening takes from `total`, or each closing adds to it.
+    distribution : ndarray of float
+        ``1 - volumes / total``, which never decreases with the size and is negative
+        for closings. If the image has negative values, volumes are taken above its
+        minimum. It is 0 where there is no volume at all.
+    spectrum : ndarray of float
+        The share of the volume that survives each size but not the next one further
+        from 0, so an object counts at the largest size that it holds. The outermost
+        size has no next one and gets 0: measure one step beyond the largest object.
+    total : scalar or ndarray
+        The sum of the image itself.
+    labels : ndarray of int or None
+        The label of each row.
+
+    Examples
+    --------
+    Two bars, 2 and 4 pixels long. A third of the volume holds no more than a length
+    of 2:
+
+    >>> curves = granulometry([0, 1, 1, 0, 1, 1, 1, 1, 0], 5, "line")
+    >>> curves.removed
+    array([0, 0, 2, 2, 6])
+    >>> curves.spectrum.round(2)
+    array([0.  , 0.33, 0.  , 0.67, 0.  ])
+    >>> int(curves.sizes[curves.spectrum.argmax()])
+    4
+    """
+
+    sizes: Array
+    volumes: Array
+    removed: Array
+    distribution: Array
+    spectrum: Array
+    total: Any
+    labels: Array | None = None
+
+    def plot(
+        self, ax: "Axes | None" = None, *, curve: str = "spectrum", **kwargs: Any
+    ) -> "Axes":
+        """Draw a curve against the size, with one line for each channel and label.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. Default: the current axes.
+        curve : {"spectrum", "distribution", "removed", "volumes"}, optional
+            What to draw.
+        **kwargs
+            Passed on to `matplotlib.axes.Axes.plot`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
+        rows = getattr(self, check_choice(curve, "curve", CURVES)).astype(float)
+        if ax is None:
+            try:
+                from matplotlib import pyplot
+            except ImportError as error:
+                raise ImportError(_missing("`plot`", "matplotlib", "plot")) from error
+            ax = pyplot.gca()
+        for index in np.ndindex(rows.shape[:-1]):
+            names = [f"channel {position}" for position in index]
+            if self.labels is not None:
+                names[-1] = f"label {self.labels[index[-1]]}"
+            style = {"label": ", ".join(names) or None, **kwargs}
+            ax.plot(self.sizes, rows[index], **style)
+        ax.set(xlabel="size (pixels)", ylabel=curve)
+        ax.locator_params(axis="x", integer=True)
+        if rows.ndim > 1 and 0 < rows[..., 0].size <= 10:
+            ax.legend()
+        return ax
+
+
+# Pickles find the class under its public name.
+Granulometry.__module__ = "skimage_paths"
+
+
+@document()
+def granulometry(
+    image: ArrayLike,
+    sizes: int | Iterable[int],
+    family: FamilyLike = "disk",
+    *,
+    labels: ArrayLike | None = None,
+    mask: ArrayLike | None = None,
+    progress: bool = False,
+    channel_axis: int | None = None,
+    workers: int | None = None,
+    **kwargs: Any,
+) -> Granulometry:
+    """Measure the sizes of the structures in an image, without segmenting it.
+
+    The image is opened at each size and summed. What disappears from one size to the
+    next belongs to bright structures of that size [1]_ [2]_; closings do the same for
+    dark ones.
+
+    Parameters
+    ----------
+    image : array_like
+        A binary or grey image of any number of dimensions, with finite values.
+    sizes : int or sequence of int
+        The sizes, in pixels; a number n stands for 1 to n. Negative sizes are
+        closings, and 0 is the image itself. They are sorted, and repeats dropped.
+    family : str or callable, optional
+        ``"square"``, ``"diamond"`` or ``"disk"`` (the size is the radius), ``"line"``
+        or ``"path"`` (the length), ``"area"`` (the number of pixels),
+        ``"reconstruction"``, ``"criteria"``, or an opening ``function(image, size)``.
+        Digital disks and segments do not nest, so there each opening is joined with
+        those of the larger `sizes`. See :ref:`families`.
+    labels : array_like of int, optional
+        Regions to sum over separately; 0 is the background and gets no row. The
+        filters see the whole image, so each size still takes one pass.
+    mask : array_like of bool, optional
+        Where this is False nothing fits and nothing is summed; NaN is allowed there.
+    progress : bool, optional
+        Show a progress bar. Needs tqdm.
+    {channel_axis}
+    {workers}
+    **kwargs
+        Options of the family, such as `angles` for ``"line"``.
+
+    Returns
+    -------
+    Granulometry
+        With `sizes`, `volumes`, `removed`, `distribution`, `spectrum` and `plot()`.
+
+    See Also
+    --------
+    size_transform
+
+    References
+    ----------
+    .. [1] J. Serra, Image Analysis and Mathematical Morphology, Academic Press, 1982,
+           chapter 10.
+    .. [2] {najman}
+
+    Examples
+    --------
+    >>> bars = np.array([0, 1, 1, 0, 1, 1, 1, 1, 0, 1, 1, 0])
+    >>> result = granulometry(bars, [1, 2, 3, 4, 5], "line")
+    >>> result.volumes
+    array([8, 8, 4, 4, 0])
+    >>> result.spectrum
+    array([0. , 0.5, 0. , 0.5, 0. ])
+    """
+    checked = check_masked_image(image, mask, channel_axis)
+    shape, dtype = checked.shape, checked.array.dtype
+    used = sorted(set(check_sizes(sizes)))
+    filters = check_family(family, shape, dtype, workers, kwargs)
+    owners = None if labels is None else check_labels(labels, shape)
+    names = None if owners is None else np.unique(owners[owners > 0])
+    channels = list(checked.channels())
+    lowest = [check_finite(values, usable) for values, usable in channels]
+
+    rows = (len(channels), 1 if names is None else len(names))
+    volumes, total = zero_volumes((*rows, len(used)), dtype), zero_volumes(rows, dtype)
+    floor = zero_volumes(rows, dtype)
+    with _progress(progress, len(channels) * sum(map(bool, used))) as advance:
+        for index, (values, usable) in enumerate(channels):
+            regions = Regions(shape, usable, owners, names)
+            total[index], volumes[index] = measure(
+                values, usable, regions, filters, used, advance
+            )
+            with np.errstate(over="ignore"):
+                floor[index] = regions.counts.astype(floor.dtype) * lowest[index]
+    # Drop the axis of channels, and that of labels, unless the user gave them.
+    keep = (
+        0 if checked.channel_axis is None else slice(None),
+        0 if names is None else slice(None),
+        ...,
+    )
+    return build_granulometry(used, volumes[keep], total[keep], floor[keep], names)
+
+
+def check_finite(values: Array, mask: Array | None) -> int | float:
+    """Refuse infinite values. Return the lowest value if it is negative, or else 0."""
+    if values.dtype.kind in "bu":
+        return 0
+    lowest = min(extreme(values, mask, top=False).item(), 0)
+    if lowest == -np.inf or extreme(values, mask, top=True) == np.inf:
+        raise ValueError(
+            "`image` must be finite to have a volume; got infinite values. Leave them "
+            "out with `mask=np.isfinite(image)`."
+        )
+    return lowest
+
+
+def build_granulometry(
+    sizes: Sequence[int],
+    volumes: Array,
+    total: Array,
+    floor: Array,
+    labels: Array | None = None,
+) -> Granulometry:
+    """Return the curves for the summed `volumes` at the increasing `sizes`.
+
+    `total` is the volume of the image, and `floor` that of the level from which the
+    distribution is measured. Both lack the last axis of `volumes`.
+    """
+    steps = np.array(sizes, np.int64)
+    with np.errstate(over="ignore", invalid="ignore"):
+        lost = total[..., None] - volumes
+        scale = (total[..., None] - floor[..., None]).astype(float)
+    if not (np.isfinite(lost.astype(float)).all() and np.isfinite(scale).all()):
+        raise OverflowError("The volume of `image` exceeds float64; scale it down.")
+
+    def share(amounts: Array) -> Array:
+        result = np.zeros(amounts.shape)
+        return np.divide(amounts.astype(float), scale, out=result, where=scale > 0)
+
+    # What goes between two sizes counts at the one nearer to 0. Between a closing and
+    # an opening it is smaller than both, and counts at neither.
+    between, spectrum = share(np.diff(lost)), np.zeros(volumes.shape)
+    spectrum[..., :-1] += between * (steps[:-1] >= 0)
+    spectrum[..., 1:] += between * (steps[1:] <= 0)
+    removed = np.where(steps < 0, -lost, lost)
+    volumes, removed, total = map(_compact, (volumes, removed, total))
+    return Granulometry(
+        steps, volumes, removed, share(lost), spectrum, total[()], labels
+    )
+
+
+def _compact(volumes: Array) -> Array:
+    """Return Python integers as int64 if they all fit."""
+    fits = volumes.dtype == object and all(abs(v) < 2**63 for v in volumes.flat)
+    return volumes.astype(np.int64) if fits else volumes
+
+
+@contextmanager
+def _progress(show: bool, steps: int) -> Iterator[Callable[[], object]]:
+    """Give the function to call after each step."""
+    if not check_flag(show, "progress"):
+        yield lambda: None
+        return
+    try:
+        from tqdm import tqdm
+    except ImportError as error:
+        raise ImportError(_missing("`progress=True`", "tqdm", "progress")) from error
+    with tqdm(total=steps, desc="granulometry", unit="size") as bar:
+        yield bar.update
+
+
+def _missing(feature: str, package: str, extra: str) -> str:
+    return f"{feature} needs {package}: `pip install 'skimage_paths[{extra}]'`."

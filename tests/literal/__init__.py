@@ -1,0 +1,1 @@
+"""The operators as their definitions read, sharing no code with the package."""

@@ -1,0 +1,185 @@
+"""Every algorithm and every way of cutting up the work gives the same opening."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from helpers import assert_same, images, random_image
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from literal import paths as literal
+from scipy import ndimage
+
+import skimage_paths as sp
+from skimage_paths._grid.graphs import to_graph
+from skimage_paths._paths.engine import any_graph, choice, jobs, sweep, systolic
+
+SWEEP = {(choice, "WINDOW_PER_LINE"): 0, (choice, "CHAIN_PER_LINE"): 0}
+SYSTOLIC = {(choice, "SYSTOLIC_PER_LINE"): 0, (choice, "SYSTOLIC_PER_CELL"): 0}
+NOT_DENSE = {
+    (choice, f"{name}_PER_LINE"): 2**30 for name in ("WINDOW", "CHAIN", "SYSTOLIC")
+}
+SETTINGS = {
+    "default": {},
+    "sweep": SWEEP,
+    "deep recursion": {
+        **SWEEP,
+        (choice, "ORDERED_BYTES"): 2**40,
+        (sweep, "CHUNK"): 16,
+        (sweep, "CACHE"): 0,
+        (sweep, "MEMORY"): 1,
+    },
+    "systolic": SYSTOLIC,
+    "small blocks": {
+        **SYSTOLIC,
+        (systolic, "BLOCK"): 4096,
+        (systolic, "CHECKPOINTS"): 0,
+    },
+    "counting and ordered": NOT_DENSE,
+    "ordered gives up": {**NOT_DENSE, (choice, "ORDERED_PER_UPDATE"): 2**60},
+    "tiles": {(jobs, "TILE"): 4096, (jobs, "ROW"): 100, (jobs, "WORK_PER_THREAD"): 1},
+}
+
+
+@pytest.fixture(params=SETTINGS)
+def setting(request, monkeypatch):
+    for (module, name), value in SETTINGS[request.param].items():
+        monkeypatch.setattr(module, name, value)
+
+
+def by_recurrence(image, length):
+    cones = map(literal.cone_steps, literal.directions(image.ndim))
+    return np.max([literal.opening_by_recurrence(image, length, s) for s in cones], 0)
+
+
+def texture(shape, dtype):
+    smooth = ndimage.gaussian_filter(np.random.default_rng(1).random(shape), 1)
+    unit = (smooth - smooth.min()) / np.ptp(smooth)
+    if dtype == "?":
+        return unit > np.median(unit)
+    return (unit * (np.iinfo(dtype).max if dtype[0] == "u" else 1)).astype(dtype)
+
+
+@cache
+def opened_texture(shape, length, dtype):
+    return by_recurrence(texture(shape, dtype), length)
+
+
+@pytest.mark.parametrize(
+    ("shape", "length", "dtype"),
+    [
+        ((70, 131), 12, "?"),
+        ((70, 131), 150, "u1"),
+        ((20, 600), 9, "u1"),
+        ((400, 5), 25, "u2"),
+        ((260, 270), 7, "f4"),
+        ((260, 270), 11, "f8"),
+        ((40, 1700), 41, "f8"),
+        ((20, 17, 23), 6, "u1"),
+        ((20, 17, 23), 9, "?"),
+        ((5, 6, 4, 7), 4, "u1"),
+        ((5000,), 37, "u2"),
+    ],
+    ids=str,
+)
+def test_larger_images(cpu_target, setting, shape, length, dtype):
+    result = sp.path_opening(texture(shape, dtype), length, workers=2)
+    assert_same(result, opened_texture(shape, length, dtype))
+
+
+@settings(max_examples=min(settings().max_examples, 25))
+@given(image=images(max_side=14), length=st.integers(1, 16))
+def test_random_images(cpu_target, setting, image, length):
+    assume(image.dtype != bool or not image.all())  # the oracle's floor is the minimum
+    assert_same(sp.path_opening(image, length), by_recurrence(image, length))
+
+
+@cache
+def opened_on_graphs(function, shape):
+    image = random_image(shape, "u2")
+    mask = np.random.default_rng(0).random(shape) < 0.95
+    graphs = [to_graph(cone, shape).to_matrix() for cone in sp.cones(len(shape))]
+    return image, mask, function(image, 8, 2, graphs, mask=mask)
+
+
+@pytest.mark.parametrize(
+    "function", [sp.incomplete_path_opening, sp.robust_path_opening]
+)
+@pytest.mark.parametrize("shape", [(60, 150), (11, 12, 13), (9000,)])
+def test_gaps_on_the_grid_equal_gaps_on_its_graph(cpu_target, setting, function, shape):
+    image, mask, expected = opened_on_graphs(function, shape)
+    assert_same(function(image, 8, 2, mask=mask, workers=3), expected)
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2", "f4", "f8"])
+@pytest.mark.parametrize(
+    ("length", "missing"), [(5, 0), (33, 0), (70, 0), (37, 1), (20, 3), (34, 8)]
+)
+def test_systolic_equals_sweep(cpu_target, monkeypatch, dtype, length, missing):
+    # Lengths that fill the lanes in different ways, and more states than one run takes.
+    image = random_image((45, 52), dtype)
+    mask = np.random.default_rng(0).random(image.shape) < 0.97
+    monkeypatch.setattr("skimage_paths._core.keys._rank_few", lambda *_: None)
+    monkeypatch.setattr("skimage_paths._paths.path_filter.WORTH_RANKING", np.inf)
+    results = []
+    for name in ("sweep", "small blocks"):
+        with monkeypatch.context() as patch:
+            for (module, constant), value in SETTINGS[name].items():
+                patch.setattr(module, constant, value)
+            results.append(
+                sp.incomplete_path_opening(
+                    image, length, missing, sp.cone((1, -1)), mask=mask
+                )
+            )
+    assert len(np.unique(results[0])) > 3
+    assert_same(*results)
+
+
+def test_constrained_tiles_equal_one_sweep(setting, monkeypatch):
+    image = random_image((90, 140))
+    result = sp.robust_path_opening(image, 7, 1, constrained=True)
+    monkeypatch.undo()
+    assert_same(
+        result, sp.robust_path_opening(image, 7, 1, constrained=True, workers=1)
+    )
+
+
+def test_tiles_of_background_are_skipped(monkeypatch):
+    image = np.full((300, 64), 5, np.uint8)
+    image[200:230] = np.maximum(random_image((30, 64)), 5)
+    for (module, name), value in SETTINGS["tiles"].items():
+        monkeypatch.setattr(module, name, value)
+    opened = []
+
+    def open_tile(keys, *arguments):
+        opened.append(keys.max())
+        return choice.open_tile(keys, *arguments)
+
+    monkeypatch.setattr(jobs, "open_tile", open_tile)
+    assert_same(sp.path_opening(image, 6), by_recurrence(image, 6))
+    assert min(opened) > 5
+
+
+def test_cycles_with_little_memory(setting, monkeypatch):
+    monkeypatch.setattr(any_graph, "MEMORY", 0)
+    image, steps = random_image((50, 60)), [(0, 1), (1, 0), (-1, -1)]
+    expected = literal.opening_by_recurrence(image, 11, steps)
+    assert_same(sp.path_opening(image, 11, sp.Adjacency(steps)), expected)
+
+
+@pytest.mark.parametrize("level", [True, np.uint8(7)])
+def test_lengths_beyond_16_bits(level):
+    image = np.zeros((3, 140_000), type(level))
+    image[0, :69_999] = image[2, 70_000:] = level
+    image[0, -1] = 3  # a third grey level
+    expected = np.zeros_like(image)
+    expected[2, 70_000:] = level
+    assert_same(sp.path_opening(image, 70_000, sp.cone((0, 1))), expected)
+
+
+def test_a_gap_ends_a_run_that_would_fill_16_bits(cpu_target):
+    image = np.zeros((2, 70_000), bool)
+    image[0, :62_005] = True
+    expected = image.copy()
+    image[0, 62_006:][:4999] = True
+    assert_same(sp.path_opening(image, 5000, sp.cone((1, 1)), workers=1), expected)

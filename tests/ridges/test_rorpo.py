@@ -1,0 +1,163 @@
+import itertools
+from functools import partial
+
+import numpy as np
+import pytest
+from helpers import assert_same, images, negate, random_image
+from hypothesis import given
+from hypothesis import strategies as st
+from literal import paths as literal
+from scipy import ndimage
+
+import skimage_paths as sp
+
+AXES = [(1, 0, 0), (0, 1, 0), (0, 0, 1)]
+DIAGONALS = [(1, 1, 1), (1, 1, -1), (1, -1, 1), (1, -1, -1)]
+
+
+def reconstruct(seed, limit):
+    footprint = ndimage.generate_binary_structure(3, 2)
+    while True:
+        grown = np.minimum(ndimage.grey_dilation(seed, footprint=footprint), limit)
+        if (grown == seed).all():
+            return seed
+        seed = grown
+
+
+def by_definition(image, length, side=1, opening=literal.opening_by_recurrence):
+    dilated = ndimage.maximum_filter(image, side)
+    directions = literal.directions(2) if image.ndim == 2 else AXES + DIAGONALS
+    cones = [literal.cone_steps(direction) for direction in directions]
+    responses = np.minimum(image, [opening(dilated, length, steps) for steps in cones])
+    r = np.sort(responses, axis=0)[::-1]
+    if image.ndim == 2:
+        return r[0] - r[3]
+    quartets = [
+        [step in steps or tuple(-d for d in step) in steps for steps in cones]
+        for step in literal.directions(3)
+        if step.count(0) < 2
+    ]
+    assert [sum(quartet) for quartet in quartets] == [4] * 10
+    a = np.max([responses[quartet].min(axis=0) for quartet in quartets], axis=0)
+    b = responses[3:].min(axis=0)
+    r5, r6 = reconstruct(r[4], r[3]), reconstruct(r[5], r[3])
+    return np.max([r[0] - r[3], a - np.minimum(a, r5), b - np.minimum(b, r6)], axis=0)
+
+
+def sparse_noise(shape, dtype="i2"):
+    return (np.random.default_rng(0).random(shape) ** 6 * 100).astype(dtype)
+
+
+@pytest.mark.parametrize("shape", [(20, 23), (3, 30), (10, 11, 12), (2, 9, 9)])
+@pytest.mark.parametrize("dtype", ["u1", "i2", "f4", "f8"])
+@pytest.mark.parametrize(("size", "side"), [(0, 1), (2, 3), (3, 3)])
+def test_definition(shape, dtype, size, side):
+    image = sparse_noise(shape, dtype)
+    expected = by_definition(image, 5, side)
+    assert expected.any()
+    assert_same(sp.rorpo(image, 5, dilation_size=size), expected)
+    dark = sp.rorpo(negate(image), 5, dilation_size=size, black_ridges=True)
+    assert_same(dark, expected)
+
+
+@pytest.mark.parametrize("shape", [(20, 23), (10, 11, 12)])
+def test_binary_scales_spacing_and_other_openings(shape):
+    image = sparse_noise(shape)
+    binary = by_definition((image > 9).astype(int), 4) > 0
+    assert_same(sp.rorpo(image > 9, 4), binary)
+    both = np.maximum(by_definition(image, 3), by_definition(image, 7))
+    assert_same(sp.rorpo(image, [3, 7]), both)
+    assert_same(sp.rorpo(image, [1.5, 3.5], spacing=0.5), both)
+
+    def generalized(array, length, steps):
+        return sp.generalized_path_opening(array, length, 0.75, sp.Adjacency(steps))
+
+    ranked = partial(sp.generalized_path_opening, fill_fraction=0.75)
+    assert_same(
+        sp.rorpo(image, 5, opening=ranked), by_definition(image, 5, 1, generalized)
+    )
+
+
+def test_anisotropic_voxels_make_a_short_run_long_enough():
+    image = np.zeros((20, 20, 20))
+    image[5:11, 10, 10] = 1
+    assert not sp.rorpo(image, 12).any()
+    assert_same(sp.rorpo(image, 12, spacing=(2, 1, 1)), image)
+
+
+@pytest.mark.parametrize("shape", [(20, 23), (12, 11, 12)])
+def test_a_masked_band_is_like_a_border(shape):
+    image = sparse_noise(shape, "f4").round()
+    padded = np.concatenate([image, np.full_like(image, np.nan)])
+    result = sp.rorpo(padded, 5, dilation_size=3, mask=~np.isnan(padded))
+    assert_same(
+        result, np.concatenate([sp.rorpo(image, 5, dilation_size=3), 0 * image])
+    )
+
+
+@given(images(2, 3, dtypes=["u1"]), st.integers(2, 5), st.integers(0, 3), st.data())
+def test_swapped_axes_and_added_constants(image, length, size, data):
+    axes = data.draw(st.permutations(range(image.ndim)))
+    moved = image.transpose(axes)[::-1, ..., None].astype("i2") - 1000
+    result = sp.rorpo(moved, length, dilation_size=size, channel_axis=-1)[::-1, ..., 0]
+    expected = sp.rorpo(image, length, dilation_size=size).transpose(axes)
+    np.testing.assert_array_equal(result, expected)
+
+
+ORIENTATIONS = [
+    direction
+    for ndim in (2, 3)
+    for direction in itertools.product(range(-2, 3), repeat=ndim)
+    if direction > (0,) * ndim and np.gcd.reduce(direction) == 1
+]
+
+
+@pytest.mark.parametrize("direction", ORIENTATIONS, ids=str)
+def test_a_tube_responds_and_points_the_right_way(direction):
+    unit = direction / np.linalg.norm(direction)
+    points = np.moveaxis(np.indices([31] * len(unit)) - 15, 0, -1)
+    tube = np.linalg.norm(points - (points @ unit)[..., None] * unit, axis=-1) <= 1.3
+    response, field = sp.rorpo(tube * 0.5, 18, return_direction=True)
+    centre = (15,) * len(unit)
+    assert response[centre] == 0.5
+    assert abs(field[centre] @ unit) > np.cos(np.radians(25))
+    assert not response[~tube].any()
+    assert not field[~tube].any()
+
+
+@pytest.mark.parametrize("normal", [(1, 0, 0), (0, 1, 1), (1, 1, 1), (1, 2, -3), None])
+def test_sheets_and_blobs_do_not_respond(normal):
+    points = np.moveaxis(np.indices([41] * 3) - 20, 0, -1)
+    if normal is None:
+        shape = np.linalg.norm(points, axis=-1) <= 12
+    else:
+        shape = np.abs(points @ normal) <= 1.3 * np.linalg.norm(normal)
+    assert not sp.rorpo(shape, 10)[12:-12, 12:-12, 12:-12].any()
+
+
+def test_channels_have_their_own_directions():
+    image = np.stack([np.eye(9), np.eye(9)[::-1]])
+    _, field = sp.rorpo(image, 5, return_direction=True, channel_axis=0)
+    np.testing.assert_allclose(field[:, 4, 4] * 2**0.5, [[1, 1], [1, -1]], atol=1e-6)
+
+
+def test_a_contrast_that_does_not_fit():
+    image = np.where(np.eye(9), 100, -100).astype("i1")
+    with pytest.raises(OverflowError, match="`out`"):
+        sp.rorpo(image, 5)
+    assert sp.rorpo(image, 5, out=np.empty((9, 9), "u1")).max() == 200
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("image", [1, 2]), ("length", []), ("length", [3, 0]), ("dilation_size", -1)],
+)
+def test_errors(name, value):
+    with pytest.raises(ValueError, match=f"`{name}`"):
+        sp.rorpo(**{"image": random_image((5, 5)), "length": 3, name: value})
+
+
+@pytest.mark.parametrize("text", ["12", b"12"])
+def test_text_is_no_sequence_of_lengths(text):
+    with pytest.raises(TypeError, match="`length`.*'12'"):
+        sp.rorpo(np.eye(5), text)
