@@ -8,6 +8,7 @@ from helpers import assert_same
 from scipy import ndimage
 
 from skimage_paths import data, scale_invariant_rank
+from skimage_paths._samples import downloads
 
 SPECTRUM = "BIR_20110607_062400_10.fit"
 CONTENT = bytes(2 * 2880) + bytes(range(200)) * 3600
@@ -51,8 +52,8 @@ def network(monkeypatch, tmp_path):
         with open(output_file, "wb") as file:
             file.write(state["reply"])
 
-    entry = (data._FILES[SPECTRUM][0], hashlib.sha256(CONTENT).hexdigest())
-    monkeypatch.setitem(data._FILES, SPECTRUM, entry)
+    entry = (downloads._FILES[SPECTRUM][0], hashlib.sha256(CONTENT).hexdigest())
+    monkeypatch.setitem(downloads._FILES, SPECTRUM, entry)
     monkeypatch.setattr(pooch.HTTPDownloader, "__call__", download)
     monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / name)
     monkeypatch.delenv("SKIMAGE_PATHS_DATA", raising=False)
