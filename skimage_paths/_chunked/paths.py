@@ -13,7 +13,7 @@ from .._core.residues import difference
 from .._grid.adjacency import Adjacency, is_periodic
 from .._paths.borders import Border, joint_reach, shift_terms
 from .._paths.engine import Paths
-from .._paths.path_filter import PathFilter, check_path_filter
+from .._paths.path_filter import PathFilter, PathOptions, check_path_filter
 from .._scored.generalized import generalized_path_closing
 from .blocks import Block, Channel, Lazy, as_lazy, check_lazy_image
 
@@ -42,7 +42,7 @@ def lazy_path_filter(
     source = check_lazy_image(image, mask, channel_axis)
     dtype = source.dtype
     whole = check_path_filter(
-        source.shape, dtype, closing, length, adjacency, workers=workers, **options
+        source.shape, dtype, closing, PathOptions(length, adjacency, **options), workers
     )
     if not all(isinstance(term.adjacency, Adjacency) for term in whole.terms):
         raise no_exact_form("A sparse `adjacency`", "an edge can join any two chunks")

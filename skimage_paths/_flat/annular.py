@@ -63,7 +63,7 @@ def annular_opening(
     >>> annular_opening([5, 0, 7, 0, 0, 9, 0], [1, 0, 0, 0, 1])
     array([5, 0, 5, 0, 0, 0, 0])
     """
-    return _annular(closing=False, **locals())
+    return _annular(image, footprint, channel_axis, out, workers, closing=False)
 
 
 @document(**_DOCS)
@@ -103,16 +103,17 @@ def annular_closing(
     >>> annular_closing([4, 9, 2, 9, 9, 0, 9], [1, 0, 0, 0, 1])
     array([4, 9, 4, 9, 9, 9, 9])
     """
-    return _annular(closing=True, **locals())
+    return _annular(image, footprint, channel_axis, out, workers, closing=True)
 
 
 def _annular(
     image: ArrayLike,
     footprint: FootprintLike,
-    closing: bool,
     channel_axis: int | None,
     out: Array | None,
     workers: int | None,
+    *,
+    closing: bool,
 ) -> Array:
     checked = check_image(image, channel_axis)
     element = check_footprint(footprint, len(checked.shape))

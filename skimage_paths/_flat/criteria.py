@@ -76,7 +76,7 @@ def opening_by_reconstruction(
     >>> opening_by_reconstruction([0, 9, 0, 5, 7, 6, 2, 0], 1)
     array([0, 0, 0, 5, 5, 5, 2, 0])
     """
-    return _filter(criterion_size=0, closing=False, **locals())
+    return _filter(image, size, 0, footprint, channel_axis, out, workers, closing=False)
 
 
 @document(**_DOCS)
@@ -120,7 +120,7 @@ def closing_by_reconstruction(
     >>> closing_by_reconstruction([9, 0, 9, 4, 2, 3, 7, 9], 1)
     array([9, 9, 9, 4, 4, 4, 7, 9])
     """
-    return _filter(criterion_size=0, closing=True, **locals())
+    return _filter(image, size, 0, footprint, channel_axis, out, workers, closing=True)
 
 
 @document(**_DOCS)
@@ -174,7 +174,17 @@ def opening_with_reconstruction_criteria(
     >>> opening_by_reconstruction(image, 2)[3]
     array([0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0], dtype=uint8)
     """
-    return _filter(closing=False, **locals())
+    return _filter(
+        image,
+        size,
+        criterion_size,
+        footprint,
+        channel_axis,
+        out,
+        workers,
+        order,
+        closing=False,
+    )
 
 
 @document(**_DOCS)
@@ -226,7 +236,17 @@ def closing_with_reconstruction_criteria(
     >>> closing_with_reconstruction_criteria(image, 2, 1)[3]
     array([1, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1], dtype=uint8)
     """
-    return _filter(closing=True, **locals())
+    return _filter(
+        image,
+        size,
+        criterion_size,
+        footprint,
+        channel_axis,
+        out,
+        workers,
+        order,
+        closing=True,
+    )
 
 
 def largest_criterion(size: int, order: str) -> int:
@@ -239,11 +259,12 @@ def _filter(
     size: int,
     criterion_size: int,
     footprint: FootprintLike | None,
-    closing: bool,
     channel_axis: int | None,
     out: Array | None,
     workers: int | None,
     order: str = "open-dilate",
+    *,
+    closing: bool,
 ) -> Array:
     checked = check_image(image, channel_axis)
     size = check_integer(size, "size")

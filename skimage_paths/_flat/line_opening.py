@@ -70,7 +70,9 @@ def line_opening(
            [0, 7, 0, 0],
            [0, 0, 7, 0]])
     """
-    return _filter(closing=False, **locals())
+    return _filter(
+        image, length, angles, mode, channel_axis, out, workers, closing=False
+    )
 
 
 @document(**_DOCS)
@@ -112,7 +114,9 @@ def line_closing(
     array([[3, 3, 3, 9],
            [9, 9, 9, 9]])
     """
-    return _filter(closing=True, **locals())
+    return _filter(
+        image, length, angles, mode, channel_axis, out, workers, closing=True
+    )
 
 
 def _filter(
@@ -120,10 +124,11 @@ def _filter(
     length: int,
     angles: ArrayLike | None,
     mode: str,
-    closing: bool,
     channel_axis: int | None,
     out: Array | None,
     workers: int | None,
+    *,
+    closing: bool,
 ) -> Array:
     checked = check_image(image, channel_axis)
     length = check_integer(length, "length", minimum=1)

@@ -69,7 +69,7 @@ def rank_max_opening(
     >>> rank_max_opening([0, 0, 5, 6, 0, 7, 0, 0, 0, 9, 0, 0, 0], np.ones(4), 3)
     array([0, 0, 5, 5, 0, 5, 0, 0, 0, 0, 0, 0, 0])
     """
-    return _rank_max(closing=False, **locals())
+    return _rank_max(image, footprint, rank, channel_axis, out, workers, closing=False)
 
 
 @document(**_DOCS)
@@ -110,17 +110,18 @@ def rank_max_closing(
     >>> rank_max_closing([9, 9, 4, 3, 9, 2, 9, 9, 9, 0, 9, 9, 9], np.ones(4), 3)
     array([9, 9, 4, 4, 9, 4, 9, 9, 9, 9, 9, 9, 9])
     """
-    return _rank_max(closing=True, **locals())
+    return _rank_max(image, footprint, rank, channel_axis, out, workers, closing=True)
 
 
 def _rank_max(
     image: ArrayLike,
     footprint: FootprintLike,
     rank: int,
-    closing: bool,
     channel_axis: int | None,
     out: Array | None,
     workers: int | None,
+    *,
+    closing: bool,
 ) -> Array:
     checked = check_image(image, channel_axis)
     element = check_footprint(footprint, len(checked.shape))

@@ -1,7 +1,6 @@
 """Path openings and closings: plain, incomplete and robust, and their top-hats."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -10,7 +9,7 @@ from .._core.docstrings import document
 from .._core.images import check_masked_image
 from .._core.residues import map_residue
 from .._grid.graphs import AdjacencyLike
-from .path_filter import check_path_filter
+from .path_filter import PathOptions, check_path_filter
 
 _DOCS = {
     "image_and_length": """
@@ -113,7 +112,8 @@ def path_opening(
            [0, 5, 0, 0, 0],
            [0, 5, 0, 0, 0]])
     """
-    return _filter(**locals())
+    options = PathOptions(length, adjacency, constrained, spacing, mode, cval, margin)
+    return _filter(image, options, mask, channel_axis, out, workers, closing=False)
 
 
 @document(**_DOCS)
@@ -161,7 +161,8 @@ def path_closing(
     >>> path_closing([9, 1, 9, 2, 3, 2, 9], 3)
     array([9, 9, 9, 3, 3, 3, 9])
     """
-    return _filter(closing=True, **locals())
+    options = PathOptions(length, adjacency, constrained, spacing, mode, cval, margin)
+    return _filter(image, options, mask, channel_axis, out, workers, closing=True)
 
 
 @document(**_DOCS)
@@ -210,7 +211,10 @@ def path_white_tophat(
     >>> path_white_tophat([1, 9, 1, 5, 5, 5, 1], 3)
     array([0, 8, 0, 0, 0, 0, 0])
     """
-    return _filter(residue=True, **locals())
+    options = PathOptions(length, adjacency, constrained, spacing, mode, cval, margin)
+    return _filter(
+        image, options, mask, channel_axis, out, workers, closing=False, residue=True
+    )
 
 
 @document(**_DOCS)
@@ -259,7 +263,10 @@ def path_black_tophat(
     >>> path_black_tophat([9, 1, 9, 5, 5, 5, 9], 3)
     array([0, 8, 0, 0, 0, 0, 0])
     """
-    return _filter(closing=True, residue=True, **locals())
+    options = PathOptions(length, adjacency, constrained, spacing, mode, cval, margin)
+    return _filter(
+        image, options, mask, channel_axis, out, workers, closing=True, residue=True
+    )
 
 
 @document(**_DOCS)
@@ -310,7 +317,17 @@ def incomplete_path_opening(
     >>> incomplete_path_opening([7, 7, 0, 7, 7, 0, 0, 7], 5, 1)
     array([7, 7, 0, 7, 7, 0, 0, 0])
     """
-    return _filter(**locals())
+    options = PathOptions(
+        length,
+        adjacency,
+        constrained,
+        spacing,
+        mode,
+        cval,
+        margin,
+        max_missing=max_missing,
+    )
+    return _filter(image, options, mask, channel_axis, out, workers, closing=False)
 
 
 @document(**_DOCS)
@@ -359,7 +376,17 @@ def incomplete_path_closing(
     >>> incomplete_path_closing([0, 0, 7, 0, 0, 7, 7, 0], 5, 1)
     array([0, 0, 7, 0, 0, 7, 7, 7])
     """
-    return _filter(closing=True, **locals())
+    options = PathOptions(
+        length,
+        adjacency,
+        constrained,
+        spacing,
+        mode,
+        cval,
+        margin,
+        max_missing=max_missing,
+    )
+    return _filter(image, options, mask, channel_axis, out, workers, closing=True)
 
 
 @document(**_DOCS)
@@ -409,7 +436,10 @@ def robust_path_opening(
     >>> robust_path_opening([7, 0, 7, 0, 7, 0, 0, 7, 7], 4, 1)
     array([7, 0, 7, 0, 7, 0, 0, 0, 0])
     """
-    return _filter(**locals())
+    options = PathOptions(
+        length, adjacency, constrained, spacing, mode, cval, margin, max_gap=max_gap
+    )
+    return _filter(image, options, mask, channel_axis, out, workers, closing=False)
 
 
 @document(**_DOCS)
@@ -457,21 +487,26 @@ def robust_path_closing(
     >>> robust_path_closing([0, 7, 0, 7, 0, 7, 7, 0, 0], 4, 1)
     array([0, 7, 0, 7, 0, 7, 7, 7, 7])
     """
-    return _filter(closing=True, **locals())
+    options = PathOptions(
+        length, adjacency, constrained, spacing, mode, cval, margin, max_gap=max_gap
+    )
+    return _filter(image, options, mask, channel_axis, out, workers, closing=True)
 
 
 def _filter(
     image: ArrayLike,
+    options: PathOptions,
     mask: ArrayLike | None,
     channel_axis: int | None,
     out: Array | None,
-    closing: bool = False,
+    workers: int | None,
+    closing: bool,
     residue: bool = False,
-    **arguments: Any,
 ) -> Array:
-    """Run one of the operators above, which pass all their arguments on by name."""
     source = check_masked_image(image, mask, channel_axis)
-    filter_ = check_path_filter(source.shape, source.array.dtype, closing, **arguments)
+    filter_ = check_path_filter(
+        source.shape, source.array.dtype, closing, options, workers
+    )
     if residue:
         return map_residue(source, filter_, closing, out)
     return source.map(filter_, out)

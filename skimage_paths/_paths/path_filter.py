@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,20 @@ from .engine import Paths, open_paths, recurrence
 
 #: From this many levels in all, sorting 64-bit values into 32-bit ranks pays.
 WORTH_RANKING = 64
+
+
+class PathOptions(NamedTuple):
+    """Which paths a user asks for, not yet checked."""
+
+    length: float
+    adjacency: AdjacencyLike = None
+    constrained: bool = False
+    spacing: float | Sequence[float] | None = None
+    mode: str = "inside"
+    cval: float = 0
+    margin: int | None = None
+    max_missing: int = 0
+    max_gap: int = 0
 
 
 @dataclass(frozen=True)
@@ -67,33 +81,24 @@ def check_path_filter(
     shape: Shape,
     dtype: np.dtype[Any],
     closing: bool,
-    length: float,
-    adjacency: AdjacencyLike = None,
-    *,
-    max_missing: int = 0,
-    max_gap: int = 0,
-    constrained: bool = False,
-    spacing: float | Sequence[float] | None = None,
-    mode: str = "inside",
-    cval: float = 0,
-    margin: int | None = None,
+    options: PathOptions,
     workers: int | None = None,
 ) -> PathFilter:
     """Check the arguments of a path opening of channels with `shape` and `dtype`."""
-    members = check_adjacency(adjacency, shape)
-    lengths = pixel_lengths(length, spacing, members, len(shape))
-    max_missing = check_integer(max_missing, "max_missing")
-    max_gap = check_integer(max_gap, "max_gap")
+    members = check_adjacency(options.adjacency, shape)
+    lengths = pixel_lengths(options.length, options.spacing, members, len(shape))
+    max_missing = check_integer(options.max_missing, "max_missing")
+    max_gap = check_integer(options.max_gap, "max_gap")
     if max_missing >= min(lengths):
         raise ValueError(
             f"`max_missing` must be less than `length` ({min(lengths)} pixels); "
             f"got {max_missing}."
         )
-    border = check_border(mode, cval, margin, dtype, closing)
+    border = check_border(options.mode, options.cval, options.margin, dtype, closing)
     if border.mode != "inside" and any(isinstance(m, Graph) for m in members):
         raise ValueError(
             "A sparse `adjacency` has no edges outside the image, so `mode` must be "
-            f"'inside'; got {mode!r}."
+            f"'inside'; got {border.mode!r}."
         )
     if border.mode == "inside":
         # No gap within an image needs more pixels than it has.
@@ -105,7 +110,7 @@ def check_path_filter(
     rules = (
         recurrence.robust(max_gap) if max_gap else recurrence.incomplete(max_missing)
     )
-    if check_flag(constrained, "constrained"):
+    if check_flag(options.constrained, "constrained"):
         _directions(members, "constrained")
         if len(shape) > 1:  # a line has no sideways step
             rules = recurrence.constrain(rules)

@@ -9,7 +9,7 @@ from .._core.docstrings import document
 from .._core.extremes import extreme
 from .._core.images import check_masked_image
 from .._core.threads import count_workers, run_jobs
-from .._paths.path_filter import check_path_filter
+from .._paths.path_filter import PathOptions, check_path_filter
 
 
 @document()
@@ -89,7 +89,7 @@ def path_ridges(
     threads = count_workers(workers)
     # Eleven significant bits are plenty, and halve the time of the openings.
     openings = [
-        check_path_filter(shape, np.dtype("f2"), False, pixels, workers=threads)
+        check_path_filter(shape, np.dtype("f2"), False, PathOptions(pixels), threads)
         for pixels in (-(-length // 2), length, 2 * length)
     ]
     given = source.array.dtype

@@ -83,7 +83,9 @@ def cycle_opening(
     array([[5, 5, 0, 0],
            [0, 5, 0, 0]])
     """
-    return _filter(closing=False, **locals())
+    return _filter(
+        image, adjacency, length, mask, channel_axis, out, workers, closing=False
+    )
 
 
 @document(**_DOCS)
@@ -127,7 +129,9 @@ def cycle_closing(
     array([[4, 4, 9, 9],
            [9, 4, 9, 9]])
     """
-    return _filter(closing=True, **locals())
+    return _filter(
+        image, adjacency, length, mask, channel_axis, out, workers, closing=True
+    )
 
 
 def _filter(

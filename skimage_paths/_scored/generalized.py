@@ -14,7 +14,7 @@ from .._core.threads import count_workers
 from .._grid.adjacency import Adjacency, is_periodic
 from .._grid.dag import to_dag
 from .._grid.graphs import AdjacencyLike, Graph, check_adjacency
-from .._paths.path_filter import check_path_filter
+from .._paths.path_filter import PathOptions, check_path_filter
 from .rank import Rank
 from .scores import check_criterion, check_weights
 
@@ -115,7 +115,19 @@ def scale_invariant_rank(
     >>> scale_invariant_rank([1, 5, 7, 5, 1, 1], 0.75)
     array([5, 5, 7, 5, 5, 1])
     """
-    return _filter("rank", **locals())
+    return _filter(
+        "rank",
+        image,
+        fill_fraction,
+        length,
+        adjacency,
+        axis,
+        weights,
+        mask,
+        channel_axis,
+        out,
+        workers,
+    )
 
 
 @document(**_DOCS)
@@ -167,7 +179,19 @@ def generalized_path_opening(
     >>> generalized_path_opening(line, 4, 2 / 3).astype(int)
     array([1, 1, 1, 0, 1, 1, 1, 0, 0, 0, 0, 0])
     """
-    return _filter("opening", **locals())
+    return _filter(
+        "opening",
+        image,
+        fill_fraction,
+        length,
+        adjacency,
+        axis,
+        weights,
+        mask,
+        channel_axis,
+        out,
+        workers,
+    )
 
 
 @document(**_DOCS)
@@ -211,7 +235,19 @@ def generalized_path_closing(
     >>> generalized_path_closing([2, 2, 2, 9, 2, 2, 2, 9, 9, 9, 1, 1], 4, 2 / 3)
     array([2, 2, 2, 9, 2, 2, 2, 9, 9, 9, 9, 9])
     """
-    return _filter("closing", **locals())
+    return _filter(
+        "closing",
+        image,
+        fill_fraction,
+        length,
+        adjacency,
+        axis,
+        weights,
+        mask,
+        channel_axis,
+        out,
+        workers,
+    )
 
 
 def _filter(
@@ -247,9 +283,12 @@ def _filter(
         # Without gaps this is the plain opening, which has faster kernels.
         pixels = max(math.ceil(unweighted.length), 1)
         plain = check_path_filter(
-            checked.shape, checked.array.dtype, kind == "closing", pixels, adjacency,
-            workers=threads,
-        )  # fmt: skip
+            checked.shape,
+            checked.array.dtype,
+            kind == "closing",
+            PathOptions(pixels, adjacency),
+            threads,
+        )
         return checked.map(plain, out)
     measures = None
     if weights is not None:

@@ -34,7 +34,7 @@ from .._flat.geodesic import ORDERS, grow
 from .._flat.segments import MODES, check_angles, open_by_segments
 from .._grid.graphs import AdjacencyLike, Graph
 from .._kernels.cancellation import raise_if_cancelled
-from .._paths.path_filter import check_path_filter
+from .._paths.path_filter import PathFilter, PathOptions, check_path_filter
 
 FamilyLike = str | Callable[[Array, int], ArrayLike]
 Openings = Iterator[tuple[int, Array]]
@@ -171,18 +171,15 @@ class PathOpenings(Family):
         cval: float = 0,
         margin: int | None = None,
     ) -> None:
-        self.filter = partial(
-            check_path_filter,
-            self.shape,
-            adjacency=adjacency,
-            constrained=constrained,
-            spacing=spacing,
-            mode=mode,
-            cval=cval,
-            margin=margin,
-            workers=self.workers,
+        self.options = PathOptions(
+            1, adjacency, constrained, spacing, mode, cval, margin
         )
         self.mode = self.filter(self.dtype, False, 1).border.mode
+
+    def filter(self, dtype: np.dtype[Any], closing: bool, size: int) -> PathFilter:
+        """Return the filter of one size."""
+        options = self.options._replace(length=size)
+        return check_path_filter(self.shape, dtype, closing, options, self.workers)
 
     def reach(self, size: int) -> int | None:
         terms = self.filter(self.dtype, False, max(size, 1)).terms
