@@ -1,4 +1,4 @@
-"""Turn an operator on keys into one on a user's values, of any dtype and polarity."""
+"""The one road from a user's values to keys, through an operator, and back."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,65 +7,66 @@ import numpy as np
 
 from .checks import Array
 from .extremes import fill_masked
-from .images import Image
-from .keys import from_keys, narrow_keys, to_keys
+from .keys import KeyWidth, encode
+
+#: Takes keys, which it must not write to, and returns new ones: 0 where nothing fits.
+KeyOperator = Callable[[Array], Array]
 
 
-def map_opening(
-    image: Image,
-    opening: Callable[[Array], Array],
-    closing: bool,
-    out: Array | None,
-    narrow: bool = False,
-) -> Array:
-    """Apply `opening`, which returns new keys, 0 where nothing fits, to each channel.
-
-    `narrow` looks for narrower keys first, which pays before a costly opening.
-    """
-
-    def apply(values: Array, _: Array | None) -> Array:
-        if narrow:
-            keys, decode = narrow_keys(values, closing, rank=True)
-            return decode(raise_floor(opening(keys), keys, values.dtype))
-        keys = to_keys(values, closing)
-        opened = raise_floor(opening(keys), keys, values.dtype)
-        return from_keys(opened, values.dtype, closing)
-
-    return image.map(apply, out)
-
-
-def raise_floor(opened: Array, keys: Array, dtype: np.dtype[Any]) -> Array:
-    """Give the lowest of `keys` to the pixels where nothing fits; bool keeps False."""
-    if dtype.kind == "b" or opened.min() >= (lowest := keys.min()):
-        return opened
-    return np.maximum(opened, lowest, out=opened)
-
-
-def on_levels(
-    operator: Callable[[Array, int], Array],
+def on_keys(
+    operator: KeyOperator,
     values: Array,
     mask: Array | None,
     closing: bool,
-    rank: bool = True,
+    width: KeyWidth,
 ) -> Array:
-    """Return the values that ``operator(levels, highest)`` selects.
+    """Apply an opening of keys, or its dual, to one channel of any dtype.
 
-    Level 0 is the value of a pixel where nothing fits, and of those outside `mask`,
-    which the result copies. With `rank`, levels fit in 32 bits but ties may be broken.
+    Pixels outside `mask` have the lowest key, and the result copies their values.
     """
     if mask is not None and not mask.any():
         return values
-    keys, decode = narrow_keys(fill_masked(values, mask, closing), closing, rank)
-    low, high = (0, 1) if values.dtype == bool else (int(keys.min()), int(keys.max()))
-    if low == high:
-        return values
-    if rank and high - low >= 2**32:
-        raise ValueError(
-            f"`image` has {values.size} pixels of 64 bits; this operator orders at "
-            "most 2**32 of them. Convert it to a 32-bit dtype."
-        )
-    offset = keys.dtype.type(low)
-    levels = operator(keys - offset if low else keys, high - low)
-    levels = levels.astype(keys.dtype, copy=False)
-    result = decode(levels + offset if low else levels)
-    return result if mask is None else np.where(mask, result, values)
+    keys, decode = encode(fill_masked(values, mask, closing), closing, width)
+    result = decode(raise_floor(operator(keys), keys, values.dtype))
+    if mask is not None:
+        np.copyto(result, values, where=~mask)
+    return result
+
+
+def floor_key(keys: Array, dtype: np.dtype[Any]) -> int:
+    """Return the key of a pixel where nothing fits: the lowest, or False for bool."""
+    return 0 if dtype.kind == "b" else int(keys.min())
+
+
+def raise_floor(opened: Array, keys: Array, dtype: np.dtype[Any]) -> Array:
+    """Give `floor_key` to the pixels where nothing fits."""
+    floor = floor_key(keys, dtype)
+    if floor == 0 or opened.min() >= floor:
+        return opened
+    return np.maximum(opened, opened.dtype.type(floor), out=opened)
+
+
+def from_level_zero(
+    operator: Callable[[Array, int], Array], dtype: np.dtype[Any], bits: int = 32
+) -> KeyOperator:
+    """Adapt an ``operator(levels, highest)`` whose levels start at 0 and fit `bits`.
+
+    `dtype` is that of the values which the keys stand for.
+    """
+
+    def shifted(keys: Array) -> Array:
+        low = floor_key(keys, dtype)
+        high = 1 if dtype.kind == "b" else int(keys.max())
+        if low == high:
+            return keys.copy()
+        if high - low >= 2**bits:
+            raise ValueError(
+                f"`image` has {keys.size} pixels of 64 bits; this operator orders at "
+                f"most 2**{bits} of them. Convert it to a {bits}-bit dtype."
+            )
+        offset = keys.dtype.type(low)
+        levels = operator(keys - offset if low else keys, high - low)
+        levels = levels.astype(keys.dtype, copy=False)
+        return levels + offset if low else levels
+
+    return shifted

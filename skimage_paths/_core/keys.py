@@ -6,13 +6,19 @@ dtype, and with the order reversed it computes the closing.
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from .. import _kernels
 from .checks import Array
 from .threads import run_interruptibly
+
+#: How hard to look for narrow keys; the costlier the operator, the more that pays.
+#: "same" keeps the width of the dtype. "narrow" turns few distinct values into their
+#: ranks: 0 and 1 for two, uint8 for up to 256, uint16 for up to 65,536. "ranked" also
+#: sorts many 64-bit values into uint32, and may then give equal values different keys.
+KeyWidth = Literal["same", "narrow", "ranked"]
 
 
 class Keys(NamedTuple):
@@ -62,20 +68,15 @@ def from_keys(keys: Array, dtype: np.dtype[Any], reverse: bool = False) -> Array
     return bits.view(dtype)
 
 
-def narrow_keys(values: Array, reverse: bool = False, rank: bool = False) -> Keys:
-    """Return keys of the narrowest type that a quick look at the values allows.
-
-    Few distinct values become their ranks: 0 and 1 for two, uint8 for up to 256,
-    uint16 for up to 65,536. With `rank`, many 64-bit values are sorted to become
-    uint32, which pays only before an expensive kernel.
-    """
+def encode(values: Array, reverse: bool, width: KeyWidth) -> Keys:
+    """Return the keys of `values`, as narrow as `width` asks, and their way back."""
     dtype = values.dtype.newbyteorder("=")
     values = np.require(values, dtype, ["C", "A"])
-    if dtype.kind != "b" and (few := _rank_few(values, reverse)):
+    if width != "same" and dtype.kind != "b" and (few := _rank_few(values, reverse)):
         return few
     keys = to_keys(values, reverse)
     decode = partial(from_keys, dtype=dtype, reverse=reverse)
-    if rank and dtype.itemsize == 8 and 0 < values.size <= 2**32:
+    if width == "ranked" and dtype.itemsize == 8 and 0 < values.size <= 2**32:
         return run_interruptibly(partial(_rank_all, keys, decode), keys.size)
     return Keys(keys, decode)
 

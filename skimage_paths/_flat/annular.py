@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.images import check_image
-from .._core.key_filter import map_opening
+from .._core.key_filter import on_keys
 from .._core.threads import count_workers
 from .erosion import dilate
 from .footprints import FootprintLike, Points, check_footprint
@@ -124,4 +124,6 @@ def _annular(
         ring = Points(np.unique(np.vstack([offsets, -offsets]), axis=0))
         return np.minimum(dilate(keys, ring, threads), keys)
 
-    return map_opening(checked, opening, closing, out)
+    return checked.map(
+        lambda values, _: on_keys(opening, values, None, closing, "same"), out
+    )

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, check_choice, check_integer
 from .._core.docstrings import document
 from .._core.images import check_image
-from .._core.key_filter import map_opening
+from .._core.key_filter import on_keys
 from .._core.threads import count_workers
 from .erosion import open_keys
 from .footprints import FootprintLike, check_footprint
@@ -282,4 +282,6 @@ def _filter(
         seed = open_keys(keys, element.scaled(size), threads)
         return grow(seed, keys, element, criterion_size, order, threads)
 
-    return map_opening(checked, opening, closing, out)
+    return checked.map(
+        lambda values, _: on_keys(opening, values, None, closing, "same"), out
+    )

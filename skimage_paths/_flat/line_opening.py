@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, check_choice, check_integer
 from .._core.docstrings import document
 from .._core.images import check_image
-from .._core.key_filter import map_opening
+from .._core.key_filter import on_keys
 from .._core.threads import count_workers
 from .segments import MODES, check_angles, open_by_segments
 
@@ -139,4 +139,6 @@ def _filter(
     def opening(keys: Array) -> Array:
         return open_by_segments(keys, length, directions, mode, threads)
 
-    return map_opening(checked, opening, closing, out, narrow=True)
+    return checked.map(
+        lambda values, _: on_keys(opening, values, None, closing, "ranked"), out
+    )

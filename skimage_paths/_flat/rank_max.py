@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, check_integer
 from .._core.docstrings import document
 from .._core.images import check_image
-from .._core.key_filter import map_opening
+from .._core.key_filter import on_keys
 from .._core.threads import count_workers, run_jobs
 from .._kernels.cancellation import raise_if_cancelled
 from .erosion import dilate, layout_for
@@ -137,7 +137,9 @@ def _rank_max(
         ranked = _erode_sparing(keys, element, spare, threads)
         return np.minimum(dilate(ranked, element, threads), keys)
 
-    return map_opening(checked, opening, closing, out, narrow=True)
+    return checked.map(
+        lambda values, _: on_keys(opening, values, None, closing, "ranked"), out
+    )
 
 
 def _erode_sparing(

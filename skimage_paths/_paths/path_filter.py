@@ -15,8 +15,9 @@ from .._core.checks import (
     check_positive,
     is_sequence,
 )
-from .._core.extremes import extreme, fill_masked
-from .._core.keys import narrow_keys
+from .._core.extremes import extreme
+from .._core.key_filter import floor_key, on_keys
+from .._core.keys import KeyWidth
 from .._core.threads import count_workers
 from .._grid.adjacency import Adjacency, cone_direction
 from .._grid.graphs import AdjacencyLike, Graph, check_adjacency
@@ -64,17 +65,14 @@ class PathFilter:
                     return values
             extended = border.pad(values, extension.widths, fill)
             usable = None if mask is None else border.pad(mask, extension.widths, True)
-        extended = fill_masked(extended, usable, closing)
+
+        def opening(keys: Array) -> Array:
+            floor = floor_key(keys, values.dtype)
+            return open_paths(keys, usable, extension.terms, floor, self.workers)
+
         levels = sum(term.length * term.recurrence.states for term in self.terms)
-        keys, decode = narrow_keys(extended, closing, rank=levels >= WORTH_RANKING)
-        del extended
-        lowest = 0 if values.dtype.kind == "b" else keys.min()
-        opened = open_paths(keys, usable, extension.terms, lowest, self.workers)
-        del keys
-        result = decode(np.ascontiguousarray(opened[extension.core]))
-        if mask is not None:
-            np.copyto(result, values, where=~mask)
-        return result
+        width: KeyWidth = "ranked" if levels >= WORTH_RANKING else "narrow"
+        return on_keys(opening, extended, usable, closing, width)[extension.core]
 
 
 def check_path_filter(

@@ -19,7 +19,7 @@ from .._core.checks import (
 from .._core.docstrings import document
 from .._core.extremes import fill_masked
 from .._core.images import check_masked_image
-from .._core.keys import Keys, from_keys, narrow_keys, to_keys
+from .._core.keys import Keys, encode, from_keys, to_keys
 from .._core.residues import check_residue_out, difference
 from .._core.threads import count_workers, run_jobs
 from .._flat.erosion import dilate
@@ -51,7 +51,7 @@ class Rorpo:
         reverse = self.black_ridges
         values = fill_masked(values, mask, reverse)
         if self.opening is None:
-            return narrow_keys(values, reverse, rank=True)
+            return encode(values, reverse, "ranked")
         # A user's opening gets to see real values.
         dtype = values.dtype
         return Keys(to_keys(values, reverse), lambda k: from_keys(k, dtype, reverse))

@@ -14,7 +14,7 @@ from .. import _kernels
 from .._core.checks import Array, as_array, check_axis, check_out
 from .._core.docstrings import document
 from .._core.images import check_masked_image
-from .._core.key_filter import on_levels
+from .._core.key_filter import from_level_zero, on_keys
 from .._core.threads import count_workers, run_jobs
 from .._grid.dag import Dag, check_acyclic
 from .._grid.graphs import AdjacencyLike
@@ -110,7 +110,8 @@ def best_path_score(
             rows = levels.astype(np.int64)[..., None]
             return best(lambda dag: _join_rows(rows, usable, dag, add=False))[..., 0]
 
-        return on_levels(spread, values, usable, closing=False)
+        operator = from_level_zero(spread, values.dtype)
+        return on_keys(operator, values, usable, False, "ranked")
 
     if combine == "max":
         return checked.map(best_max, out)

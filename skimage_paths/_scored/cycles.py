@@ -10,7 +10,7 @@ from .. import _kernels
 from .._core.checks import Array, check_integer
 from .._core.docstrings import document
 from .._core.images import check_masked_image
-from .._core.key_filter import on_levels
+from .._core.key_filter import from_level_zero, on_keys
 from .._core.threads import count_workers, run_jobs
 from .._grid.graphs import AdjacencyLike, Graph, check_adjacency, to_graph
 from .._kernels.cancellation import raise_if_cancelled
@@ -167,8 +167,9 @@ def _filter(
         return reduce(np.maximum, results).reshape(levels.shape)
 
     # Masked pixels are at level 0, where they cannot raise any result.
+    operator = from_level_zero(open_levels, checked.array.dtype)
     return checked.map(
-        lambda v, usable: on_levels(open_levels, v, usable, closing), out
+        lambda values, usable: on_keys(operator, values, usable, closing, "ranked"), out
     )
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, check_axis
 from .._core.docstrings import document
 from .._core.images import axis_in_channel, check_masked_image
-from .._core.key_filter import on_levels
+from .._core.key_filter import from_level_zero, on_keys
 from .._core.threads import count_workers
 from .._grid.adjacency import Adjacency, is_periodic
 from .._grid.dag import to_dag
@@ -305,7 +305,8 @@ def _filter(
                 return rank.on_graphs(dags, threads)
             return rank.along_axis(line_axis, threads)
 
-        return on_levels(filter_levels, values, usable, closing=kind == "closing")
+        operator = from_level_zero(filter_levels, values.dtype)
+        return on_keys(operator, values, usable, kind == "closing", "ranked")
 
     return checked.map(filter_channel, out)
 

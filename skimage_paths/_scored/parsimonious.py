@@ -11,7 +11,7 @@ from .. import _kernels
 from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.images import check_masked_image
-from .._core.key_filter import on_levels
+from .._core.key_filter import from_level_zero, on_keys
 from .._core.threads import count_workers, run_jobs
 from .._grid.adjacency import Offset, cone
 from .._grid.dag import SortedDag
@@ -170,7 +170,8 @@ def _filter(
         # Ties steer the paths: so no ranks, and -0.0 must not be darker than 0.0.
         if values.dtype.kind == "f":
             values = np.where(values == 0, values.dtype.type(0), values)
-        return on_levels(filter_levels, values, usable, closing, rank=False)
+        operator = from_level_zero(filter_levels, values.dtype, bits=64)
+        return on_keys(operator, values, usable, closing, "narrow")
 
     return checked.map(filter_channel, out)
 

@@ -18,7 +18,7 @@ from .._core.checks import (
     is_sequence,
 )
 from .._core.key_filter import raise_floor
-from .._core.keys import Keys, from_keys, narrow_keys, sort_order, to_keys
+from .._core.keys import Keys, encode, from_keys, sort_order, to_keys
 from .._core.threads import count_workers
 from .._flat.criteria import largest_criterion
 from .._flat.erosion import dilate, erode, layout_for, open_keys
@@ -83,7 +83,7 @@ class Family:
 
 def _cheap_keys(values: Array, closing: bool) -> Keys:
     """Return narrow keys, or else the keys that cost least to decode at every size."""
-    keys = narrow_keys(values, closing)
+    keys = encode(values, closing, "narrow")
     plain = values.dtype.kind == "f" and keys.array.itemsize == values.itemsize
     if not plain or np.signbit(values).any():
         return keys
@@ -192,7 +192,7 @@ class PathOpenings(Family):
     ) -> Iterator[tuple[int, Keys]]:
         if self.mode == "inside" and values.dtype.kind != "b":
             # No value comes from outside, so all lengths can share one set of keys.
-            source, decode = narrow_keys(values, closing, rank=True)
+            source, decode = encode(values, closing, "ranked")
             closing = False
         else:
             source, decode = Keys(values, np.asarray)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import assert_same
 
-from skimage_paths._core.keys import narrow_keys, sort_order
+from skimage_paths._core.keys import encode, sort_order
 
 SIZE = 70_000  # more values than 16-bit keys hold
 
@@ -28,7 +28,7 @@ def test_sort_order_is_the_stable_one(close, dtype):
 @pytest.mark.parametrize("reverse", [False, True])
 def test_ranks_decode_in_order(close, reverse):
     values = wide_keys(close).view(np.int64)
-    ranks, decode = narrow_keys(values, reverse, rank=True)
+    ranks, decode = encode(values, reverse, "ranked")
     assert ranks.dtype == np.uint32
     assert_same(decode(ranks), values)
     assert_same(decode(np.sort(ranks)), np.sort(values)[:: -1 if reverse else 1])

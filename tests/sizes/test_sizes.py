@@ -12,13 +12,13 @@ from scipy import ndimage
 from skimage import morphology
 
 from skimage_paths import (
-    _volumes,
     alternating_sequential_filter,
     granulometry,
     line_opening,
     path_opening,
     size_transform,
 )
+from skimage_paths._sizes import region_sums
 from skimage_paths._sizes.families import FAMILIES, check_family
 
 
@@ -201,7 +201,7 @@ def test_sizes_are_sorted_and_reported():
 
 @pytest.mark.parametrize("dtype", DTYPES)
 def test_labels_and_mask(dtype, monkeypatch):
-    monkeypatch.setattr(_volumes, "CHUNK", 37)
+    monkeypatch.setattr(region_sums, "CHUNK", 37)
     image = finite(literal.texture((15, 16), dtype))
     labels = np.random.default_rng(0).choice([0, 2, 3, 70], image.shape)
     mask = labels != 3

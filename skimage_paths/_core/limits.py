@@ -1,0 +1,102 @@
+"""Refuse a job that cannot fit in memory, before it starts."""
+
+import math
+import os
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+#: Up to this many bytes are taken for granted, since asking the system takes time.
+SMALL = 32 << 20
+
+
+def require_memory(needed: float, lower: str) -> None:
+    """Raise `MemoryError` unless `needed` more bytes are available.
+
+    `lower` names what the user can make smaller, as in "`length` or `max_gap`".
+    """
+    if needed > SMALL and needed > (available := available_memory()):
+        raise MemoryError(
+            f"This call needs about {_in_bytes(needed)} of working memory, and "
+            f"{_in_bytes(available)} are available. Lower {lower}."
+        )
+
+
+def fit_workers(workers: int, each: float, shared: float, lower: str) -> int:
+    """Return how many of `workers` fit if all need `shared` bytes and `each` its own.
+
+    If not even one does, raise as `require_memory`.
+    """
+    require_memory(shared + each, lower)
+    if workers == 1 or shared + workers * each <= SMALL:
+        return workers
+    return int(max(min(workers, (available_memory() - shared) / (each + 1)), 1))
+
+
+def available_memory() -> float:
+    """Return the bytes that this process can still get; infinite if nothing says."""
+    return max(min([*_machine(), *_process(), *_container()], default=math.inf), 0)
+
+
+def control_groups(controller: str) -> Iterator[Path]:
+    """Yield the folder of each Linux control group that limits this process."""
+    for line in read_text(Path("/proc/self/cgroup")).splitlines():
+        _, controllers, name = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):
+            own = Path(name.lstrip("/"))
+            for group in (own, *own.parents):
+                yield Path("/sys/fs/cgroup", controllers, group)
+
+
+def read_text(path: Path) -> str:
+    """Return what a file of the system says, or nothing if it cannot be read."""
+    try:
+        return path.read_text()
+    except OSError:
+        return ""
+
+
+def _fields(path: Path) -> dict[str, int]:
+    """Read the lines of a file that hold a name and a size, in bytes."""
+    rows = re.findall(r"(?m)^(\w+):?\s+(\d+)( kB)?$", read_text(path))
+    return {name: int(size) * (1024 if unit else 1) for name, size, unit in rows}
+
+
+def _machine() -> Iterator[int]:
+    fields = _fields(Path("/proc/meminfo"))
+    if "MemAvailable" in fields:
+        yield fields["MemAvailable"] + fields.get("SwapFree", 0)
+    elif sys.platform != "win32":
+        # Such systems grow their swap space on demand, so this is only a rough bound.
+        yield 2 * os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
+def _process() -> Iterator[int]:
+    if sys.platform == "linux":
+        import resource
+
+        kinds = {"VmSize": resource.RLIMIT_AS, "VmData": resource.RLIMIT_DATA}
+        for name, kind in kinds.items():
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                yield limit - _fields(Path("/proc/self/status")).get(name, 0)
+
+
+def _container() -> Iterator[int]:
+    for group in control_groups("memory"):
+        for names in ("max", "current"), ("limit_in_bytes", "usage_in_bytes"):
+            limit, used = (read_text(group / f"memory.{n}").strip() for n in names)
+            if limit.isdigit() and used.isdigit() and int(limit) < 2**62:
+                # The cache of files counts as used, but gives way.
+                fields = _fields(group / "memory.stat")
+                cache = sum(
+                    fields.get(f"total_{kind}", fields.get(kind, 0))
+                    for kind in ("active_file", "inactive_file")
+                )
+                yield int(limit) - int(used) + cache
+
+
+def _in_bytes(size: float) -> str:
+    if size >= 2**70:
+        return f"2**{int(size).bit_length()} bytes" if size < math.inf else "inf bytes"
+    return f"{int(size):,} bytes ({size / 2**30:.3g} GiB)"
