@@ -3,9 +3,6 @@
 import multiprocessing
 import os
 import shutil
-import subprocess
-import sys
-import textwrap
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -13,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import assert_same, random_image
+from processes import linux, python
 
 import skimage_paths as sp
 
@@ -24,18 +22,6 @@ CALLS = [
     lambda: sp.opening_with_reconstruction_criteria(IMAGE, 2, 1, workers=2),
     lambda: sp.rorpo(IMAGE, 9, workers=2),
 ]
-linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux process control")
-
-
-def python(code, cwd=None, flags=(), **environment):
-    return subprocess.run(
-        [sys.executable, *flags, "-c", textwrap.dedent(code)],
-        cwd=cwd or Path(__file__).parent,
-        env={**os.environ, **environment},
-        capture_output=True,
-        text=True,
-        timeout=200,
-    )
 
 
 def test_calls_from_several_threads():

@@ -13,7 +13,6 @@ from .._core.checks import (
     check_flag,
     check_integer,
     check_positive,
-    is_sequence,
 )
 from .._core.extremes import extreme
 from .._core.key_filter import floor_key, on_keys
@@ -21,6 +20,7 @@ from .._core.keys import KeyWidth
 from .._core.threads import count_workers
 from .._grid.adjacency import Adjacency, cone_direction
 from .._grid.graphs import AdjacencyLike, Graph, check_adjacency
+from .._grid.step_costs import read_spacing
 from .borders import Border, check_border, plan_extension
 from .engine import Paths, open_paths, recurrence
 
@@ -118,13 +118,7 @@ def check_path_filter(
 
 def check_spacing(spacing: Any, ndim: int) -> list[float]:
     """Return the size of a pixel along each axis."""
-    sizes = list(spacing) if is_sequence(spacing) else [spacing] * ndim
-    if len(sizes) != ndim:
-        raise ValueError(
-            f"`spacing` must be one number, or one for each of {ndim} axes; "
-            f"got {spacing!r}."
-        )
-    return [check_positive(size, "spacing") for size in sizes]
+    return list(read_spacing(spacing, ndim).sizes)
 
 
 def pixel_lengths(
