@@ -14,9 +14,8 @@ pixel for each value that its score takes.
 
 import numpy as np
 
-from cpython.mem cimport PyMem_RawFree, PyMem_RawMalloc
 from libc.stdint cimport int64_t, uint8_t, uint32_t
-from libc.stdlib cimport qsort
+from libc.stdlib cimport free, malloc, qsort
 from libc.string cimport memchr, memcpy, memset
 
 from skimage_paths._kernels.common cimport poll, prefetch
@@ -178,10 +177,10 @@ cdef int solve(
                 levels[lane - 1] + 1, levels[lane] - 1, kind,
             )
     finally:
-        PyMem_RawFree(gaps)
-        PyMem_RawFree(left)
-        PyMem_RawFree(parts[0].memory)
-        PyMem_RawFree(parts[1].memory)
+        free(gaps)
+        free(left)
+        free(parts[0].memory)
+        free(parts[1].memory)
     return 0
 
 
@@ -396,7 +395,7 @@ cdef int reserve(
     cdef size_t needed = 2 * LINE + size * (LINE + 3 * width + 5)
     needed += (size + edges) * sizeof(Py_ssize_t)
     if needed > side.capacity:
-        PyMem_RawFree(side.memory)
+        free(side.memory)
         side.memory, side.capacity = NULL, 2 * needed
         side.memory = allocate(side.capacity)
     side.size, side.margin = size, 0
@@ -412,7 +411,7 @@ cdef int reserve(
 
 
 cdef inline void* allocate(size_t size) except NULL nogil:
-    cdef void* memory = PyMem_RawMalloc(size)
+    cdef void* memory = malloc(size)
     if memory == NULL:
         with gil:
             raise MemoryError(f"Unable to allocate {size} bytes for path scores.")
