@@ -9,15 +9,11 @@ import dask
 import dask.array as da
 import numpy as np
 
-from .._core.checks import Array, Shape, as_array, check_dtype
+from .._core.arrays import check_dtype, read_array, read_mask
+from .._core.channels import ChannelAxis, Stack, broadcast_channels, check_channel_axes
+from .._core.checks import Array, Shape
 from .._core.extremes import dtype_limit, extreme
-from .._core.images import (
-    as_mask,
-    broadcast_channels,
-    check_channel_axis,
-    check_masked_image,
-    without_axis,
-)
+from .._core.images import check_masked_image
 
 #: A Dask array; Dask's own annotations are too partial to check against.
 Lazy = Any
@@ -137,14 +133,14 @@ class Channel:
         starts = [np.cumsum([0, *side]).tolist() for side in sizes]
         masks = [] if self.mask is None else [self.mask]
         arrays = [self.values, *masks, *self.extras]
-        count, has_mask = len(arrays), bool(masks)
+        count, hread_mask = len(arrays), bool(masks)
         if any(depths.values()):
             arrays = [da.overlap.overlap(array, depths, "none") for array in arrays]
 
         def run(*parts: Any, block_id: Any = None) -> Array:
             # An axis of channels keeps a thin block from looking like a colour image.
             image = check_masked_image(
-                parts[0][..., None], parts[1] if has_mask else None, channel_axis=-1
+                parts[0][..., None], parts[1] if hread_mask else None, channel_axis=-1
             )
             ((values, mask),) = image.channels()
             halo = [depths[a] if i else 0 for a, i in enumerate(block_id)]
@@ -152,7 +148,7 @@ class Channel:
                 slice(halo[a], halo[a] + sizes[a][i]) for a, i in enumerate(block_id)
             )
             origin = tuple(starts[a][i] - halo[a] for a, i in enumerate(block_id))
-            extras = parts[1 + has_mask : count]
+            extras = parts[1 + hread_mask : count]
             block = Block(values, mask, extras, core, origin, block_id)
             return function(block, *parts[count:])
 
@@ -165,18 +161,17 @@ class Channel:
 
 
 @dataclass(frozen=True)
-class LazyImage:
+class LazyImage(Stack):
     """A user's lazy image, checked."""
 
     whole: Channel
-    channel_axis: int | None
     #: The mask of a `numpy.ma` image, which its result keeps.
     missing: Lazy | None
 
     @property
-    def shape(self) -> Shape:
-        """The shape of one channel."""
-        return without_axis(self.whole.values.shape, self.channel_axis)
+    def full_shape(self) -> Shape:
+        """The shape of all channels together."""
+        return self.whole.values.shape
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -185,18 +180,14 @@ class LazyImage:
 
     def with_extra(self, value: Any, name: str) -> "LazyImage":
         """Add an array with the shape of the image or of one channel."""
-        extra = _alongside(value, name, self.whole.values, self.channel_axis)
+        extra = _alongside(value, name, self.whole.values, self.channel_axes)
         return replace(
             self, whole=replace(self.whole, extras=(*self.whole.extras, extra))
         )
 
     def channels(self) -> Iterator[Channel]:
         """Yield each channel."""
-        if self.channel_axis is None:
-            yield self.whole
-            return
-        for number in range(self.whole.values.shape[self.channel_axis]):
-            index = (slice(None),) * self.channel_axis + (number,)
+        for index in self.channel_indices():
             yield self.whole.transform(lambda array, _: array[index])  # noqa: B023
 
     def map(self, function: Callable[[Channel], Lazy], dtype: Any = None) -> Lazy:
@@ -207,9 +198,11 @@ class LazyImage:
                 values.shape, dtype=dtype or values.dtype, chunks=values.chunks
             )
         results = [function(channel) for channel in self.channels()]
-        if self.channel_axis is None:
-            return results[0]
-        return da.stack(results, self.channel_axis).rechunk(values.chunks)
+        for axis in reversed(self.channel_axes):
+            side, place = values.shape[axis], sum(a < axis for a in self.spatial_axes)
+            groups = (results[i : i + side] for i in range(0, len(results), side))
+            results = [da.stack(group, place) for group in groups]
+        return results[0].rechunk(values.chunks)
 
     def deliver(self, result: Lazy) -> Lazy:
         """Return a result as the kind of array that came in."""
@@ -218,28 +211,24 @@ class LazyImage:
         )
 
 
-def check_lazy_image(image: Any, mask: Any, channel_axis: int | None) -> LazyImage:
+def check_lazy_image(image: Any, mask: Any, channel_axis: ChannelAxis) -> LazyImage:
     """Check all but the values, which are checked chunk by chunk."""
     values, missing = as_lazy(image, "image"), None
-    channel_axis = check_channel_axis(channel_axis, values.shape)
+    axes = check_channel_axes(channel_axis, values.shape)
     usable = None
     if mask is not None:
-        usable = _alongside(mask, "mask", values, channel_axis)
-        if usable.dtype.kind == "f":
-            raise TypeError(
-                f"`mask` must be a boolean array; got dtype {usable.dtype}."
-            )
-        usable = usable.map_blocks(as_mask, meta=np.empty((0,) * usable.ndim, bool))
+        usable = _alongside(mask, "mask", values, axes)
+        usable = usable.map_blocks(read_mask, meta=np.empty((0,) * usable.ndim, bool))
     if isinstance(da.utils.meta_from_array(values), np.ma.MaskedArray):
         missing, values = da.ma.getmaskarray(values), da.ma.getdata(values)
         usable = ~missing if usable is None else usable & ~missing
-    return LazyImage(Channel(values, usable), channel_axis, missing)
+    return LazyImage(axes, Channel(values, usable), missing)
 
 
 def as_lazy(value: Any, name: str) -> Lazy:
     """Return a Dask array of an ordered dtype and a known shape."""
     if not dask.is_dask_collection(value) and not hasattr(value, "shape"):
-        value = as_array(value, name)
+        value = read_array(value, name)
     array = da.asanyarray(value)
     check_dtype(array.dtype, name)
     if array.ndim == 0 or np.isnan(array.shape).any():
@@ -251,8 +240,8 @@ def as_lazy(value: Any, name: str) -> Lazy:
     return array.rechunk(tuple(_merge(side, 1) for side in array.chunks))
 
 
-def _alongside(value: Any, name: str, values: Lazy, channel_axis: int | None) -> Lazy:
-    array = broadcast_channels(as_lazy(value, name), name, values.shape, channel_axis)
+def _alongside(value: Any, name: str, values: Lazy, axes: Shape) -> Lazy:
+    array = broadcast_channels(as_lazy(value, name), name, values.shape, axes)
     return da.asanyarray(array).rechunk(values.chunks)
 
 

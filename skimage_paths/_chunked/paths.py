@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from .._core.channels import broadcast_line, channels_beside
 from .._core.checks import Array, Shape, check_axis
-from .._core.images import axis_in_channel, broadcast_line
 from .._core.residues import difference
 from .._grid.adjacency import Adjacency, is_periodic
 from .._paths.borders import Border, joint_reach, shift_terms
@@ -122,7 +122,7 @@ def lazy_along_axis(
     workers: int | None = 1,
 ) -> Lazy:
     """Return a lazy scale-invariant operator; each chunk gets whole lines."""
-    source = check_lazy_image(image, mask, channel_axis)
+    source = check_lazy_image(image, mask, channels_beside(axis, channel_axis))
     shape = source.whole.values.shape
     if adjacency is not None or (axis is None and len(source.shape) > 1):
         how = "without `axis`" if adjacency is None else "with an `adjacency`"
@@ -130,9 +130,9 @@ def lazy_along_axis(
             f"`{function.__name__}` {how}", "its paths have no longest length"
         )
     if axis is None:
-        axis = int(source.channel_axis == 0)  # the only one besides the channels
+        axis = source.spatial_axes[0]
     axis = check_axis(axis, "axis", len(shape))
-    line = axis_in_channel(axis, source.channel_axis)
+    line = source.axis_in_channel(axis)
     closing = function is generalized_path_closing
     function = partial(
         function, length=length, fill_fraction=fill_fraction, workers=workers

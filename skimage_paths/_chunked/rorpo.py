@@ -15,7 +15,7 @@ from .._grid.adjacency import cone
 from .._paths.engine import Paths
 from .._paths.openings import incomplete_path_opening, path_opening, robust_path_opening
 from .._ridges.orientations import DIRECTIONS, Ranks, rank_in_place
-from .._ridges.rorpo import Opening, Rorpo, check_rorpo, flood
+from .._ridges.rorpo import Opening, Rorpo, check_rorpo, components, flood
 from .blocks import Block, Channel, Lazy, check_lazy_image
 from .paths import covers, no_exact_form
 
@@ -29,17 +29,20 @@ def lazy_rorpo(
     mask: Any = None,
     channel_axis: int | None = None,
     workers: int | None = 1,
+    spacing: Any = None,
     **arguments: Any,
 ) -> Any:
     """Return the lazy response, and the direction if asked."""
-    source = check_lazy_image(image, mask, channel_axis)
-    steps = check_rorpo(source.shape, workers=workers, **arguments)
+    given = check_lazy_image(image, mask, channel_axis)
+    source, spacing = given.squeeze(spacing)
+    steps = check_rorpo(source.shape, spacing=spacing, workers=workers, **arguments)
     reach = max(map(max, steps.scales)) - 1 + 2 * _longest_gap(steps.opening)
     fields: list[Any] = [("response", source.dtype)]
     if steps.with_direction:
-        fields.append(("direction", np.float32, (len(source.shape),)))
+        fields.append(("direction", np.float32, (len(given.shape),)))
     dtype = np.dtype(fields)
-    both = source.map(lambda channel: _on_channel(channel, steps, reach, dtype), dtype)
+    axes = components(given, source)
+    both = source.map(lambda one: _on_channel(one, steps, reach, dtype, axes), dtype)
     response = source.deliver(both["response"])
     return (response, both["direction"]) if steps.with_direction else response
 
@@ -60,7 +63,9 @@ def _longest_gap(opening: Opening | None) -> int:
     return check_integer(keywords.get("max_gap", 0), "max_gap")
 
 
-def _on_channel(channel: Channel, steps: Rorpo, reach: int, dtype: Any) -> Lazy:
+def _on_channel(
+    channel: Channel, steps: Rorpo, reach: int, dtype: Any, axes: list[int]
+) -> Lazy:
     """Work on keys of full width, which mean the same in every chunk."""
     shape, black = channel.values.shape, steps.black_ridges
     native = channel.values.dtype.newbyteorder("=")
@@ -110,10 +115,10 @@ def _on_channel(channel: Channel, steps: Rorpo, reach: int, dtype: Any) -> Lazy:
             seed,
         )
         own = tuple(slice(part.stop - part.start) for part in block.core)
-        result = np.empty(response[own].shape, dtype)
+        result = np.zeros(response[own].shape, dtype)
         result["response"] = response[own]
         if direction is not None:
-            result["direction"] = direction[own]
+            result["direction"][..., axes] = direction[own]
         return result
 
     def fields(block: Block, floor: Any) -> tuple[Shape, Array]:

@@ -83,7 +83,7 @@ def lazy_granulometry(
                 channel[[0] if names is None else np.searchsorted(names, own)] += table
             # The count of pixels becomes the volume below the lowest value.
             channel[:, 0] *= min((part.least for part in parts), default=0)
-        sums = sums[0 if source.channel_axis is None else slice(None)]
+        sums = sums.reshape(*source.channel_shape, *sums.shape[1:])
         sums = sums[..., 0, :] if names is None else sums
         return build_granulometry(
             used, sums[..., 2:], sums[..., 1], sums[..., 0], names

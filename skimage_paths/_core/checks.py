@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable
 from typing import Any, TypeGuard
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
 Shape = tuple[int, ...]
@@ -88,57 +88,6 @@ def check_axis(value: Any, name: str, ndim: int) -> int:
     return axis % ndim
 
 
-def check_dtype(dtype: np.dtype[Any], name: str) -> None:
-    """Accept bool, every integer and floats of up to 64 bits."""
-    if dtype.kind not in "biuf" or dtype.itemsize > 8:
-        raise TypeError(
-            f"`{name}` must hold bool, integers or floats of at most 64 bits; "
-            f"got dtype {dtype}."
-        )
-
-
-def as_array(value: Any, name: str) -> Array:
-    """Return a plain array of an ordered dtype, without a copy where possible."""
-    if hasattr(value, "__dask_graph__") and value.__dask_graph__() is not None:
-        raise TypeError(
-            f"`{name}` is a Dask array, which this function would load whole. Use "
-            "`skimage_paths.dask`, or call `.compute()` on it first."
-        )
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise ValueError(f"`{name}` must be a rectangular array: {error}") from None
-    check_dtype(array.dtype, name)
-    if array.ndim == 0:
-        raise ValueError(f"`{name}` must have 1 or more dimensions; got a scalar.")
-    return array
-
-
-def check_array(value: ArrayLike, name: str) -> Array:
-    """Return an array for an argument that has no mask to excuse missing values."""
-    if np.ma.is_masked(value):
-        raise ValueError(
-            f"`{name}` has masked values, which this argument cannot leave out; "
-            "replace them with `.filled(value)`."
-        )
-    array = as_array(value, name)
-    if count := count_nan(array):
-        raise ValueError(
-            f"`{name}` has {count} NaN value(s), which have no order. Replace them; "
-            "only the path operators can leave pixels out, with `mask`."
-        )
-    return array
-
-
-def count_nan(array: Array, mask: Array | None = None) -> int:
-    """Count the NaN values where `mask` is True."""
-    # The maximum is NaN if any value is, and needs no temporary array.
-    if array.dtype.kind != "f" or array.size == 0 or not np.isnan(array.max()):
-        return 0
-    missing = np.isnan(array)
-    return int(np.count_nonzero(missing if mask is None else missing & mask))
-
-
 def check_out(out: Any, shape: Shape, *dtypes: DTypeLike) -> None:
     """Make sure that `out` is None, or holds any result of one of `dtypes` exactly."""
     if out is None:
@@ -151,6 +100,8 @@ def check_out(out: Any, shape: Shape, *dtypes: DTypeLike) -> None:
         raise ValueError("`out` must be writeable; got a read-only array.")
     if out.size and any(n > 1 and not out.strides[i] for i, n in enumerate(shape)):
         raise ValueError("`out` must own each element; got a broadcast view.")
+    if getattr(out, "hardmask", False) and np.ma.is_masked(out):
+        raise ValueError("`out` must be writeable; got an array with a hard mask.")
     if not any(holds(out.dtype, np.dtype(dtype)) for dtype in dtypes):
         raise TypeError(
             f"`out` must have a dtype that holds every {np.dtype(dtypes[0])} value; "
@@ -176,22 +127,3 @@ def convert_exactly(array: Array, dtype: np.dtype[Any]) -> Array | None:
         back = converted.astype(array.dtype)
         same = all(np.array_equal(a, array, equal_nan=True) for a in (converted, back))
     return converted if same else None
-
-
-def check_filtered(result: ArrayLike, values: Array, name: str) -> Array:
-    """Return what the user's function `name` made of `values`, in their dtype."""
-    array = np.asarray(result)
-    if array.shape != values.shape or array.dtype.kind not in "biuf":
-        raise ValueError(
-            f"`{name}` must return an image of shape {values.shape}; got "
-            f"{type(result).__name__} of shape {array.shape} and dtype {array.dtype}."
-        )
-    converted = convert_exactly(array, values.dtype)
-    if converted is None:
-        raise TypeError(
-            f"`{name}` must return values that the image's dtype, {values.dtype}, "
-            f"holds; got other values, of dtype {array.dtype}."
-        )
-    if converted.dtype.kind == "f" and (np.isnan(converted) > np.isnan(values)).any():
-        raise ValueError(f"`{name}` must return ordered values; got NaN.")
-    return converted

@@ -9,8 +9,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED = {
     "channel_axis": """
-        channel_axis : int, optional
-            The axis of the channels, each of which is processed on its own.""",
+        channel_axis : int or tuple of int, optional
+            The axis or axes of the channels, each of which is processed on its own.""",
     "out": """
         out : ndarray, optional
             Where to put the result. It may be or overlap an input.""",
@@ -24,7 +24,7 @@ _SHARED = {
     "gronde": """
         J. J. van de Gronde, A. R. Offringa and J. B. T. M. Roerdink, "Efficient and
         robust path openings using the scale-invariant rank operator", J. Math.
-        Imaging Vis. 56(3), 455-471, 2016.""",
+        Imaging Vis. 56(3), 455-471, 2016. :DOI:`10.1007/s10851-016-0649-5`""",
     "heijmans": """
         H. Heijmans, M. Buckley and H. Talbot, "Path openings and closings",
         J. Math. Imaging Vis. 22, 107-119, 2005. :DOI:`10.1007/s10851-005-4885-3`""",

@@ -1,12 +1,15 @@
 """The way in and out for operators that take two images of one shape."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Array, check_array, convert_exactly
+from .arrays import check_array
+from .channels import ChannelAxis
+from .checks import Array, convert_exactly
 from .images import Image, check_image
 
 
@@ -28,10 +31,11 @@ def check_pair(
     first: ArrayLike,
     second: ArrayLike,
     names: tuple[str, str],
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
 ) -> Pair:
     """Check two images and convert them, exactly, to their common dtype."""
-    one, other = check_array(first, names[0]), check_array(second, names[1])
+    image = check_image(first, channel_axis, names[0])
+    one, other = image.array, check_array(second, names[1])
     if one.shape != other.shape:
         raise ValueError(
             f"`{names[1]}` must have the shape of `{names[0]}`, {one.shape}; "
@@ -46,4 +50,4 @@ def check_pair(
                 f"their values exactly; got {one.dtype} and {other.dtype}."
             )
         one, other = converted[0], converted[1]
-    return Pair(check_image(one, channel_axis, names[0]), other)
+    return Pair(replace(image, array=one), other)

@@ -1,5 +1,6 @@
 """The way in and out that every operator shares: image, mask, channels and `out`."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -7,48 +8,50 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .checks import (
-    Array,
-    Shape,
-    as_array,
+from .arrays import (
+    TOO_LARGE,
     check_array,
-    check_axis,
-    check_out,
     count_nan,
-    warn,
+    is_picture,
+    read_array,
+    read_mask,
 )
+from .channels import ChannelAxis, Stack, broadcast_channels, check_channel_axes
+from .checks import Array, Shape, check_out
+from .limits import require_memory
 
 
 @dataclass(frozen=True)
-class Image:
+class Image(Stack):
     """A user's image, checked. `mask` is None or has the shape of `array`."""
 
     array: Array
-    mask: Array | None
-    channel_axis: int | None
-    masked_array: "np.ma.MaskedArray[Any, Any] | None" = None
+    mask: Array | None = None
+    #: The image as a `numpy.ma` array if it carried a mask, which its result keeps.
+    masked_array: Array | None = None
+    #: The argument that it came as.
+    name: str = "image"
 
     @property
-    def shape(self) -> Shape:
-        """The shape of one channel."""
-        return without_axis(self.array.shape, self.channel_axis)
+    def full_shape(self) -> Shape:
+        """The shape of all channels together."""
+        return self.array.shape
 
     def split(self, array: Array) -> list[Array]:
         """Return a view of each channel of an array that is shaped like the image."""
-        if self.channel_axis is None:
-            return [array]
-        return list(np.moveaxis(array, self.channel_axis, 0))
+        return [array[index] for index in self.channel_indices()]
 
     def broadcast(self, array: Array, name: str) -> Array:
         """Give the image's shape to an array that has it, or that of one channel."""
-        return broadcast_channels(array, name, self.array.shape, self.channel_axis)
+        return broadcast_channels(array, name, self.array.shape, self.channel_axes)
 
     def channels(self) -> Iterator[tuple[Array, Array | None]]:
         """Yield each channel, in native byte order, and its mask (None if all True)."""
-        masks = None if self.mask is None else self.split(self.mask)
-        for index, values in enumerate(self.split(self.array)):
-            mask = None if masks is None or masks[index].all() else masks[index]
-            yield values.astype(values.dtype.newbyteorder("="), copy=False), mask
+        native = self.array.dtype.newbyteorder("=")
+        for index in self.channel_indices():
+            mask = None if self.mask is None else self.mask[index]
+            values = self.array[index].astype(native, copy=False)
+            yield values, None if mask is None or mask.all() else mask
 
     def map(
         self,
@@ -62,18 +65,25 @@ class Image:
         returns an array of `dtype` (default: the image's). `out` is checked first and
         written last, so it may overlap the image and an error leaves it untouched.
         """
-        dtype = self.array.dtype if dtype is None else dtype
-        check_out(out, self.array.shape, dtype)
+        dtype = np.dtype(self.array.dtype if dtype is None else dtype)
+        shape = self.array.shape
+        check_out(out, shape, dtype)
         if self.array.size == 0:
-            return self.deliver(np.empty(self.array.shape, dtype), out)
-        results = [function(values, mask) for values, mask in self.channels()]
-        if self.channel_axis is not None:
-            result = np.stack(results, self.channel_axis)
-        elif out is None and np.may_share_memory(results[0], self.array):
-            result = results[0].copy()
+            return self.deliver(np.empty(shape, dtype), out)
+        single = math.prod(self.channel_shape) == 1
+        require_memory(self._least_bytes(dtype, single), TOO_LARGE.format(self.name))
+        if single:
+            result = function(*next(self.channels()))
+            if out is None and np.may_share_memory(result, self.array):
+                result = result.copy()
+            result = np.ascontiguousarray(result, dtype).reshape(shape)
         else:
-            result = results[0]
-        return self.deliver(np.ascontiguousarray(result, dtype), out)
+            result = np.empty(shape, dtype)
+            for index, channel in zip(
+                self.channel_indices(), self.channels(), strict=True
+            ):
+                result[index] = function(*channel)
+        return self.deliver(result, out)
 
     def deliver(self, result: Array, out: Array | None) -> Array:
         """Return a finished result in `out`, or as the kind of array that came in."""
@@ -84,100 +94,60 @@ class Image:
         out[...] = result
         return out
 
+    def _least_bytes(self, dtype: np.dtype[Any], single: bool) -> int:
+        """Return the memory for the result and the copies that no operator avoids."""
+        pixels = math.prod(self.shape)
+        needed = (self.array.size + (0 if single else pixels)) * dtype.itemsize
+        if not self.array.dtype.isnative:
+            needed += pixels * self.array.itemsize
+        return needed
+
 
 def check_image(
-    image: ArrayLike, channel_axis: int | None = None, name: str = "image"
+    image: ArrayLike, channel_axis: ChannelAxis = None, name: str = "image"
 ) -> Image:
     """Check the image of an operator that has no `mask`."""
-    array = check_array(image, name)
-    return Image(array, None, check_channel_axis(channel_axis, array.shape, name))
+    array, axes = _read_image(image, channel_axis, name, by_channel=False)
+    return Image(axes, check_array(array, name), name=name)
 
 
 def check_masked_image(
     image: ArrayLike,
     mask: ArrayLike | None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     name: str = "image",
+    by_channel: bool = False,
 ) -> Image:
-    """Check the image and the `mask` of an operator that can leave pixels out."""
-    array = as_array(image, name)
-    channel_axis = check_channel_axis(channel_axis, array.shape, name)
-    usable = None
+    """Check the image and the `mask` of an operator that can leave pixels out.
+
+    `by_channel` says that the operator never holds more than one channel.
+    """
+    carried, axes = _read_image(image, channel_axis, name, by_channel)
+    array, usable = np.asarray(carried), None
     if mask is not None:
-        usable = broadcast_channels(as_mask(mask), "mask", array.shape, channel_axis)
-    masked_array = image if isinstance(image, np.ma.MaskedArray) else None
-    if masked_array is not None:
-        present = ~np.ma.getmaskarray(masked_array)
+        usable = broadcast_channels(read_mask(mask), "mask", array.shape, axes)
+    if np.ma.is_masked(carried):
+        present = ~np.ma.getmaskarray(carried)
         usable = present if usable is None else usable & present
     if count := count_nan(array, usable):
-        raise ValueError(
-            f"`{name}` has {count} NaN value(s), which have no order. Leave them out "
-            f"with `mask=~np.isnan({name})`, or replace them."
-        )
-    return Image(array, usable, channel_axis, masked_array)
+        raise nan_error(name, count)
+    return Image(axes, array, usable, carried if np.ma.isMA(carried) else None, name)
 
 
-def check_channel_axis(
-    channel_axis: int | None, shape: Shape, name: str = "image"
-) -> int | None:
-    """Return `channel_axis` counted from the front; warn if it seems forgotten."""
-    if channel_axis is None:
-        if len(shape) == 3 and shape[-1] in (3, 4):
-            warn(
-                f"`{name}` has shape {shape} and is filtered as a volume. If it is a "
-                "colour image, pass `channel_axis=-1`."
-            )
-        return None
-    if len(shape) < 2:
-        raise ValueError(
-            f"`channel_axis` needs `{name}` to have 2 or more dimensions; "
-            f"got shape {shape}."
-        )
-    return check_axis(channel_axis, "channel_axis", len(shape))
+def nan_error(name: str, count: int | str) -> ValueError:
+    """Return the error for NaN in the image of an operator that has a `mask`."""
+    return ValueError(
+        f"`{name}` has {count} NaN value(s), which have no order. Leave them out "
+        f"with `mask=~np.isnan({name})`, or replace them."
+    )
 
 
-def without_axis(shape: Shape, axis: int | None) -> Shape:
-    """Return `shape` less the side at `axis`, if there is one."""
-    return tuple(side for index, side in enumerate(shape) if index != axis)
-
-
-def axis_in_channel(axis: int, channel_axis: int | None) -> int:
-    """Return where a checked `axis` of the image lies in one of its channels."""
-    if axis == channel_axis:
-        raise ValueError(f"`axis` must differ from `channel_axis`; both are {axis}.")
-    return axis - (channel_axis is not None and channel_axis < axis)
-
-
-def broadcast_line(array: Array, shape: Shape, axis: int | None) -> Array:
-    """Give `shape` to an array that is one line along `axis`; leave any other."""
-    if axis is None or array.shape != (shape[axis],):
-        return array
-    others = tuple(other for other in range(len(shape)) if other != axis)
-    return np.broadcast_to(np.expand_dims(array, others), shape)
-
-
-def broadcast_channels(
-    array: Array, name: str, shape: Shape, channel_axis: int | None
-) -> Array:
-    """Give `shape` to an array that has it already, or lacks only the channel axis."""
-    if array.shape == shape:
-        return array
-    spatial = without_axis(shape, channel_axis)
-    if channel_axis is not None and array.shape == spatial:
-        return np.broadcast_to(np.expand_dims(array, channel_axis), shape)
-    accepted = shape if channel_axis is None else f"{shape} or {spatial}"
-    raise ValueError(f"`{name}` must have shape {accepted}; got {array.shape}.")
-
-
-def as_mask(mask: ArrayLike) -> Array:
-    """Accept bool, or integers as image files store masks: 0 and one other value."""
-    array = as_array(np.ma.filled(mask, 0) if np.ma.isMA(mask) else mask, "mask")
-    if array.dtype.kind == "f":
-        raise TypeError(f"`mask` must be a boolean array; got dtype {array.dtype}.")
-    usable = array != 0
-    if array.dtype.kind != "b" and (usable & (array != array.max(initial=0))).any():
-        raise ValueError(
-            "`mask` must be a boolean array, or hold only 0 and one positive value; "
-            f"got {array.dtype} values from {array.min()} to {array.max()}."
-        )
-    return usable
+def _read_image(
+    image: ArrayLike, channel_axis: ChannelAxis, name: str, by_channel: bool
+) -> tuple[Array, Shape]:
+    array = read_array(image, name)
+    axes = check_channel_axes(channel_axis, array.shape, name, is_picture(image))
+    # Refuse a huge memory map before the search for NaN reads all of it.
+    held = math.prod(Image(axes, array).shape) if by_channel else array.size
+    require_memory(held * array.itemsize, TOO_LARGE.format(name))
+    return array, axes

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import Array, Shape, check_array, check_integer
+from .._core.arrays import check_array
+from .._core.checks import Array, Shape, check_integer
 from .._kernels.cancellation import raise_if_cancelled
 
 #: An array, or scikit-image's sequence of ``(array, repeats)`` pairs.

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from .._core.checks import Array, check_filtered
+from .._core.arrays import check_filtered
+from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.images import check_image
 from .footprints import check_connectivity

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import Array, Shape, check_array, check_integer
+from .._core.arrays import check_array
+from .._core.checks import Array, Shape, check_integer
 from .._core.threads import run_jobs
 from .._kernels.cancellation import raise_if_cancelled
 from .erosion import fold

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import Array, as_array, check_array, check_filtered
+from .._core.arrays import check_array, check_filtered, read_array
+from .._core.checks import Array
 from .._core.images import Image
 from .._core.residues import check_residue_out, difference
 
@@ -67,14 +68,15 @@ def tophat(
         raise TypeError(
             f"`operator` must be a function such as `line_opening`; got {operator!r}."
         )
-    masked = image if isinstance(image, np.ma.MaskedArray) else None
+    carried = read_array(image, "image")
+    masked = carried if np.ma.isMA(carried) else None
     # An operator that takes a mask knows which NaN values it excuses.
     excused = masked is not None or kwargs.get("mask") is not None
-    array = (as_array if excused else check_array)(image, "image")
+    array = np.asarray(carried) if excused else check_array(carried, "image")
     dtype = check_residue_out(out, array.shape, array.dtype)
     values = array.astype(array.dtype.newbyteorder("="), copy=False)
     result = operator(values if masked is None else masked, *args, **kwargs)
-    filtered = check_filtered(result, values, "operator")
+    filtered = check_filtered(result, values, "operator", np.ma.getmask(carried))
     lowered, raised = (filtered < values).any(), (filtered > values).any()
     if lowered and raised:
         raise ValueError(
@@ -83,4 +85,4 @@ def tophat(
             "`mode='ignore'`."
         )
     high, low = (filtered, values) if raised else (values, filtered)
-    return Image(array, None, None, masked).deliver(difference(high, low, dtype), out)
+    return Image((), array, None, masked).deliver(difference(high, low, dtype), out)

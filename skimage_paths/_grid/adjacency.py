@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._core.checks import Array, Shape, check_array, check_integer, is_sequence
+from .._core.arrays import check_array
+from .._core.checks import Array, Shape, check_integer, is_sequence
 from .acyclic import has_cycle
 
 Offset = tuple[int, ...]

@@ -8,14 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import (
-    Array,
-    Shape,
-    check_filtered,
-    check_flag,
-    check_integer,
-    is_sequence,
-)
+from .._core.arrays import check_filtered
+from .._core.channels import Stack
+from .._core.checks import Array, Shape, check_flag, check_integer, is_sequence
 from .._core.docstrings import document
 from .._core.extremes import fill_masked
 from .._core.images import check_masked_image
@@ -145,6 +140,11 @@ def flood(seed: Array, limit: Array) -> Array:
     return reconstruct(seed, limit, neighbours(2, 3))
 
 
+def components(given: Stack, squeezed: Stack) -> list[int]:
+    """Return which components of a direction in `given` those in `squeezed` are."""
+    return [given.axis_in_channel(axis) for axis in squeezed.spatial_axes]
+
+
 def check_rorpo(
     shape: Shape,
     length: float | Sequence[float],
@@ -158,7 +158,9 @@ def check_rorpo(
     """Check the arguments of `rorpo` for channels of `shape`."""
     ndim = len(shape)
     if ndim not in DIRECTIONS:
-        raise ValueError(f"`image` must be 2-D or 3-D, channels aside; got {ndim}-D.")
+        raise ValueError(
+            f"`image` must be 2-D or 3-D, channels and sides of 1 aside; got {ndim}-D."
+        )
     lengths: list[Any] = list(length) if is_sequence(length) else [length]
     if not lengths:
         raise ValueError("`length` is empty; give a length or a sequence of lengths.")
@@ -197,12 +199,13 @@ def rorpo(
     orientations, a sheet or a blob in many. A response is the path opening along one
     cone. In 2-D the result is the largest minus the smallest of four responses. In 3-D
     it is the largest minus the fourth largest of seven, with a correction for tubes
-    that run along the edge of a cone; see :doc:`/ridges`.
+    that run along the edge of a cone; see :doc:`/rorpo`.
 
     Parameters
     ----------
     image : array_like
-        A 2-D or 3-D image of any ordered dtype. Values may be negative.
+        A 2-D or 3-D image of any ordered dtype; an axis of side 1 does not count.
+        Values may be negative.
     length : float or sequence of float
         The path length: above the width of the tubes, and below their length. A
         sequence gives the maximum over those scales, with no rescaling.
@@ -256,7 +259,8 @@ def rorpo(
     >>> int(response[1, 6]), int(response[8, 6])
     (150, 0)
     """
-    source = check_masked_image(image, mask, channel_axis)
+    given = check_masked_image(image, mask, channel_axis)
+    source, spacing = given.squeeze(spacing)
     steps = check_rorpo(
         source.shape, length, dilation_size, black_ridges, spacing, return_direction,
         opening, workers,
@@ -279,7 +283,7 @@ def rorpo(
     response = source.map(filter_channel, out, dtype)
     if not steps.with_direction:
         return response
-    field = np.empty((*source.array.shape, len(source.shape)), np.float32)
+    field = np.zeros((*source.array.shape, len(given.shape)), np.float32)
     for channel, direction in zip(source.split(field), directions, strict=False):
-        channel[...] = direction
+        channel[..., components(given, source)] = direction
     return response, field

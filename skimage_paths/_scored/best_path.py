@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _kernels
-from .._core.checks import Array, as_array, check_axis, check_out
+from .._core.arrays import read_array
+from .._core.channels import check_channel_axes
+from .._core.checks import Array, check_out
 from .._core.docstrings import document
 from .._core.images import check_masked_image
 from .._core.key_filter import from_level_zero, on_keys
@@ -164,15 +166,17 @@ def _score_vectors(
     out: Array | None,
     workers: int,
 ) -> Array:
-    array = as_array(weights, "weights")
+    weights = read_array(weights, "weights")
+    array = np.asarray(weights)
     if array.ndim < 2 or not array.shape[-1]:
         raise ValueError(
             "`weights` must have a last axis that holds a vector per pixel for "
             f"`combine='lexicographic'`; got shape {array.shape}."
         )
+    axes = None
     if channel_axis is not None:
-        channel_axis = check_axis(channel_axis, "channel_axis", array.ndim)
-    if channel_axis == array.ndim - 1:
+        axes = check_channel_axes(channel_axis, array.shape, "weights")
+    if axes and array.ndim - 1 in axes:
         raise ValueError(
             "`channel_axis` must not be the last axis, which holds the vectors for "
             "`combine='lexicographic'`."
@@ -181,7 +185,7 @@ def _score_vectors(
     pixels = array.max(axis=-1)
     if np.ma.isMA(weights):
         pixels = np.ma.masked_array(pixels, np.ma.getmaskarray(weights).any(axis=-1))
-    checked = check_masked_image(pixels, mask, channel_axis, "weights")
+    checked = check_masked_image(pixels, mask, axes, "weights")
     dags = check_acyclic(adjacency, checked.shape)
     check_out(out, array.shape, _sum_type(array))
     result = np.empty(array.shape, _sum_type(array))
@@ -224,12 +228,12 @@ def _score_objects(
     out: Array | None,
 ) -> Array:
     pixels = weights
-    opaque = getattr(weights, "dtype", np.dtype(bool)).kind in "OSU"
+    opaque = getattr(getattr(weights, "dtype", None), "kind", "b") in "OSU"
     if opaque:
         pixels = np.zeros_like(weights, bool)  # keeps the mask of a masked array
     checked = check_masked_image(pixels, mask, channel_axis, "weights")
     dags = check_acyclic(adjacency, checked.shape)
-    result = np.asarray(weights).astype(object)
+    result = np.asarray(weights if opaque else checked.array).astype(object)
     if result.size:
         for own, (_, usable) in zip(
             checked.split(result), checked.channels(), strict=True

@@ -6,9 +6,10 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
+from .._core.channels import channels_beside
 from .._core.checks import Array, check_axis
 from .._core.docstrings import document
-from .._core.images import axis_in_channel, check_masked_image
+from .._core.images import check_masked_image
 from .._core.key_filter import from_level_zero, on_keys
 from .._core.threads import count_workers
 from .._grid.adjacency import Adjacency, is_periodic
@@ -263,7 +264,7 @@ def _filter(
     out: Array | None,
     workers: int | None,
 ) -> Array:
-    checked = check_masked_image(image, mask, channel_axis)
+    checked = check_masked_image(image, mask, channels_beside(axis, channel_axis))
     unweighted = check_criterion(fill_fraction, length)
     threads = count_workers(workers)
     line_axis, dags = None, []
@@ -273,7 +274,7 @@ def _filter(
             raise ValueError(
                 "Give `axis` or `adjacency`, not both; each sets the steps."
             )
-        line_axis = axis_in_channel(axis, checked.channel_axis)
+        line_axis = checked.axis_in_channel(axis)
     else:
         members = check_adjacency(adjacency, checked.shape)
         line_axis = _only_axis(members)

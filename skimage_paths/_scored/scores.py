@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.checks import Array, as_array, as_number, count_nan
-from .._core.images import Image, broadcast_line
+from .._core.arrays import count_nan, read_array
+from .._core.channels import broadcast_line
+from .._core.checks import Array, as_number
+from .._core.images import Image
 
 #: The kernels can add two scores of this size, and a little more, in 64 bits.
 WIDEST = 2**61
@@ -113,15 +115,27 @@ def check_criterion(fill_fraction: Any, length: Any) -> Criterion:
 
 def check_weights(weights: Any, image: Image, axis: int | None) -> Array:
     """Return a user's `weights` in the shape of the image; `axis` is the image's."""
-    array = as_array(weights, "weights")
-    if np.ma.is_masked(weights):
-        array = np.where(np.ma.getmaskarray(weights), np.nan, array)
-    array = image.broadcast(broadcast_line(array, image.array.shape, axis), "weights")
-    used = array if image.mask is None else array[image.mask]
-    if used.size and (count_nan(used) or used.min() < 0 or used.max() == np.inf):
+    carried = read_array(weights, "weights")
+
+    def spread(array: Array) -> Array:
+        line = broadcast_line(array, image.array.shape, axis)
+        return image.broadcast(line, "weights")
+
+    array, where = (
+        spread(np.asarray(carried)),
+        ... if image.mask is None else image.mask,
+    )
+    used, got = array[where], None
+    if np.ma.is_masked(carried) and spread(np.ma.getmaskarray(carried))[where].any():
+        got = "masked values"
+    elif count := count_nan(used):
+        got = f"{count} NaN value(s)"
+    elif used.size and (used.min() < 0 or used.max() == np.inf):
+        got = f"values from {used.min()} to {used.max()}"
+    if got:
         raise ValueError(
-            "`weights` must be finite and not negative wherever `mask` is True; got "
-            f"values from {used.min()} to {used.max()}."
+            "`weights` must be finite and not negative wherever `mask` is True; "
+            f"got {got}."
         )
     return array
 

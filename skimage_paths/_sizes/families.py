@@ -9,14 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _kernels
-from .._core.checks import (
-    Array,
-    Shape,
-    check_choice,
-    check_filtered,
-    check_integer,
-    is_sequence,
-)
+from .._core.arrays import check_filtered
+from .._core.checks import Array, Shape, check_choice, check_integer, is_sequence
 from .._core.key_filter import raise_floor
 from .._core.keys import Keys, encode, from_keys, sort_order, to_keys
 from .._core.threads import count_workers

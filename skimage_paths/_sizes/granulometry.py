@@ -183,7 +183,7 @@ def granulometry(
     >>> result.spectrum
     array([0. , 0.5, 0. , 0.5, 0. ])
     """
-    checked = check_masked_image(image, mask, channel_axis)
+    checked = check_masked_image(image, mask, channel_axis, by_channel=True)
     shape, dtype = checked.shape, checked.array.dtype
     used = sorted(set(check_sizes(sizes)))
     filters = check_family(family, shape, dtype, workers, kwargs)
@@ -203,13 +203,12 @@ def granulometry(
             )
             with np.errstate(over="ignore"):
                 floor[index] = regions.counts.astype(floor.dtype) * lowest[index]
-    # Drop the axis of channels, and that of labels, unless the user gave them.
-    keep = (
-        0 if checked.channel_axis is None else slice(None),
-        0 if names is None else slice(None),
-        ...,
+    # An axis for each that the user gave channels, and one for labels if any.
+    axes = (*checked.channel_shape, *([] if names is None else [len(names)]))
+    volumes = volumes.reshape(*axes, len(used))
+    return build_granulometry(
+        used, volumes, total.reshape(axes), floor.reshape(axes), names
     )
-    return build_granulometry(used, volumes[keep], total[keep], floor[keep], names)
 
 
 def check_finite(values: Array, mask: Array | None) -> int | float:

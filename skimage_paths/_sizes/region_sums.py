@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _kernels
-from .._core.checks import Array, Shape, check_array
+from .._core.arrays import check_array
+from .._core.checks import Array, Shape
 from .._core.extremes import fill_masked
 from .._core.keys import Keys, sort_order, to_keys
 from .families import Family, split_sizes
@@ -19,7 +20,7 @@ CHUNK = 1 << 17
 
 def check_labels(labels: ArrayLike, shape: Shape) -> Array:
     """Return an integer image of labels, 0 being the background."""
-    array = check_array(labels, "labels")
+    array = check_array(labels, "labels", classes=True)
     if array.dtype.kind == "f":
         raise TypeError(f"`labels` must hold integers; got dtype {array.dtype}.")
     if array.shape != shape:

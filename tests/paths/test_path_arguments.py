@@ -166,7 +166,7 @@ def test_no_out_is_wider_than_float64():
         ("mode", "same", ValueError),
         ("margin", -1, ValueError),
         ("mask", np.ones((9, 1), bool), ValueError),
-        ("mask", np.ones((9, 11)), TypeError),
+        ("mask", IMAGE / 2, ValueError),
         ("mask", IMAGE, ValueError),
         ("channel_axis", 2, ValueError),
         ("out", np.zeros((11, 9), "i2"), ValueError),

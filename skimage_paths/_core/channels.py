@@ -1,0 +1,132 @@
+"""Which axes of an image number its channels, and which span a channel."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from .checks import Array, Shape, check_axis, is_sequence, warn
+
+ChannelAxis = int | Sequence[int] | None
+
+
+@dataclass(frozen=True)
+class Stack:
+    """The axes of an image, be it in memory or lazy."""
+
+    #: In ascending order.
+    channel_axes: Shape
+
+    @property
+    def full_shape(self) -> Shape:
+        """The shape of all channels together."""
+        raise NotImplementedError
+
+    @property
+    def spatial_axes(self) -> Shape:
+        """The axes that span a channel."""
+        axes = range(len(self.full_shape))
+        return tuple(axis for axis in axes if axis not in self.channel_axes)
+
+    @property
+    def shape(self) -> Shape:
+        """The shape of one channel."""
+        return tuple(self.full_shape[axis] for axis in self.spatial_axes)
+
+    @property
+    def channel_shape(self) -> Shape:
+        """The number of channels along each of their axes."""
+        return tuple(self.full_shape[axis] for axis in self.channel_axes)
+
+    def channel_indices(self) -> Iterator[tuple[Any, ...]]:
+        """Return the index of each channel in the image, in C order."""
+        return itertools.product(
+            *(
+                range(side) if axis in self.channel_axes else [slice(None)]
+                for axis, side in enumerate(self.full_shape)
+            )
+        )
+
+    def axis_in_channel(self, axis: int) -> int:
+        """Return where a checked `axis` of the image lies in one of its channels."""
+        if axis in self.channel_axes:
+            raise ValueError(
+                f"`axis` must differ from `channel_axis`; both are {axis}."
+            )
+        return self.spatial_axes.index(axis)
+
+    def squeeze(self, spacing: Any = None) -> tuple[Self, Any]:
+        """Return the image without its sides of 1, and a user's `spacing` to match.
+
+        Such an axis becomes one of channels, so results keep the shape that came in.
+        Two dimensions always remain. `spacing` may have left those axes out already.
+        """
+        axes = self.spatial_axes
+        thin = [axis for axis in axes if self.full_shape[axis] == 1]
+        thin = thin[: max(len(axes) - 2, 0)]
+        if thin and is_sequence(spacing):
+            spacing = list(spacing)
+            if len(spacing) == len(axes):
+                spacing = [
+                    s for a, s in zip(axes, spacing, strict=True) if a not in thin
+                ]
+        channel_axes = tuple(sorted([*self.channel_axes, *thin]))
+        return replace(self, channel_axes=channel_axes), spacing
+
+
+def check_channel_axes(
+    channel_axis: ChannelAxis, shape: Shape, name: str = "image", picture: bool = False
+) -> Shape:
+    """Return the axes of the channels; warn if `channel_axis` seems forgotten.
+
+    The third axis of a `picture` is known to hold channels.
+    """
+    if channel_axis is None:
+        if len(shape) == 3 and (picture or shape[-1] in (3, 4)):
+            warn(
+                f"`{name}` has shape {shape} and is filtered as a volume. If it is a "
+                "colour image, pass `channel_axis=-1`; if not, `channel_axis=()`."
+            )
+        return ()
+    given = list(channel_axis) if is_sequence(channel_axis) else [channel_axis]
+    if len(shape) <= len(given):
+        raise ValueError(
+            f"`channel_axis` needs `{name}` to have {len(given) + 1} or more "
+            f"dimensions; got shape {shape}."
+        )
+    axes = sorted(check_axis(axis, "channel_axis", len(shape)) for axis in given)
+    if len(set(axes)) < len(axes):
+        raise ValueError(f"`channel_axis` must not repeat an axis; got {channel_axis}.")
+    return tuple(axes)
+
+
+def channels_beside(axis: Any, channel_axis: ChannelAxis) -> ChannelAxis:
+    """Return `channel_axis` for a call along `axis`, which cannot mix up colours."""
+    return () if channel_axis is None and axis is not None else channel_axis
+
+
+def broadcast_line(array: Array, shape: Shape, axis: int | None) -> Array:
+    """Give `shape` to an array that is one line along `axis`; leave any other."""
+    if axis is None or array.shape != (shape[axis],):
+        return array
+    index = tuple(slice(None) if a == axis else None for a in range(len(shape)))
+    return np.broadcast_to(array[index], shape)
+
+
+def broadcast_channels(array: Array, name: str, shape: Shape, axes: Shape) -> Array:
+    """Give `shape` to an array that has it but for channel `axes`: absent, or of 1."""
+    if array.shape == shape:
+        return array
+    spatial = tuple(side for axis, side in enumerate(shape) if axis not in axes)
+    if array.shape == spatial:
+        index = tuple(None if a in axes else slice(None) for a in range(len(shape)))
+        return np.broadcast_to(array[index], shape)
+    if array.ndim == len(shape) and all(
+        side == shape[axis] or (side == 1 and axis in axes)
+        for axis, side in enumerate(array.shape)
+    ):
+        return np.broadcast_to(array, shape)
+    accepted = f"{shape} or {spatial}" if axes else shape
+    raise ValueError(f"`{name}` must have shape {accepted}; got {array.shape}.")
