@@ -7,8 +7,8 @@ so it raises a pixel at most once whatever the shape of the mask.
 
 import numpy as np
 
-from cpython.mem cimport PyMem_RawFree, PyMem_RawRealloc
 from libc.stdint cimport uint8_t, uint64_t
+from libc.stdlib cimport free, realloc
 from libc.string cimport memset
 
 from skimage_paths._kernels.common cimport key_t, poll
@@ -50,7 +50,7 @@ cdef struct Bucket:
 
 cdef int enlarge(Bucket* bucket) except -1 nogil:
     cdef Py_ssize_t capacity = bucket.capacity + bucket.capacity // 4 + 256
-    cdef void* entries = PyMem_RawRealloc(bucket.entries, capacity * sizeof(Entry))
+    cdef void* entries = realloc(bucket.entries, capacity * sizeof(Entry))
     if entries == NULL:
         with gil:
             raise MemoryError("No room for the queue of the reconstruction.")
@@ -247,7 +247,7 @@ def reconstruct(
             flood(buckets, pixels, limits, &steps[0], steps.shape[0])
     finally:
         for b in range(BUCKETS + 1):
-            PyMem_RawFree(buckets[b].entries)
+            free(buckets[b].entries)
 
 
 def settle(
@@ -305,4 +305,4 @@ def settle(
                     poll(&done, stop - first)
     finally:
         for i in range(BUCKETS + 1):
-            PyMem_RawFree(buckets[i].entries)
+            free(buckets[i].entries)
