@@ -13,7 +13,7 @@ py = import('python').find_installation(pure: false)
 caches = ['__pycache__']
 foreach folder : [
   '_chunked', '_core', '_flat', '_grid', '_napari', '_paths', '_paths/engine',
-  '_ridges', '_samples', '_scored', '_sizes',
+  '_ridges', '_ridges/measurement', '_samples', '_scored', '_sizes',
 ]
   caches += folder / '__pycache__'
 endforeach

@@ -28,6 +28,8 @@ from ._paths.openings import (
     robust_path_closing,
     robust_path_opening,
 )
+from ._ridges.measurement.measure import measure_ridges
+from ._ridges.measurement.network import RidgeNetwork
 from ._ridges.path_ridges import path_ridges
 from ._ridges.rorpo import rorpo
 from ._scored.best_path import best_path_score
@@ -48,6 +50,7 @@ __version__ = version("skimage_paths")
 __all__ = [
     "Adjacency",
     "Granulometry",
+    "RidgeNetwork",
     "alternating_sequential_filter",
     "annular_closing",
     "annular_opening",
@@ -67,6 +70,7 @@ __all__ = [
     "leveling",
     "line_closing",
     "line_opening",
+    "measure_ridges",
     "median_set",
     "opening_by_reconstruction",
     "opening_with_reconstruction_criteria",

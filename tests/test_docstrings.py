@@ -39,7 +39,7 @@ def test_shared_parts_are_filled_in(module, name):
 @pytest.mark.parametrize("name", skimage_paths.__all__)
 def test_the_parameters_are_documented_in_order(name):
     function = getattr(skimage_paths, name)
-    title = "Attributes" if name == "Granulometry" else "Parameters"
+    title = "Attributes" if name in ("Granulometry", "RidgeNetwork") else "Parameters"
     section = inspect.getdoc(function).split(f"{title}\n")[1].split("\n\n")[0]
     entries = re.findall(r"(?m)^\**(\w[\w, ]*?)(?: : .*)?$", section)
     assert ", ".join(entries) == ", ".join(inspect.signature(function).parameters)

@@ -1,0 +1,141 @@
+"""A skeleton as nodes joined by chains of pixels, and the edits that simplify it."""
+
+from dataclasses import dataclass, field
+from itertools import chain
+
+import numpy as np
+
+from ..._core.checks import Array
+from .curves import Curves
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    """An end or a junction. A loop is twice among its `edges`.
+
+    The branches are fused within `radius` of it.
+    """
+
+    pixel: int
+    radius: float
+    edges: list["Edge"] = field(default_factory=list)
+
+
+@dataclass(eq=False, slots=True)
+class Edge:
+    """The pixels from the node `head` to the node `tail`, both included."""
+
+    head: Node
+    tail: Node
+    pixels: list[int]
+    length: float
+
+    def turn_from(self, node: Node) -> None:
+        """Make `node` the head."""
+        if self.head is not node:
+            self.head, self.tail = self.tail, self.head
+            self.pixels.reverse()
+
+    @property
+    def is_ring(self) -> bool:
+        """Whether this is a loop that meets no other edge."""
+        return self.head is self.tail and len(self.head.edges) == 2
+
+    @property
+    def is_spur(self) -> bool:
+        """Whether this runs from a junction to a free end."""
+        return (len(self.head.edges) == 1) != (len(self.tail.edges) == 1)
+
+    @property
+    def is_link(self) -> bool:
+        """Whether this joins two junctions."""
+        degree = min(len(self.head.edges), len(self.tail.edges))
+        return degree > 2 and self.head is not self.tail
+
+
+class Graph:
+    """Edges over skeleton pixels, which are row numbers of `points` and `radii`."""
+
+    def __init__(self, points: Array, radii: Array) -> None:
+        self.points, self.radii = points, radii
+        self.edges: dict[Edge, None] = {}  # a set that keeps its order
+
+    def add(self, head: Node, tail: Node, pixels: list[int], length: float) -> Edge:
+        """Join two nodes."""
+        edge = Edge(head, tail, pixels, length)
+        self.edges[edge] = None
+        head.edges.append(edge)
+        tail.edges.append(edge)
+        return edge
+
+    def add_dot(self, node: Node) -> None:
+        """Give a node that has no edge one of no length."""
+        self.add(node, Node(node.pixel, node.radius), [node.pixel] * 2, 0.0)
+
+    def remove(self, edge: Edge) -> None:
+        """Remove an edge and leave its nodes as they are."""
+        del self.edges[edge]
+        edge.head.edges.remove(edge)
+        edge.tail.edges.remove(edge)
+
+    def dissolve(self, node: Node) -> Edge | None:
+        """If just two edges meet at `node`, replace them with one and return it."""
+        if len(node.edges) != 2 or node.edges[0].is_ring:
+            return None
+        first, second = node.edges
+        for edge in (first, second):
+            edge.turn_from(node)
+            self.remove(edge)
+        pixels = first.pixels[:0:-1] + second.pixels
+        return self.add(first.tail, second.tail, pixels, first.length + second.length)
+
+    def contract(self, link: Edge) -> None:
+        """Replace two junctions with one, halfway along the `link` between them."""
+        self.remove(link)
+        middle, half = len(link.pixels) // 2, link.length / 2
+        radius = max(link.head.radius, link.tail.radius) + half
+        merged = Node(link.pixels[middle], radius)
+        leads = link.pixels[middle:0:-1], link.pixels[middle:-1]
+        for node, lead in zip((link.head, link.tail), leads, strict=True):
+            while node.edges:
+                edge = node.edges[0]
+                edge.turn_from(node)
+                self.remove(edge)
+                self.add(merged, edge.tail, lead + edge.pixels, edge.length + half)
+
+    def set_lengths(self, lengths: Array) -> None:
+        """Give each edge its length."""
+        for edge, length in zip(self.edges, lengths.tolist(), strict=True):
+            edge.length = length
+
+    def chains(self) -> Curves:
+        """Return the pixels of the edges, in order."""
+        pixels = np.fromiter(chain.from_iterable(e.pixels for e in self.edges), np.intp)
+        sizes = np.array([len(edge.pixels) for edge in self.edges])
+        closed = np.array([edge.is_ring for edge in self.edges])
+        return Curves(self.points[pixels], self.radii[pixels], sizes, closed)
+
+    def ends(self) -> "Ends":
+        """Describe the nodes at the ends of the edges."""
+        nodes = [edge.head for edge in self.edges] + [edge.tail for edge in self.edges]
+        numbers: dict[Node, int] = {}
+        return Ends(
+            np.reshape([numbers.setdefault(n, len(numbers)) for n in nodes], (2, -1)),
+            np.reshape([len(node.edges) for node in nodes], (2, -1)),
+            np.reshape([node.radius for node in nodes], (2, -1)),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Ends:
+    """The number, degree and radius of the node at each end: arrays of (2, edges)."""
+
+    nodes: Array
+    degrees: Array
+    radii: Array
+
+    def total(self, values: Array) -> Array:
+        """Sum a value of each end over its node, and return the sum at each end."""
+        sums = np.zeros((self.nodes.size, *values.shape[2:]))
+        np.add.at(sums, self.nodes, values)
+        return sums[self.nodes]

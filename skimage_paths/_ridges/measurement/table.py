@@ -1,0 +1,52 @@
+"""The columns of `RidgeNetwork.branches`."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..._core.checks import Array
+from .curves import Curves
+from .graph import Ends
+
+
+def number_nodes(ends: Ends) -> Array:
+    """Number the node at each end: junctions first, then free ends, then rings."""
+    kinds = np.select([ends.degrees > 2, ends.degrees == 1], [0, 1], 2)
+    keys = (kinds * ends.nodes.size + ends.nodes).ravel()
+    return np.unique(keys, return_inverse=True)[1].reshape(2, -1)
+
+
+def tabulate(curves: Curves, nodes: Array, step: float) -> dict[str, Array]:
+    """Describe each curve, from points `step` apart. `nodes` numbers their ends."""
+    even = curves.resample(step)
+    widths, (heads, tails) = 2 * even.radii, even.points[even.ends]
+    least = np.minimum.reduceat(widths, even.ends[0])
+    most = np.maximum.reduceat(widths, even.ends[0])
+    chords = np.linalg.norm(tails - heads, axis=1)
+    tortuosity = np.full(len(chords), np.inf)
+    is_open = (nodes[0] != nodes[1]) & (chords > 0)
+    np.divide(curves.lengths, chords, out=tortuosity, where=is_open)
+    size = nodes.max() + 1
+    links = sparse.coo_array((np.ones(len(chords)), tuple(nodes)), shape=(size, size))
+    networks = connected_components(links, directed=False)[1]
+    return {
+        "length": curves.lengths,
+        "width": even.mean(widths).clip(least, most),
+        "min_width": least,
+        "max_width": most,
+        "tortuosity": np.maximum(tortuosity, 1),
+        "orientation": _orientations(even),
+        "network": networks[nodes[0]].astype(np.intp),
+        "start": nodes[0],
+        "end": nodes[1],
+    }
+
+
+def _orientations(curves: Curves) -> Array:
+    """Return the angle from axis 0 to each principal axis, signed in 2-D."""
+    offsets = np.array([x - curves.mean(x)[curves.owners] for x in curves.points.T])
+    moments = np.array([[curves.mean(x * y) for x in offsets] for y in offsets]).T
+    if len(offsets) == 2:
+        spread = moments[:, 0, 0] - moments[:, 1, 1]
+        return np.arctan2(2 * moments[:, 0, 1], spread) / 2
+    return np.arccos(abs(np.linalg.eigh(moments)[1][:, 0, -1]).clip(0, 1))

@@ -1,0 +1,100 @@
+"""Masks drawn around known curves. Points are physical, one in each row."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import KDTree
+
+
+@dataclass
+class Figure:
+    """Curves, and how many branches, junctions and free ends they make."""
+
+    curves: list
+    counts: tuple
+
+    def length(self, width):
+        """Return the length of the centre lines, each free end with its round cap."""
+        steps = [
+            np.linalg.norm(np.diff(curve, axis=0), axis=1) for curve in self.curves
+        ]
+        return sum(map(np.sum, steps)) + self.counts[2] * width / 2
+
+    def turned(self, rng):
+        """Return the figure in a random orientation, and off the grid."""
+        ndim = self.curves[0].shape[1]
+        turn = np.linalg.qr(rng.normal(size=(ndim, ndim)))[0]
+        shift = rng.random(ndim)
+        return Figure([curve @ turn + shift for curve in self.curves], self.counts)
+
+    def draw(self, width, spacing=1.0):
+        """Return the pixels whose centres are within `width` / 2 of the curves."""
+        points = np.concatenate(self.curves)
+        spacing = np.broadcast_to(spacing, points.shape[1])
+        points = (
+            points
+            - (np.floor((points.min(axis=0) - width / 2) / spacing) - 3) * spacing
+        )
+        mask = np.zeros(
+            ((points.max(axis=0) + width / 2) / spacing + 4).astype(int), bool
+        )
+        mask[tuple(np.rint(points / spacing).astype(int).T)] = True
+        box = (2 * np.ceil(width / 2 / spacing) + 3).astype(int)
+        near = np.argwhere(ndimage.maximum_filter(mask, box))
+        distance, _ = KDTree(points).query(
+            near * spacing, distance_upper_bound=width / 2
+        )
+        mask[tuple(near.T)] = np.isfinite(distance)
+        return mask
+
+
+def _steps(length):
+    return np.linspace(0, 1, int(3 * length) + 2)[:, None]
+
+
+def segment(start, stop):
+    way = np.subtract(stop, start)
+    return start + _steps(np.linalg.norm(way)) * way
+
+
+def line(length, ndim=2):
+    return Figure([segment(np.zeros(ndim), length * np.eye(ndim)[0])], (1, 0, 2))
+
+
+def arc(radius, degrees, ndim=2):
+    angle = np.radians(degrees) * _steps(radius * np.radians(degrees))
+    points = radius * np.hstack([np.cos(angle), np.sin(angle), 0 * angle])[:, :ndim]
+    return Figure([points], (1, 0, 0 if degrees == 360 else 2))
+
+
+def star(length, degrees, ndim=2):
+    """Return arms that leave one point in the directions `degrees`."""
+    tips = [(np.cos(a), np.sin(a), 0)[:ndim] for a in np.radians(degrees)]
+    arms = [segment(np.zeros(ndim), length * np.array(tip)) for tip in tips]
+    return Figure(arms, (len(arms), 1, len(arms)))
+
+
+def helix(radius, pitch, turns):
+    turn = turns * _steps(turns * np.hypot(2 * np.pi * radius, pitch))
+    angle = 2 * np.pi * turn
+    points = np.hstack([pitch * turn, radius * np.cos(angle), radius * np.sin(angle)])
+    return Figure([points], (1, 0, 2))
+
+
+def roughen(mask, rng, share=0.2):
+    """Flip a `share` of the pixels on either side of the outline; keep one part."""
+    outline = ndimage.binary_dilation(mask) & ~ndimage.binary_erosion(mask)
+    rough = mask ^ (outline & (rng.random(mask.shape) < share))
+    parts, _ = ndimage.label(rough, np.ones((3,) * mask.ndim))
+    return parts == np.bincount(parts[rough]).argmax()
+
+
+def pierce(mask, rng, share=0.03):
+    """Clear a `share` of the inner pixels."""
+    return mask & ~(ndimage.binary_erosion(mask) & (rng.random(mask.shape) < share))
+
+
+def plus(figure, *curves, counts):
+    """Return a figure with more curves, and the counts that they make together."""
+    return Figure([*figure.curves, *curves], counts)
