@@ -88,7 +88,9 @@ def _on_channel(
     # One pixel more for the wall that a chunk shares with the next, one for the floor.
     depth = [reach + 2] * len(shape)
 
-    def responses(block: Block, floor: Any, scale: int) -> list[Array]:
+    def responses(
+        block: Block, floor: Any, scale: int, crossing: bool = False
+    ) -> list[Array]:
         keys = to_keys(block.extras[0], black)
         planted = block.planted(floor)
         thick = planted.values
@@ -96,7 +98,12 @@ def _on_channel(
             keys = keys * block.mask
             thick = np.where(planted.mask, thick, 0 if floor is None else floor)
         found = steps.responses(
-            keys, thick.astype(key_dtype), planted.mask, native, steps.scales[scale]
+            keys,
+            thick.astype(key_dtype),
+            planted.mask,
+            native,
+            steps.scales[scale],
+            crossing,
         )
         closed = tuple(slice(part.start, part.stop + 1) for part in block.core)
         return [response[closed].copy() for response in found]
@@ -112,6 +119,7 @@ def _on_channel(
             partial(responses, block, floor),
             lambda keys: from_keys(keys, native, black),
             native,
+            block.mask is not None,
             seed,
         )
         own = tuple(slice(part.stop - part.start) for part in block.core)

@@ -67,11 +67,17 @@ class Rorpo:
         mask: Array | None,
         dtype: np.dtype[Any],
         lengths: list[int],
+        crossing: bool = False,
     ) -> list[Array]:
-        """Return the opening of `thick` along each cone, cut by `keys`."""
+        """Return the opening of `thick` along each cone, cut by `keys`.
+
+        With `crossing`, paths run on through masked pixels, as if those were bright.
+        """
         directions = DIRECTIONS[keys.ndim]
         workers = -(-self.workers // len(directions))
         floor = 0 if dtype.kind == "b" else thick.min()
+        if crossing and mask is not None:
+            thick, mask = np.where(mask, thick, thick.max()), None
 
         def respond(index: int) -> Array:
             adjacency, length = cone(directions[index]), lengths[index]
@@ -90,13 +96,16 @@ class Rorpo:
 
     def measure(
         self,
-        responses_at: Callable[[int], list[Array]],
+        responses_at: Callable[[int, bool], list[Array]],
         decode: Callable[[Array], Array],
         dtype: np.dtype[Any],
+        masked: bool,
         seed: Callable[[int, Ranks], None] | None = None,
     ) -> tuple[Array, Array | None]:
         """Return the maximum over the scales, and the direction at the best scale.
 
+        If the image is `masked`, what is subtracted comes from paths that may cross the
+        mask, since a blob of which the mask leaves a sliver would pass for a tube.
         `seed` may raise the ranks of a scale before they are reconstructed.
         """
 
@@ -105,23 +114,28 @@ class Rorpo:
             return difference(decode(pair[0]), decode(pair[1]), dtype)
 
         def at_scale(scale: int) -> tuple[Array, Array | None]:
-            responses, direction = responses_at(scale), None
+            responses, direction = responses_at(scale, False), None
             if self.with_direction:
                 direction = principal_direction(responses, decode, self.spacing)
             if responses[0].ndim == 2:
-                extremes = (reduce(f, responses) for f in (np.maximum, np.minimum))
-                return gap(*extremes), direction
+                largest = reduce(np.maximum, responses)
+                responses = responses_at(scale, True) if masked else responses
+                return gap(largest, reduce(np.minimum, responses)), direction
             ranks = rank_in_place(responses)
             del responses
             if seed is not None:
                 seed(scale, ranks)
-            result = gap(ranks.first, ranks.fourth)
+            free = rank_in_place(responses_at(scale, True)) if masked else ranks
+            result = gap(ranks.first, free.fourth)
             # A limit case is a tube unless it touches something that fits more cones.
-            for tube, wider in (
-                (ranks.in_four, ranks.fifth),
-                (ranks.in_five, ranks.sixth),
+            for tube, wider, here in (
+                (ranks.in_four, ranks.fifth, free.fifth),
+                (ranks.in_five, ranks.sixth, free.sixth),
             ):
-                np.maximum(result, gap(tube, flood(wider, ranks.fourth)), out=result)
+                # Flooding from `here` would fill every such tube that meets the mask.
+                filled = flood(wider, ranks.fourth)
+                filled = np.maximum(filled, here) if masked else filled
+                np.maximum(result, gap(tube, filled), out=result)
             return result, direction
 
         best, best_direction = at_scale(0)
@@ -199,7 +213,8 @@ def rorpo(
     orientations, a sheet or a blob in many. A response is the path opening along one
     cone. In 2-D the result is the largest minus the smallest of four responses. In 3-D
     it is the largest minus the fourth largest of seven, with a correction for tubes
-    that run along the edge of a cone; see :doc:`/rorpo`.
+    that run along the edge of a cone; see :doc:`/rorpo`. Junctions hold paths in many
+    orientations, so they are lost.
 
     Parameters
     ----------
@@ -207,8 +222,9 @@ def rorpo(
         A 2-D or 3-D image of any ordered dtype; an axis of side 1 does not count.
         Values may be negative.
     length : float or sequence of float
-        The path length: above the width of the tubes, and below their length. A
-        sequence gives the maximum over those scales, with no rescaling.
+        The path length: at least twice the width of the tubes and of any blobs, and
+        below the length of the tubes. A sequence gives the maximum over those scales,
+        with no rescaling.
     dilation_size : int, optional
         Paths are sought in the image dilated by a box of this side, in pixels, which
         bridges noise; each response is then cut by the image. Even sides round up.
@@ -223,7 +239,8 @@ def rorpo(
         adjacency=, mask=, workers=)`` with `length` in pixels. For example,
         ``functools.partial(generalized_path_opening, fill_fraction=0.95)``.
     mask : array_like of bool, optional
-        No path uses a pixel where this is False, and the result is 0 there.
+        Pixels where this is False are never read, and get 0. They are taken to hide
+        whatever makes a tube least likely, so the mask's edge does not respond.
     {channel_axis}
     out : ndarray, optional
         Where to put the response. It may be or overlap `image`.
@@ -272,11 +289,13 @@ def rorpo(
         keys, decode = steps.encode(values, usable)
         thick = steps.thicken(keys, usable, values.dtype)
 
-        def responses_at(scale: int) -> list[Array]:
+        def responses_at(scale: int, crossing: bool) -> list[Array]:
             lengths = steps.scales[scale]
-            return steps.responses(keys, thick, usable, values.dtype, lengths)
+            return steps.responses(keys, thick, usable, values.dtype, lengths, crossing)
 
-        result, direction = steps.measure(responses_at, decode, dtype)
+        result, direction = steps.measure(
+            responses_at, decode, dtype, usable is not None
+        )
         directions.append(direction)
         return result
 

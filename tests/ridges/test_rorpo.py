@@ -24,14 +24,19 @@ def reconstruct(seed, limit):
         seed = grown
 
 
-def by_definition(image, length, side=1, opening=literal.opening_by_recurrence):
+def by_definition(
+    image, length, side=1, opening=literal.opening_by_recurrence, mask=True
+):
     dilated = ndimage.maximum_filter(image, side)
     directions = literal.directions(2) if image.ndim == 2 else AXES + DIAGONALS
     cones = [literal.cone_steps(direction) for direction in directions]
-    responses = np.minimum(image, [opening(dilated, length, steps) for steps in cones])
-    r = np.sort(responses, axis=0)[::-1]
+    responses, crossing = (
+        np.minimum(image, [opening(filled, length, steps) for steps in cones])
+        for filled in (np.where(mask, dilated, v) for v in (image.min(), image.max()))
+    )
+    r, c = (np.sort(ranked, axis=0)[::-1] for ranked in (responses, crossing))
     if image.ndim == 2:
-        return r[0] - r[3]
+        return r[0] - np.minimum(r[0], c[3])
     quartets = [
         [step in steps or tuple(-d for d in step) in steps for steps in cones]
         for step in literal.directions(3)
@@ -41,7 +46,8 @@ def by_definition(image, length, side=1, opening=literal.opening_by_recurrence):
     a = np.max([responses[quartet].min(axis=0) for quartet in quartets], axis=0)
     b = responses[3:].min(axis=0)
     r5, r6 = reconstruct(r[4], r[3]), reconstruct(r[5], r[3])
-    return np.max([r[0] - r[3], a - np.minimum(a, r5), b - np.minimum(b, r6)], axis=0)
+    pairs = (r[0], c[3]), (a, np.maximum(r5, c[4])), (b, np.maximum(r6, c[5]))
+    return np.max([high - np.minimum(high, low) for high, low in pairs], axis=0)
 
 
 def sparse_noise(shape, dtype="i2"):
@@ -86,13 +92,39 @@ def test_anisotropic_voxels_make_a_short_run_long_enough():
 
 
 @pytest.mark.parametrize("shape", [(20, 23), (12, 11, 12)])
-def test_a_masked_band_is_like_a_border(shape):
-    image = sparse_noise(shape, "f4").round()
-    padded = np.concatenate([image, np.full_like(image, np.nan)])
-    result = sp.rorpo(padded, 5, dilation_size=3, mask=~np.isnan(padded))
-    assert_same(
-        result, np.concatenate([sp.rorpo(image, 5, dilation_size=3), 0 * image])
-    )
+@pytest.mark.parametrize("side", [1, 3])
+def test_definition_under_a_mask(shape, side):
+    image = (sparse_noise(shape, "f4") ** 4 / 1e6).round()
+    image[(slice(None), *[4] * (image.ndim - 1))] = 150
+    mask = (np.indices(shape).sum(axis=0) < 24) & (random_image(shape) > 10)
+    expected = by_definition(np.where(mask, image, 0), 5, side, mask=mask)
+    assert expected.any()
+    hidden = np.where(mask, image, np.nan)
+    assert_same(sp.rorpo(hidden, 5, dilation_size=side, mask=mask), expected)
+
+
+@given(images(2, 2, max_side=14, dtypes=["u1"]), st.integers(2, 5), st.integers(0, 99))
+def test_a_mask_only_lowers_the_response_in_a_plane(image, length, seed):
+    image = np.pad(image, 2, "wrap")  # so that every cone fits
+    mask = random_image(image.shape, seed=seed) > 50
+    assert (sp.rorpo(image, length, mask=mask) <= sp.rorpo(image, length)).all()
+
+
+@pytest.mark.parametrize("ndim", [2, 3])
+def test_the_edge_of_a_mask_is_no_tube(ndim):
+    image = np.zeros([30] * ndim, "u1")
+    image[(slice(None), slice(14, None), 15)[:ndim]] = 70  # a half plane
+    mask = np.indices(image.shape)[1] < 16  # leaves a strip of it
+    assert not sp.rorpo(image, 8, mask=mask).any()
+
+
+@pytest.mark.parametrize("ndim", [2, 3])
+def test_a_tube_that_leaves_the_mask_loses_only_its_tip(ndim):
+    image = np.zeros([20] * ndim, "u1")
+    line = (slice(None), 10, 10)[:ndim]
+    image[line] = 70
+    response = sp.rorpo(image, 8, mask=np.indices(image.shape)[0] < 15)
+    assert response[line].tolist() == [70] * 14 + [0] * 6
 
 
 @given(images(2, 3, dtypes=["u1"]), st.integers(2, 5), st.integers(0, 3), st.data())
@@ -133,6 +165,22 @@ def test_sheets_and_blobs_do_not_respond(normal):
     else:
         shape = np.abs(points @ normal) <= 1.3 * np.linalg.norm(normal)
     assert not sp.rorpo(shape, 10)[12:-12, 12:-12, 12:-12].any()
+
+
+@pytest.mark.parametrize("ndim", [2, 3])
+def test_a_blob_goes_at_twice_its_width(ndim):
+    ball = ((np.indices([25] * ndim) - 12) ** 2).sum(axis=0) <= 5.5**2
+    assert sp.rorpo(ball, 15).sum() > ball.sum() / 2
+    assert not sp.rorpo(ball, 22).any()
+
+
+@pytest.mark.parametrize("ndim", [2, 3])
+def test_a_crossing_is_lost_but_an_opening_of_the_tophat_keeps_it(ndim):
+    points = np.indices([25] * ndim) - 12
+    cross = ((points**2).sum(axis=0) - points[:2] ** 2 <= 2).any(axis=0) * np.uint8(9)
+    assert sp.rorpo(cross, 12)[(12,) * ndim] == 0
+    thin = ndimage.white_tophat(cross, 7)
+    assert_same(sp.path_opening(thin, 12), cross)
 
 
 def test_channels_have_their_own_directions():
