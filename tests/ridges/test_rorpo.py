@@ -96,11 +96,13 @@ def test_anisotropic_voxels_make_a_short_run_long_enough():
 def test_definition_under_a_mask(shape, side):
     image = (sparse_noise(shape, "f4") ** 4 / 1e6).round()
     image[(slice(None), *[4] * (image.ndim - 1))] = 150
-    mask = (np.indices(shape).sum(axis=0) < 24) & (random_image(shape) > 10)
-    expected = by_definition(np.where(mask, image, 0), 5, side, mask=mask)
+    mask = (np.indices(shape).sum(axis=0) < 24) & (
+        np.random.default_rng(1).random(shape) > 0.01
+    )
+    expected = by_definition(np.where(mask, image, 0), 8, side, mask=mask)
     assert expected.any()
     hidden = np.where(mask, image, np.nan)
-    assert_same(sp.rorpo(hidden, 5, dilation_size=side, mask=mask), expected)
+    assert_same(sp.rorpo(hidden, 8, dilation_size=side, mask=mask), expected)
 
 
 @given(images(2, 2, max_side=14, dtypes=["u1"]), st.integers(2, 5), st.integers(0, 99))
