@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._core.checks import Array, as_number, check_array, warn
+from ..._core.arrays import check_array
+from ..._core.checks import Array, as_number, warn
 from ..._kernels.cancellation import raise_if_cancelled
 from ..._paths.path_filter import check_spacing
 from .centre_lines import fit_centre_lines

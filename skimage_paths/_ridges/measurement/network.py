@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._core.checks import Array, Shape, as_array
+from ..._core.arrays import read_array
+from ..._core.checks import Array, Shape
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -137,7 +138,7 @@ def spatial_axes(shape: Shape) -> tuple[int, ...]:
 
 
 def _backdrop(image: ArrayLike, shape: Shape, shown: list[int]) -> Array:
-    array = as_array(image, "image")
+    array = read_array(image, "image")
     if array.shape not in (shape, (*shape, 3), (*shape, 4)):
         raise ValueError(
             f"`image` must have the shape of the mask, {shape}, or that with colours "
