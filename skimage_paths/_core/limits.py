@@ -11,15 +11,20 @@ from pathlib import Path
 SMALL = 32 << 20
 
 
+def fits(needed: float) -> bool:
+    """Tell whether `needed` more bytes are available."""
+    return needed <= SMALL or needed <= available_memory()
+
+
 def require_memory(needed: float, lower: str) -> None:
     """Raise `MemoryError` unless `needed` more bytes are available.
 
     `lower` names what the user can make smaller, as in "`length` or `max_gap`".
     """
-    if needed > SMALL and needed > (available := available_memory()):
+    if not fits(needed):
         raise MemoryError(
             f"This call needs about {_in_bytes(needed)} of working memory, and "
-            f"{_in_bytes(available)} are available. Lower {lower}."
+            f"{_in_bytes(available_memory())} are available. Lower {lower}."
         )
 
 

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from .._core.checks import Array, Shape
 from .adjacency import Adjacency, Steps, cones, footprint_adjacency
+from .layout import step_fits
 
 #: Sparse matrices have no static type; they pass as array-likes.
 AdjacencyLike: TypeAlias = (
@@ -82,6 +83,17 @@ def _check_member(member: Any, shape: Shape) -> Adjacency | Graph:
             f"got {member.ndim}. For a list of steps, use `Adjacency(offsets)`."
         )
     return member
+
+
+def graph_bytes(adjacency: Adjacency | Graph, shape: Shape) -> int:
+    """Return about how much memory it takes to list the edges in both directions."""
+    if isinstance(adjacency, Graph):
+        return 32 * len(adjacency.ends)
+    counts = [
+        sum(step_fits(step, shape) for step in adjacency.offsets_at(phase))
+        for phase in np.ndindex(adjacency.period)
+    ]
+    return 48 * math.prod(shape) * sum(counts) // len(counts)
 
 
 def to_graph(adjacency: Adjacency | Graph, shape: Shape) -> Graph:

@@ -33,8 +33,11 @@ class Orientation(NamedTuple):
 
 
 @lru_cache(256)
-def orient(steps: Steps) -> Orientation | None:
-    """Find an orientation for the steps. Every cone has one, and no cyclic set does."""
+def orient(steps: Steps, first: int = 0) -> Orientation | None:
+    """Find an orientation for the steps. Every cone has one, and no cyclic set does.
+
+    The axis `first` leads if no other is better suited.
+    """
     free = list(range(len(steps[0])))
     signs: dict[int, int] = {}
     level = list(steps)  # the steps that are 0 on every axis chosen so far
@@ -43,7 +46,7 @@ def orient(steps: Steps) -> Orientation | None:
         one_way = [axis for axis in free if len(moves[axis] - {0}) == 1]
         if not one_way:
             return None
-        axis = min(one_way, key=lambda axis: 0 in moves[axis])
+        axis = min(one_way, key=lambda axis: (0 in moves[axis], axis != first))
         signs[axis] = sum(moves[axis])
         free.remove(axis)
         level = [step for step in level if step[axis] == 0]
@@ -64,6 +67,11 @@ def longest_path(shape: Shape, steps: Steps) -> float:
     return bound
 
 
+def step_fits(step: Offset, shape: Shape) -> bool:
+    """Tell whether a step can join two pixels of an image."""
+    return all(abs(d) < side for d, side in zip(step, shape, strict=True))
+
+
 class Layout:
     """Rows end to end, with guard pixels wherever a step could leave the image.
 
@@ -77,11 +85,7 @@ class Layout:
     ) -> None:
         self.shape = shape
         #: The steps that fit in the image; no path can take the others.
-        self.steps = tuple(
-            step
-            for step in steps
-            if all(abs(d) < side for d, side in zip(step, shape, strict=True))
-        )
+        self.steps = tuple(step for step in steps if step_fits(step, shape))
         # One band of guards serves as the end of a row and the start of the next.
         padded = [shape[0]] + [
             shape[axis] + max((abs(step[axis]) for step in self.steps), default=0)

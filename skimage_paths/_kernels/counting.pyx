@@ -18,9 +18,10 @@ cdef extern from "counting.h" nogil:
         uint16_t* behind
         uint16_t* ahead
         const ptrdiff_t* far
+        const ptrdiff_t* costs
         ptrdiff_t steps
-        uint16_t cap
-    void count_pass(const count_t*, ptrdiff_t, ptrdiff_t, int sign, bint chained)
+        uint16_t chain, least, cap
+    void count_pass(const count_t*, ptrdiff_t, ptrdiff_t, int sign)
 
 cdef enum:
     BLOCK = 2048
@@ -31,14 +32,16 @@ def count(
     length_t[::1] behind,
     length_t[::1] ahead,
     const Py_ssize_t[::1] distances,
+    const Py_ssize_t[::1] costs,
+    length_t least,
+    length_t cap,
     Py_ssize_t start,
     Py_ssize_t stop,
-    length_t length,
 ):
     """Open the set `inside` (0 or 1) in place, by two counting passes.
 
-    `distances` ascend. `behind` and `ahead` are 0 outside ``start:stop``, and may be
-    one array.
+    `distances` ascend. A single pixel has the length `least`, the highest of `costs`.
+    `behind` and `ahead` are 0 outside ``start:stop``, and may be one array.
     """
     cdef length_t best[BLOCK]
     cdef const length_t* found
@@ -47,54 +50,57 @@ def count(
     cdef Py_ssize_t i, at = start, size, done = 0
     # Within a block, only a step of 1 can lead from one pixel to another.
     cdef bint chained = distances[0] == 1
+    cdef length_t chain = costs[0] if chained else 0, need = cap + least
     cdef Py_ssize_t steps = distances.shape[0] - chained
     cdef const Py_ssize_t* far = &distances[0] + chained
+    cdef const Py_ssize_t* prices = &costs[0] + chained
     cdef Py_ssize_t block = min(far[0], BLOCK) if steps else BLOCK
     if length_t is uint16_t:
         if HAS_COUNT_PASS and steps and far[0] >= COUNT_LANES:
             passes = count_t(
-                &inside[0], &behind[0], &ahead[0], <const ptrdiff_t*>far, steps, length
+                &inside[0], &behind[0], &ahead[0], <const ptrdiff_t*>far,
+                <const ptrdiff_t*>prices, steps, chain, least, cap,
             )
-            return count_by_vectors(passes, start, stop, chained)
+            return count_by_vectors(passes, start, stop)
     if block > 64:
         block -= block % 32  # whole vectors
     with nogil:
         while at < stop:
             size = min(block, stop - at)
             kept, out = &inside[at], &behind[at]
-            best_neighbour(best, out, size, far, steps, -1)
-            extend(best, kept, out, size, chained, -1)
+            best_neighbour(best, out, size, far, prices, steps, -1)
+            extend(best, kept, out, size, chain, cap, -1)
             for i in range(size):
-                out[i] = min(best[i], length)
+                out[i] = best[i]
             at += size
             poll(&done, size)
         while at > start:
             size = min(block, at - start)
             at -= size
             kept, found, out = &inside[at], &behind[at], &ahead[at]
-            best_neighbour(best, out, size, far, steps, 1)
-            extend(best, kept, out, size, chained, 1)
+            best_neighbour(best, out, size, far, prices, steps, 1)
+            extend(best, kept, out, size, chain, cap, 1)
             for i in range(size):
-                kept[i] = <length_t>(found[i] + best[i]) > length
+                kept[i] = <length_t>(found[i] + best[i]) >= need
             for i in range(size):
-                out[i] = min(best[i], length)
+                out[i] = best[i]
             poll(&done, size)
 
 
-cdef count_by_vectors(count_t passes, Py_ssize_t start, Py_ssize_t stop, bint chained):
+cdef count_by_vectors(count_t passes, Py_ssize_t start, Py_ssize_t stop):
     # The last vector may reach into the guards.
     cdef Py_ssize_t at = start, size, done = 0
     stop += (COUNT_LANES - (stop - start) % COUNT_LANES) % COUNT_LANES
     with nogil:
         while at < stop:
             size = min(stop - at, 16 * BLOCK)
-            count_pass(&passes, at, size, 1, chained)
+            count_pass(&passes, at, size, 1)
             at += size
             poll(&done, size >> 3)
         while at > start:
             size = min(at - start, 16 * BLOCK)
             at -= size
-            count_pass(&passes, at, size, -1, chained)
+            count_pass(&passes, at, size, -1)
             poll(&done, size >> 3)
 
 
@@ -103,27 +109,23 @@ cdef inline void best_neighbour(
     const length_t* lengths,
     Py_ssize_t size,
     const Py_ssize_t* distances,
+    const Py_ssize_t* costs,
     Py_ssize_t steps,
     Py_ssize_t sign,
 ) noexcept nogil:
-    # Three neighbours to a pass; taking one twice does no harm.
+    # Two neighbours to a pass; taking one twice does no harm.
     cdef const length_t* a
     cdef const length_t* b
-    cdef const length_t* c
-    cdef Py_ssize_t i, j
-    if not steps:
+    cdef length_t to_a, to_b
+    cdef Py_ssize_t i, j, k
+    for i in range(size):
+        best[i] = 0
+    for j in range(0, steps, 2):
+        k = min(j + 1, steps - 1)
+        a, to_a = lengths + sign * distances[j], costs[j]
+        b, to_b = lengths + sign * distances[k], costs[k]
         for i in range(size):
-            best[i] = 0
-    for j in range(0, steps, 3):
-        a = lengths + sign * distances[j]
-        b = lengths + sign * distances[min(j + 1, steps - 1)]
-        c = lengths + sign * distances[min(j + 2, steps - 1)]
-        if j == 0:
-            for i in range(size):
-                best[i] = max(a[i], b[i], c[i])
-        else:
-            for i in range(size):
-                best[i] = max(a[i], b[i], c[i], best[i])
+            best[i] = max(<length_t>(a[i] + to_a), <length_t>(b[i] + to_b), best[i])
 
 
 cdef inline void extend(
@@ -131,19 +133,19 @@ cdef inline void extend(
     const uint8_t* inside,
     const length_t* lengths,
     Py_ssize_t size,
-    bint chained,
+    length_t chain,
+    length_t cap,
     Py_ssize_t sign,
 ) noexcept nogil:
-    # Add each pixel to its best neighbour's path. The cap can wait: the type of the
-    # lengths has room for BLOCK more.
+    # Turn the best neighbours into lengths; `chain` is the cost of a step of 1, or 0.
     cdef Py_ssize_t i, j
     cdef ptrdiff_t run
-    if not chained:
+    if not chain:
         for i in range(size):
-            best[i] = <length_t>(best[i] + 1) * inside[i]
+            best[i] = min(best[i], cap) * inside[i]
         return
     run = lengths[-1 if sign < 0 else size]
     for j in range(size):
         i = j if sign < 0 else size - 1 - j
-        run = (max(run, <ptrdiff_t>best[i]) + 1) & -<ptrdiff_t>inside[i]
-        best[i] = <length_t>run
+        run = max(run + <ptrdiff_t>chain, <ptrdiff_t>best[i]) & -<ptrdiff_t>inside[i]
+        best[i] = <length_t>min(run, <ptrdiff_t>cap)

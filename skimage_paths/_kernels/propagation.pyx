@@ -14,6 +14,7 @@ cdef struct Front:
     uint32_t* queue
     Py_ssize_t wrap
     Py_ssize_t* alive  # how many pixels still lie on a long path
+    Py_ssize_t need  # what the two lengths of a pixel on such a path add up to
 
 
 def propagate(
@@ -22,7 +23,9 @@ def propagate(
     length_t[::1] ahead,
     uint32_t[::1] result,
     const Py_ssize_t[::1] distances,
-    length_t length,
+    const Py_ssize_t[::1] costs,
+    Py_ssize_t least,
+    length_t cap,
     Py_ssize_t budget,
 ):
     """Remove pixels from dark to bright, and lower `result` where one loses its path.
@@ -38,7 +41,11 @@ def propagate(
     cdef Py_ssize_t total = order.shape[0], far = distances[distances.shape[0] - 1]
     cdef Py_ssize_t steps = distances.shape[0]
     cdef Py_ssize_t alive = total
-    cdef Front front = Front(NULL, 0, &result[0], &queue[0], queue.shape[0] - 1, &alive)
+    cdef Front front = Front(
+        NULL, 0, &result[0], &queue[0], queue.shape[0] - 1, &alive, cap + least
+    )
+    cdef const Py_ssize_t* onward = &distances[0]
+    cdef const Py_ssize_t* prices = &costs[0]
     cdef bint any_alive
     cdef uint32_t key
     with nogil:
@@ -62,15 +69,15 @@ def propagate(
             first = last
             if not any_alive:
                 continue
-            # A constant number of steps lets the compiler unroll the usual case.
-            if steps == 3:
-                work = shorten(&behind[0], &ahead[0], front, &distances[0], 3, length)
-                work += shorten(&ahead[0], &behind[0], front, &back[0], 3, length)
+            # Constants let the compiler unroll the usual case.
+            if steps == 3 and least == 1:
+                work = shorten(&behind[0], &ahead[0], front, onward, NULL, 3, cap)
+                work += shorten(&ahead[0], &behind[0], front, &back[0], NULL, 3, cap)
             else:
-                work = shorten(
-                    &behind[0], &ahead[0], front, &distances[0], steps, length
+                work = shorten(&behind[0], &ahead[0], front, onward, prices, steps, cap)
+                work += shorten(
+                    &ahead[0], &behind[0], front, &back[0], prices, steps, cap
                 )
-                work += shorten(&ahead[0], &behind[0], front, &back[0], steps, length)
             budget -= work
             poll(&done, 2 * work + 1)
     return not alive
@@ -81,14 +88,15 @@ cdef inline Py_ssize_t shorten(
     length_t* other,
     Front front,
     const Py_ssize_t* distances,
+    const Py_ssize_t* costs,
     Py_ssize_t steps,
     length_t cap,
 ) except -1 nogil:
     # Remove the pixels of one key and shorten the lengths `own` downstream of them.
     # A pixel left on no long path goes too: no surviving path can need it. The top bit
-    # of a length marks a pixel that waits in the queue.
+    # of a length marks a pixel that waits in the queue. Without `costs`, each is 1.
     cdef length_t waiting = <length_t>1 << (8 * sizeof(length_t) - 1)
-    cdef length_t old, new, supported
+    cdef length_t old, new, supported, next_length
     cdef uint32_t key = front.removed[0] >> 32
     cdef Py_ssize_t i = 0, j, at, head = 0, tail = 0, done = 0
     while True:
@@ -104,22 +112,23 @@ cdef inline Py_ssize_t shorten(
             poll(&done, 2)
             old, new = own[at] & ~waiting, 0
             for j in range(steps):
-                new = max(new, <length_t>(own[at - distances[j]] & ~waiting))
-            new = min(<length_t>(new + 1), old)
+                next_length = own[at - distances[j]] & ~waiting
+                new = max(new, <length_t>(next_length + (costs[j] if costs else 1)))
+            new = min(new, old)
             if new == old:
                 own[at] = old
                 continue
-            if new + (other[at] & ~waiting) <= cap:
+            if <Py_ssize_t>new + (other[at] & ~waiting) < front.need:
                 front.alive[0] -= 1
                 front.result[at], new, other[at] = key, 0, 0
         else:
             return head
         own[at] = new
         # Only a neighbour whose length came through this pixel can change.
-        supported = min(<length_t>(old + 1), cap)
         for j in range(steps):
+            supported = min(<length_t>(old + (costs[j] if costs else 1)), cap)
             # Without a branch, which the processor could not predict.
-            old = own[at + distances[j]]
-            own[at + distances[j]] = old | waiting * (old == supported)
+            next_length = own[at + distances[j]]
+            own[at + distances[j]] = next_length | waiting * (next_length == supported)
             front.queue[tail & front.wrap] = <uint32_t>(at + distances[j])
-            tail += old == supported
+            tail += next_length == supported

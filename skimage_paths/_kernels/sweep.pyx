@@ -11,6 +11,7 @@ from skimage_paths._kernels.common cimport poll
 
 cdef extern from "minmax.h" nogil:
     enum:
+        LINE
         MAX_SOURCES
     ctypedef struct operands_t:
         char* out
@@ -23,14 +24,39 @@ cdef extern from "minmax.h" nogil:
     ctypedef void (*minmax_t)(const operands_t*, Py_ssize_t) noexcept nogil
     const minmax_t minmaxes[9]
 
-# The columns of `rules`. Each source then takes two more: its state and its distance.
+# The columns of `rules`. Each source then takes three more: state, distance and cost.
 cdef enum:
-    STATE, ON_GAP, STARTS, ALSO, PARTNER, COUNT, SOURCES
+    STATE, ON_GAP, STARTS, ALSO, PARTNER, JOINS, COUNT, SOURCES
 
 SOURCES_PER_RULE = MAX_SOURCES
 
+include "reversal.pxi"
 
-cdef class Sweep:
+
+def apply_rule(out, gate, sources, also, Py_ssize_t start, Py_ssize_t stop):
+    """Apply one rule to whole planes, from key `start` to `stop` or up to a line on.
+
+    `sources` pairs planes with the keys by which they are shifted.
+    """
+    cdef Py_ssize_t size = out.itemsize, first, j, at = start * size
+    cdef Py_ssize_t count = ((stop - start) * size + LINE - 1) // LINE * LINE
+    cdef operands_t op
+    op.out, op.gate = address(out) + at, address(gate) + at
+    op.also = NULL if also is None else address(also) + at
+    op.result, op.partner = NULL, NULL
+    if not sources:
+        out[:] = 0 if also is None else also
+    for first in range(0, len(sources), MAX_SOURCES):
+        op.count = min(len(sources) - first, MAX_SOURCES)
+        for j in range(op.count):
+            plane, shift = sources[first + j]
+            op.sources[j] = address(plane) + at + <Py_ssize_t>shift * size
+        with nogil:
+            minmaxes[size](&op, count)
+        op.also = op.out
+
+
+cdef class Sweep(Reversal):
     """Raise `result` to the opening of `keys`; `engine/sweep.py` makes the arguments.
 
     A plane holds one state of one level of a chunk, between two margins of `margin`
@@ -41,25 +67,28 @@ cdef class Sweep:
     cdef const Py_ssize_t[:, ::1] rules
     cdef char* gates[2]
     cdef char* result
-    cdef char* table  # the forward planes of every level, for `kept` chunks
-    cdef char* scratch  # the planes of the last two levels
-    cdef char* carries  # backward, then `fanout` forward ones per depth of recursion
-    cdef Py_ssize_t states, lead, levels, chunk, margin, shift, kept, fanout
+    cdef char* table  # the forward planes of every level, for `side` chunks
+    cdef char* scratch  # the planes of the last `ring` levels
+    cdef char* carries  # backward, then a stack of forward ones
+    cdef char* carry  # the top of that stack
+    cdef bint gapless
+    cdef Py_ssize_t states, lead, levels, ring, chunk, margin, shift, start
     cdef Py_ssize_t pitch, level_size, carry_size, done
     cdef object buffers
 
-    def __init__(self, keys, usable, result, rules, plan, table, scratch, carries):
-        self.minmax = minmaxes[<int>keys.itemsize]
+    def __init__(self, gates, result, rules, plan, table, scratch, carries):
+        self.minmax = minmaxes[<int>result.itemsize]
         self.rules = rules
         self.states, self.lead, self.levels = plan.states, plan.lead, plan.levels
         self.chunk, self.margin, self.shift = plan.chunk, plan.margin, plan.shift
-        self.kept, self.fanout = plan.kept, plan.fanout
+        self.ring, self.side, self.fanout = plan.ring, plan.kept, plan.fanout
         # Neighbouring planes share a margin: one direction writes only one side.
         self.pitch = self.chunk + self.margin
         self.level_size = self.states * self.pitch
         self.carry_size = self.levels * self.states * self.margin
-        self.buffers = keys, usable, result, table, scratch, carries
-        self.gates[0], self.gates[1] = address(keys), address(usable)
+        self.buffers = gates, result, table, scratch, carries
+        self.gates[0], self.gates[1] = address(gates[0]), address(gates[len(gates) - 1])
+        self.gapless = len(gates) == 1
         self.result = address(result)
         self.table = address(table) + self.margin
         self.scratch = address(scratch) + self.margin
@@ -73,7 +102,7 @@ cdef class Sweep:
         cdef Py_ssize_t i
         with nogil:
             self.clear_margins(self.table, self.levels)
-            self.clear_margins(self.scratch, 2)
+            self.clear_margins(self.scratch, self.ring)
             for i in range(starts.shape[0]):
                 self.run(starts[i], 1, NULL, self.table)
                 self.run(starts[i], -1, NULL, self.table)
@@ -82,41 +111,33 @@ cdef class Sweep:
         """Open `count` consecutive chunks by paths that run from one into the next."""
         with nogil:
             memset(self.carries, 0, 2 * self.carry_size)
-            self.reverse(start, count, self.carries + self.carry_size)
+            self.start, self.carry = start, self.carries + self.carry_size
+            self.reverse(Block(0, 0, 1, count))
 
     cdef void clear_margins(self, char* planes, Py_ssize_t levels) noexcept nogil:
         cdef Py_ssize_t i
         for i in range(levels * self.states + 1):
             memset(planes + i * self.pitch - self.margin, 0, self.margin)
 
-    cdef int reverse(
-        self, Py_ssize_t start, Py_ssize_t count, char* carry
-    ) except -1 nogil:
-        # The backward pass meets the forward planes in reverse order. Keeping them all
-        # would take pixels x length, so split the chunks into parts, note the carry
-        # that enters each part, and recompute from there, last part first. The carries
-        # form a stack, whose top is `carry`.
-        cdef Py_ssize_t i, part, size = self.kept, step = self.levels * self.level_size
-        cdef char* table
-        if count <= self.kept:
-            for i in range(count):
-                self.run(start + i * self.chunk, 1, carry, self.table + i * step)
-            for i in range(count - 1, -1, -1):
-                table = self.table + i * step
-                self.run(start + i * self.chunk, -1, self.carries, table)
-            return 0
-        while size * self.fanout < count:
-            size *= self.fanout
-        for part in range((count - 1) // size):
-            memcpy(carry + self.carry_size, carry, self.carry_size)
-            carry += self.carry_size
-            for i in range(part * size, (part + 1) * size):
-                self.run(start + i * self.chunk, 1, carry, NULL)
-        for part in range((count - 1) // size, -1, -1):
-            i = part * size
-            self.reverse(start + i * self.chunk, min(size, count - i), carry)
-            carry -= self.carry_size
+    cdef int meet(self, Block block) except -1 nogil:
+        cdef Py_ssize_t i, step = self.levels * self.level_size
+        cdef Py_ssize_t start = self.start + block.column * self.chunk
+        for i in range(block.columns):
+            self.run(start + i * self.chunk, 1, self.carry, self.table + i * step)
+        for i in range(block.columns - 1, -1, -1):
+            self.run(start + i * self.chunk, -1, self.carries, self.table + i * step)
         return 0
+
+    cdef int skim(self, Block block) except -1 nogil:
+        cdef Py_ssize_t i
+        for i in range(block.column, block.column + block.columns):
+            self.run(self.start + i * self.chunk, 1, self.carry, NULL)
+        return 0
+
+    cdef void checkpoint(self, Block block, bint push) noexcept nogil:
+        if push:
+            memcpy(self.carry + self.carry_size, self.carry, self.carry_size)
+        self.carry += self.carry_size if push else -self.carry_size
 
     cdef int run(
         self, Py_ssize_t start, Py_ssize_t sign, char* carry, char* table
@@ -127,60 +148,70 @@ cdef class Sweep:
         cdef Py_ssize_t level, partner, at, state
         cdef Py_ssize_t inlet = -self.margin if sign > 0 else self.chunk
         cdef Py_ssize_t outlet = self.chunk - self.margin if sign > 0 else 0
-        cdef char* planes
+        cdef bint keep = sign > 0 and table
+        cdef char* levels = table if keep else self.scratch
+        cdef Py_ssize_t slots = self.levels if keep else self.ring, slot = 0
         cdef char* plane
-        cdef char* previous = NULL
         cdef char* partners = NULL
         for level in range(self.levels):
             partner = self.levels + self.lead - 1 - level
             at = start + self.shift * (level if sign > 0 else partner)
-            if sign > 0 and table:
-                planes = table + level * self.level_size
-            else:
-                planes = self.scratch + (level & 1) * self.level_size
             if sign < 0 and level >= self.lead:
                 partners = table + partner * self.level_size
-            self.advance(planes, previous, partners, at, sign, level <= self.lead)
+            self.advance(levels, slot, slots, level, partners, at, sign)
             for state in range(self.states if carry else 0):
-                plane = planes + state * self.pitch
+                plane = levels + slot * self.level_size + state * self.pitch
                 memcpy(plane + inlet, carry, self.margin)
                 memcpy(carry, plane + outlet, self.margin)
                 carry += self.margin
-            previous = planes
+            slot = slot + 1 if slot + 1 < slots else 0
             poll(&self.done, self.level_size >> 6)
         return 0
 
     cdef inline void advance(
         self,
-        char* planes,
-        char* previous,
+        char* levels,
+        Py_ssize_t slot,
+        Py_ssize_t slots,
+        Py_ssize_t level,
         char* partners,
         Py_ssize_t at,
         Py_ssize_t sign,
-        bint begin,
     ) noexcept nogil:
-        # Apply every rule to make one level.
+        # Apply every rule to make one level, at `slot` in a ring of `slots` levels.
         cdef operands_t op
         cdef const Py_ssize_t* rule
-        cdef Py_ssize_t r, j, distance
+        cdef const Py_ssize_t* source
+        cdef char* planes = levels + slot * self.level_size
+        cdef Py_ssize_t r, j, back, deepest = max(level - self.lead, 1)
         for r in range(self.rules.shape[0]):
             rule = &self.rules[r, 0]
             op.out = planes + rule[STATE] * self.pitch
             op.gate = self.gates[rule[ON_GAP]] + at
             op.also = planes + rule[ALSO] * self.pitch if rule[ALSO] >= 0 else NULL
             op.result, op.partner = NULL, NULL
-            if partners and rule[PARTNER] >= 0:
+            if partners and self.gapless:
+                # Gating by the forward level does the join, and spares the image.
+                op.gate = partners + rule[PARTNER] * self.pitch
+            if partners and rule[JOINS]:
                 op.result = self.result + at
-                op.partner = partners + rule[PARTNER] * self.pitch
-                if self.rules.shape[0] == 1:
-                    # Gating by the forward level does the join, and spares the image.
-                    op.gate, op.partner = op.partner, NULL
+                if op.also or not self.gapless:
+                    op.partner = partners + rule[PARTNER] * self.pitch
             op.count = <int>rule[COUNT]
-            if begin and rule[STARTS]:
+            if level <= self.lead and rule[STARTS]:
                 op.count = 0
-            elif not previous:
-                op.gate, op.count = op.also, 0  # there is no path to extend yet
+            elif level == 0:  # there is no path to extend yet
+                if not op.also:
+                    memset(op.out, 0, self.chunk)
+                    continue
+                op.gate, op.count = op.also, 0
             for j in range(op.count):
-                distance = sign * (rule[SOURCES + 2 * j + 1] - self.shift)
-                op.sources[j] = previous + rule[SOURCES + 2 * j] * self.pitch - distance
+                source = rule + SOURCES + 3 * j
+                back = slot - min(source[2], deepest)
+                op.sources[j] = (
+                    levels
+                    + (back + slots if back < 0 else back) * self.level_size
+                    + source[0] * self.pitch
+                    - sign * (source[1] - self.shift)
+                )
             self.minmax(&op, self.chunk)

@@ -82,7 +82,40 @@ FOLDED vector_t incomplete_cell(const run_t *run, ptrdiff_t cell, vector_t *carr
     return opened;
 }
 
-FOLDED void advance(const run_t *given, const int size, const int gaps, const int sign,
+/* The vectors are pairs, for consecutive lines: the paths whose last step was straight,
+   and all paths. Backward, each is gated by the other one of the forward pair. The
+   first carry is the best neighbour to the left, the second that on the diagonal. */
+FOLDED vector_t constrained_cell(const run_t *run, ptrdiff_t cell, vector_t *carry,
+                                 vector_t begin, const int vectors, const int size,
+                                 const int sign)
+{
+    const vector_t key = load(run->keys);
+    vector_t straight = either(load(run->neighbours + run->wrap), begin);
+    vector_t any = either(load(run->neighbours + run->wrap + VECTOR), begin);
+    vector_t opened = zero();
+    UNROLL
+    for (int n = 0; n + 1 < vectors; n += 2) {
+        const int i = sign > 0 ? n : vectors - 2 - n;
+        const ptrdiff_t at = cell + i * VECTOR, other = at + VECTOR;
+        const vector_t first =
+            lower(straight, sign > 0 ? key : load(run->forward + other), size);
+        const vector_t second = lower(any, sign > 0 ? key : load(run->forward + at), size);
+        const vector_t diagonal = load(run->above + other);
+        opened = higher(opened, higher(first, second, size), size);
+        straight = carry[i + 1];
+        any = higher(carry[i], load(run->above + at), size);
+        carry[i] = higher(first, diagonal, size);
+        carry[i + 1] = diagonal;
+        store(run->out + at, first);
+        store(run->out + other, second);
+        prefetch(sign > 0 ? run->out : run->forward, at + sign * AHEAD);
+    }
+    store(run->neighbours, straight);
+    store(run->neighbours + VECTOR, any);
+    return opened;
+}
+
+FOLDED void advance(const run_t *given, const int size, const int kind, const int sign,
                     const int vectors)
 {
     run_t run = *given;
@@ -94,8 +127,9 @@ FOLDED void advance(const run_t *given, const int size, const int gaps, const in
         carry[i] = load(run.carry + i * VECTOR);
     for (ptrdiff_t cell = 0; cell != run.count * step; cell += step) {
         const vector_t opened =
-            gaps ? incomplete_cell(&run, cell, carry, begin, vectors, size, sign)
-                 : plain_cell(&run, cell, carry, begin, vectors, size, sign);
+            kind == 0   ? plain_cell(&run, cell, carry, begin, vectors, size, sign)
+            : kind == 1 ? incomplete_cell(&run, cell, carry, begin, vectors, size, sign)
+                        : constrained_cell(&run, cell, carry, begin, vectors, size, sign);
         if (sign < 0)
             store(run.result, higher(opened, load(run.result), size));
         run.keys += run.stride, run.usable += run.stride, run.result += run.stride;
@@ -107,22 +141,22 @@ FOLDED void advance(const run_t *given, const int size, const int gaps, const in
 }
 
 /* One copy of the loop for each set of constants. */
-#define FOR_VECTORS(DO, s, g, b)                                                       \
-    DO(s, g, b, 1) DO(s, g, b, 2) DO(s, g, b, 3) DO(s, g, b, 4)                        \
-    DO(s, g, b, 5) DO(s, g, b, 6) DO(s, g, b, 7)
-#define FOR_PASSES(DO, s)                                                              \
-    FOR_VECTORS(DO, s, 0, 0) FOR_VECTORS(DO, s, 0, 1)                                  \
-    FOR_VECTORS(DO, s, 1, 0) FOR_VECTORS(DO, s, 1, 1)
+#define FOR_EVEN(DO, s, k, b) DO(s, k, b, 2) DO(s, k, b, 4) DO(s, k, b, 6)
+#define FOR_VECTORS(DO, s, k, b)                                                       \
+    FOR_EVEN(DO, s, k, b) DO(s, k, b, 1) DO(s, k, b, 3) DO(s, k, b, 5) DO(s, k, b, 7)
+#define FOR_KINDS(DO, s, b)                                                            \
+    FOR_VECTORS(DO, s, 0, b) FOR_VECTORS(DO, s, 1, b) FOR_EVEN(DO, s, 2, b)
+#define FOR_PASSES(DO, s) FOR_KINDS(DO, s, 0) FOR_KINDS(DO, s, 1)
 #define FOR_ALL(DO)                                                                    \
     FOR_PASSES(DO, 1) FOR_PASSES(DO, 2) FOR_PASSES(DO, 4) FOR_PASSES(DO, 8)
 
-#define DEFINE(size, gaps, backward, vectors)                                          \
-    static void advance_##size##gaps##backward##vectors(const run_t *run)              \
+#define DEFINE(size, kind, backward, vectors)                                          \
+    static void advance_##size##kind##backward##vectors(const run_t *run)              \
     {                                                                                  \
-        advance(run, size, gaps, backward ? -1 : 1, vectors);                          \
+        advance(run, size, kind, backward ? -1 : 1, vectors);                          \
     }
-#define ENTRY(size, gaps, backward, vectors)                                           \
-    [size][gaps][backward][vectors] = advance_##size##gaps##backward##vectors,
+#define ENTRY(size, kind, backward, vectors)                                           \
+    [size][kind][backward][vectors] = advance_##size##kind##backward##vectors,
 
 FOR_ALL(DEFINE)
-static const advance_t advances[9][2][2][MAX_VECTORS + 1] = {FOR_ALL(ENTRY)};
+static const advance_t advances[9][3][2][MAX_VECTORS + 1] = {FOR_ALL(ENTRY)};

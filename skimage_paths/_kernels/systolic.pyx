@@ -25,7 +25,7 @@ cdef extern from "systolic.h" nogil:
         Py_ssize_t stride, pitch, wrap, count
         bint first_state
     ctypedef void (*advance_t)(const run_t*) noexcept nogil
-    const advance_t advances[9][2][2][8]
+    const advance_t advances[9][3][2][8]
 
 VECTOR_BYTES, VECTORS_PER_RUN = VECTOR, MAX_VECTORS
 
@@ -39,11 +39,10 @@ cdef struct Front:
     char* neighbours  # per column and state, the best neighbour of the last line done
     char* carries  # per row
 
-cdef struct Block:
-    Py_ssize_t row, column, rows, columns
+include "reversal.pxi"
 
 
-cdef class Systolic:
+cdef class Systolic(Reversal):
     """Raise `result` to the opening of `keys`, whose rows lie between guards."""
 
     cdef const Py_ssize_t[:, :, ::1] runs
@@ -55,7 +54,7 @@ cdef class Systolic:
     cdef char* stack  # the top of a stack of checkpoints
     cdef Front fronts[2]
     cdef Block plane
-    cdef Py_ssize_t stride, itemsize, states, side, fanout, cell, done
+    cdef Py_ssize_t stride, itemsize, kind, states, cell, done
     cdef object buffers
 
     def __init__(self, keys, usable, result, plan, runs, begins, fronts, table, stack):
@@ -67,7 +66,7 @@ cdef class Systolic:
         self.table, self.stack = address(table), address(stack)
         self.itemsize, self.stride = keys.itemsize, plan.stride * keys.itemsize
         self.plane = Block(0, 0, plan.rows, plan.columns)
-        self.states, self.cell = plan.states, plan.cell
+        self.kind, self.states, self.cell = plan.kind, plan.states, plan.cell
         self.side, self.fanout = plan.side, plan.fanout
         for i in range(2):
             # A wrapping load reaches one key beyond either end of the neighbours.
@@ -80,38 +79,18 @@ cdef class Systolic:
         with nogil:
             self.reverse(self.plane)
 
-    cdef int reverse(self, Block block) except -1 nogil:
-        # The backward pass meets the forward cells in reverse order. So split the block
-        # into parts, note the front that enters each, and recompute from there.
-        cdef Py_ssize_t size = self.side, longest = max(block.rows, block.columns), i
-        if longest <= size:
-            self.cross(block, False, self.table)
-            return self.cross(block, True, self.table)
-        while size * self.fanout < longest:
-            size *= self.fanout
-        cdef Py_ssize_t across = (block.columns + size - 1) // size
-        cdef Py_ssize_t count = (block.rows + size - 1) // size * across
-        cdef Block part
-        for i in range(count):
-            part = cut(block, i // across * size, i % across * size, size, size)
-            self.checkpoint(part, True)
-            if i < count - 1:
-                self.skim(part)
-        for i in range(count - 1, -1, -1):
-            part = cut(block, i // across * size, i % across * size, size, size)
-            self.checkpoint(part, False)
-            self.reverse(part)
-        return 0
+    cdef int meet(self, Block block) except -1 nogil:
+        self.cross(block, False, self.table)
+        return self.cross(block, True, self.table)
 
     cdef int skim(self, Block block) except -1 nogil:
-        # Only move the forward front, in strips whose tops stay in the L1 cache.
+        # In strips whose tops stay in the L1 cache.
         cdef Py_ssize_t i
         for i in range((block.columns + self.side - 1) // self.side):
             self.cross(cut(block, 0, i * self.side, block.rows, self.side), False, NULL)
         return 0
 
     cdef void checkpoint(self, Block block, bint push) noexcept nogil:
-        # Push or pop the part of the forward front that enters a block.
         cdef Front front = self.fronts[0]
         cdef Py_ssize_t i, pitch = self.states * VECTOR
         cdef Py_ssize_t strips = (block.columns + self.side - 1) // self.side
@@ -146,7 +125,7 @@ cdef class Systolic:
         cdef char* carries
         cdef char* neighbours = front.neighbours
         cdef run_t run
-        advance = advances[self.itemsize][self.states > 1][backward]
+        advance = advances[self.itemsize][self.kind][backward]
         neighbours += (block.column + first) * self.states * VECTOR
         run.count = block.columns
         run.stride, run.pitch = sign * self.stride, sign * self.states * VECTOR
@@ -175,14 +154,3 @@ cdef class Systolic:
             above = out
             poll(&self.done, self.side * self.cell >> 7)
         return 0
-
-
-cdef inline Block cut(
-    Block block, Py_ssize_t row, Py_ssize_t column, Py_ssize_t rows, Py_ssize_t columns
-) noexcept nogil:
-    return Block(
-        block.row + row,
-        block.column + column,
-        min(rows, block.rows - row),
-        min(columns, block.columns - column),
-    )

@@ -4,13 +4,13 @@ import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from .._core.checks import Array, Shape, check_choice, check_integer
 from .._core.extremes import dtype_limit
-from .._grid.adjacency import Adjacency, cone_direction, is_periodic
+from .._grid.adjacency import Adjacency, is_periodic
 from .._grid.graphs import Graph, build_graph
 from .engine import Paths
 from .engine.recurrence import PLAIN
@@ -23,7 +23,7 @@ COPYING = {
     "wrap": "wrap",
 }
 MODES = ("inside", "ignore", *COPYING, "min", "max", "constant")
-#: Up to this many pixels, extending an image is cheaper than building a graph.
+#: Up to this many pixels, extending an image is cheaper than folding it.
 ALWAYS_EXTEND = 2**15
 
 
@@ -81,6 +81,12 @@ class Extension(NamedTuple):
     terms: Sequence[Paths]
     core: tuple[slice, ...]
 
+    @property
+    def shape(self) -> Shape:
+        """The shape of the extended image."""
+        pairs = zip(self.core, self.widths, strict=True)
+        return tuple(core.stop + after for core, (_, after) in pairs)
+
 
 def check_border(
     mode: str, cval: Any, margin: int | None, dtype: np.dtype[Any], closing: bool
@@ -120,21 +126,17 @@ def plan_extension(border: Border, shape: Shape, terms: Sequence[Paths]) -> Exte
     """Extend as far as paths reach, or fold the outside up if that is much smaller."""
     reach = border.widths(terms, len(shape))
     pixels = math.prod(side + 2 * r for side, r in zip(shape, reach, strict=True))
-    # A folded image needs the slower engine for graphs.
-    growth = 8 if pixels > 2**26 else 32
-    wasteful = pixels > max(growth * math.prod(shape), ALWAYS_EXTEND)
     # The fold stands for an endless outside, so not for one that `margin` cuts short.
     if (
-        wasteful
+        pixels > max(math.prod(shape), ALWAYS_EXTEND)
         and reach == joint_reach(terms)
         and all(_can_fold(border, term) for term in terms)
     ):
-        return _fold(border, shape, terms)
-    if pixels > 2**40:
-        raise MemoryError(
-            f"`mode={border.mode!r}` would extend the image to {pixels:.3g} pixels for "
-            "this `length` and `adjacency`; limit the extension with `margin`."
-        )
+        # A folded image needs a slower algorithm, and more so if it needs a graph.
+        folded = _fold(border, shape, terms)
+        slowdown = max(max(t.costs or [1]) * (4 if t.direction else 8) for t in terms)
+        if pixels > slowdown * math.prod(folded.shape):
+            return folded
     widths = [(r, r) for r in reach]
     return Extension(widths, shift_terms(terms, reach), _core(shape, widths))
 
@@ -166,7 +168,7 @@ def _repeats(border: Border) -> bool:
 
 def _can_fold(border: Border, term: Paths) -> bool:
     """Tell whether the folded image has exactly the paths of the endless one."""
-    if _repeats(border) or cone_direction(term.adjacency):
+    if _repeats(border) or term.direction:
         return True
     # A frame forgets how far outside a path is. That is harmless in a cone, and for
     # plain paths in a constant outside, where they can go on for ever anyway.
@@ -187,7 +189,7 @@ def _fold(border: Border, shape: Shape, terms: Sequence[Paths]) -> Extension:
             for side, *period in zip(shape, *periods, strict=True)
         ]
 
-    def connect(adjacency: Adjacency | Graph, shape: Shape) -> Graph:
+    def connect(adjacency: Adjacency, shape: Shape) -> Graph:
         def move(axis: int, origins: Array, distance: int) -> list[tuple[Array, Array]]:
             last = shape[axis] - 1
             if _repeats(border):
@@ -199,8 +201,8 @@ def _fold(border: Border, shape: Shape, terms: Sequence[Paths]) -> Extension:
             moved = (origins + sign * span).clip(0, last)
             return [(origins, moved), (np.full_like(short, frame), short)]
 
-        assert isinstance(adjacency, Adjacency)
         return build_graph(shape, adjacency.period, adjacency.offsets_at, move)
 
-    folded = [term._replace(connect=connect) for term in terms]
+    rim: Literal["wrap", "edge"] = "wrap" if _repeats(border) else "edge"
+    folded = [t._replace(beyond=rim if t.direction else connect) for t in terms]
     return Extension(widths, folded, _core(shape, widths))

@@ -17,15 +17,20 @@ from .._core.checks import (
 from .._core.extremes import extreme
 from .._core.key_filter import floor_key, on_keys
 from .._core.keys import KeyWidth
+from .._core.limits import require_memory
 from .._core.threads import count_workers
 from .._grid.adjacency import Adjacency, cone_direction
 from .._grid.graphs import AdjacencyLike, Graph, check_adjacency
 from .._grid.step_costs import read_spacing
-from .borders import Border, check_border, plan_extension
+from .borders import Border, Extension, check_border, plan_extension
 from .engine import Paths, open_paths, recurrence
+from .physical import most_pixels, needs_cones, paths_of_length
+from .unit_axes import cones_beside_unit_axes, ignores_unit_axes, with_exit
 
 #: From this many levels in all, sorting 64-bit values into 32-bit ranks pays.
 WORTH_RANKING = 64
+#: Each state costs as much as a plain opening, so more would never end.
+MOST_STATES = 2**16
 
 
 class PathOptions(NamedTuple):
@@ -56,6 +61,7 @@ class PathFilter:
         border, closing = self.border, self.closing
         extension = plan_extension(border, values.shape, self.terms)
         extended, usable = values, mask
+        self._require_memory(values, mask, extension)
         if any(map(any, extension.widths)):
             fill = border.fill
             if border.mode == "ignore" and values.dtype.kind != "b":
@@ -74,6 +80,17 @@ class PathFilter:
         width: KeyWidth = "ranked" if levels >= WORTH_RANKING else "narrow"
         return on_keys(opening, extended, usable, closing, width)[extension.core]
 
+    def _require_memory(
+        self, values: Array, mask: Array | None, extension: Extension
+    ) -> None:
+        """Make sure of the copies of the whole image; the engine checks its own."""
+        pixels = math.prod(extension.shape)
+        padded = pixels > values.size
+        encoded = self.closing or values.dtype.kind in "if"
+        copies = 1 + padded + encoded + (mask is not None)
+        lower = "`length` or `margin`" if padded else "the size of `image`"
+        require_memory(copies * pixels * values.itemsize, lower)
+
 
 def check_path_filter(
     shape: Shape,
@@ -83,37 +100,65 @@ def check_path_filter(
     workers: int | None = None,
 ) -> PathFilter:
     """Check the arguments of a path opening of channels with `shape` and `dtype`."""
-    members = check_adjacency(options.adjacency, shape)
-    lengths = pixel_lengths(options.length, options.spacing, members, len(shape))
+    spacing = None
+    if options.spacing is not None:
+        spacing = read_spacing(options.spacing, len(shape))
     max_missing = check_integer(options.max_missing, "max_missing")
     max_gap = check_integer(options.max_gap, "max_gap")
-    if max_missing >= min(lengths):
-        raise ValueError(
-            f"`max_missing` must be less than `length` ({min(lengths)} pixels); "
-            f"got {max_missing}."
-        )
+    constrained = check_flag(options.constrained, "constrained")
     border = check_border(options.mode, options.cval, options.margin, dtype, closing)
-    if border.mode != "inside" and any(isinstance(m, Graph) for m in members):
+    gapless = not (max_missing or max_gap)
+    flat = options.adjacency is None and ignores_unit_axes(
+        shape, border, closing, gapless
+    )
+    if flat:
+        terms = cones_beside_unit_axes(shape, options.length, spacing)
+    else:
+        members = check_adjacency(options.adjacency, shape)
+        terms = [paths_of_length(member, options.length, spacing) for member in members]
+        if constrained and not all(term.direction for term in terms):
+            raise needs_cones("constrained")
+    if border.mode != "inside" and any(isinstance(t.adjacency, Graph) for t in terms):
         raise ValueError(
             "A sparse `adjacency` has no edges outside the image, so `mode` must be "
             f"'inside'; got {border.mode!r}."
         )
+    if max_missing >= (pixels := min(map(most_pixels, terms))):
+        raise ValueError(
+            f"`max_missing` must be less than `length` ({pixels} pixels); "
+            f"got {max_missing}."
+        )
     if border.mode == "inside":
-        # No gap within an image needs more pixels than it has.
-        max_gap = min(max_gap, _longest_gap(members, shape, max(lengths)))
-    for name, count in ("max_missing", max_missing), ("max_gap", max_gap):
-        if count > 2**16:
-            raise ValueError(f"`{name}` must be at most {2**16}; got {count}.")
+        max_gap = min(max_gap, _longest_gap(terms, shape))
+    elif flat:
+        terms = with_exit(terms, shape, options.length, spacing, border, closing)
+    terms = [_with_rules(term, max_missing, max_gap, constrained) for term in terms]
+    return PathFilter(tuple(terms), border, closing, count_workers(workers))
 
-    rules = (
-        recurrence.robust(max_gap) if max_gap else recurrence.incomplete(max_missing)
-    )
-    if check_flag(options.constrained, "constrained"):
-        _directions(members, "constrained")
-        if len(shape) > 1:  # a line has no sideways step
-            rules = recurrence.constrain(rules)
-    terms = tuple(Paths(*pair, rules) for pair in zip(members, lengths, strict=True))
-    return PathFilter(terms, border, closing, count_workers(workers))
+
+def _with_rules(
+    term: Paths, max_missing: int, max_gap: int, constrained: bool
+) -> Paths:
+    """Give a term the recurrence with the fewest states."""
+    if term.length == 1:
+        return term
+    present = term.length - max_missing
+    few_present = term.costs is None and 2 * present < max_missing
+    if max(max_gap, present if few_present else max_missing) > MOST_STATES:
+        name = "max_gap" if max_gap else "max_missing"
+        raise ValueError(
+            f"`{name}` must be at most {MOST_STATES}; got {max_gap or max_missing}."
+        )
+    if max_gap:
+        rules = recurrence.robust(max_gap)
+    elif few_present:
+        rules = recurrence.at_least(present)
+    else:
+        rules = recurrence.incomplete(max_missing)
+    # A line has no sideways step.
+    if constrained and getattr(term.adjacency, "offsets", ()) != (term.direction,):
+        rules = recurrence.constrain(rules)
+    return term._replace(recurrence=rules)
 
 
 def check_spacing(spacing: Any, ndim: int) -> list[float]:
@@ -130,25 +175,15 @@ def pixel_lengths(
     length, sizes = check_positive(length, "length"), check_spacing(spacing, ndim)
     pixels = [
         length * math.hypot(*direction) / math.hypot(*np.multiply(direction, sizes))
-        for direction in _directions(members, "spacing")
+        for direction in map(cone_direction, members)
+        if direction
     ]
     # Rounding errors must not turn 0.3 / 0.1 into a fourth pixel.
     return [max(math.ceil(min(count, 2.0**62) * (1 - 1e-12)), 1) for count in pixels]
 
 
-def _directions(members: Sequence[Adjacency | Graph], name: str) -> list[Shape]:
-    directions = [d for d in map(cone_direction, members) if d is not None]
-    if len(directions) < len(members):
-        raise ValueError(
-            f"`{name}` refers to the direction of a cone, so `adjacency` must be None "
-            "or hold only `cone(direction)` adjacencies; got other steps."
-        )
-    return directions
-
-
-def _longest_gap(
-    members: Sequence[Adjacency | Graph], shape: Shape, length: int
-) -> int:
-    if all(map(cone_direction, members)):
+def _longest_gap(terms: Sequence[Paths], shape: Shape) -> int:
+    """Return a bound on the pixels of a gap within an image."""
+    if all(term.direction for term in terms):
         return sum(shape)
-    return 2 * math.prod(shape) + length
+    return 2 * math.prod(shape) + max(term.length for term in terms)

@@ -113,8 +113,32 @@ def opening(
     return extended[tuple(slice(width, width + side) for side in image.shape)]
 
 
-def opening_by_recurrence(image, length, steps):
-    """Heijmans eqs. 4.3 and 4.4 on whole arrays, for images too big to enumerate."""
+def physical_opening(
+    image, length, spacing, directions, max_missing=0, max_gap=0, constrained=False
+):
+    """Enumerate every path of each cone, and add up the costs of its steps exactly."""
+    pixels = list(np.ndindex(image.shape))
+    values = image.ravel()
+    best = np.full_like(values, False if image.dtype == bool else values.min())
+    for direction in directions:
+        sizes, steps = np.abs(direction) * np.array(spacing), cone_steps(direction)
+        first = (np.abs(steps) * sizes).max(axis=1).min()
+        straight = direction if constrained else None
+        for paths in every_path(pixels, lambda _, steps=steps: steps, straight):
+            moves = np.abs(np.diff(np.array(pixels)[paths], axis=1))
+            paths = paths[first + (moves * sizes).max(axis=2).sum(axis=1) >= length]
+            missing = min(max_missing, paths.shape[1] - 1)
+            levels = path_levels(values[paths], missing, max_gap)
+            np.maximum.at(best, paths, np.minimum(levels[:, None], values[paths]))
+    return best.reshape(image.shape)
+
+
+def opening_by_recurrence(image, length, steps, costs=None):
+    """Heijmans eqs. 4.3 and 4.4 on whole arrays, for images too big to enumerate.
+
+    With whole `costs`, those of the steps must add up to ``length - 1`` or more.
+    """
+    costs = [1] * len(steps) if costs is None else costs
     reach = int(np.abs(steps).max())
     padded = np.pad(image, reach, constant_values=image.min())
 
@@ -122,14 +146,19 @@ def opening_by_recurrence(image, length, steps):
         pairs = zip(step, image.shape, strict=True)
         return padded[tuple(slice(reach + d, reach + d + side) for d, side in pairs)]
 
-    def levels(sign):
-        inside = shifted([0] * image.ndim)
-        neighbours = [shifted([sign * d for d in step]) for step in steps]
-        level = image
-        for _ in range(length):
-            yield level
-            inside[...] = level
-            level = np.minimum(image, reduce(np.maximum, neighbours))
+    def moved(level, step, sign):
+        shifted([0] * image.ndim)[...] = level
+        return shifted([sign * d for d in step]).copy()
 
-    halves = zip(levels(1), reversed(list(levels(-1))), strict=True)
+    def levels(sign):
+        found = [image]
+        while len(found) < length:
+            neighbours = (
+                moved(found[max(len(found) - cost, 0)], step, sign)
+                for step, cost in zip(steps, costs, strict=True)
+            )
+            found.append(np.minimum(image, reduce(np.maximum, neighbours)))
+        return found
+
+    halves = zip(levels(1), reversed(levels(-1)), strict=True)
     return reduce(np.maximum, (np.minimum(*pair) for pair in halves))

@@ -12,29 +12,34 @@ from scipy import ndimage
 
 import skimage_paths as sp
 from skimage_paths._grid.graphs import to_graph
-from skimage_paths._paths.engine import any_graph, choice, jobs, sweep, systolic
+from skimage_paths._paths.engine import choice, jobs, sweep, systolic
 
 SWEEP = {(choice, "WINDOW_PER_LINE"): 0, (choice, "CHAIN_PER_LINE"): 0}
 SYSTOLIC = {(choice, "SYSTOLIC_PER_LINE"): 0, (choice, "SYSTOLIC_PER_CELL"): 0}
+LEVELWISE = {(choice, "LEVELWISE_PER_LINE"): 0, (choice, "LEVELWISE_PER_PLANE"): 0}
 NOT_DENSE = {
-    (choice, f"{name}_PER_LINE"): 2**30 for name in ("WINDOW", "CHAIN", "SYSTOLIC")
+    (choice, f"{name}_PER_LINE"): 2**30
+    for name in ("WINDOW", "CHAIN", "SYSTOLIC", "LEVELWISE")
 }
 SETTINGS = {
     "default": {},
     "sweep": SWEEP,
     "deep recursion": {
         **SWEEP,
-        (choice, "ORDERED_BYTES"): 2**40,
+        (choice, "ROOM"): 2**40,
         (sweep, "CHUNK"): 16,
         (sweep, "CACHE"): 0,
-        (sweep, "MEMORY"): 1,
+        (jobs, "MEMORY"): 1,
     },
     "systolic": SYSTOLIC,
     "small blocks": {
         **SYSTOLIC,
         (systolic, "BLOCK"): 4096,
-        (systolic, "CHECKPOINTS"): 0,
+        (choice, "ROOM"): 2**40,
+        (jobs, "MEMORY"): 1,
     },
+    "levelwise": LEVELWISE,
+    "levelwise in parts": {**LEVELWISE, (choice, "ROOM"): 2**40, (jobs, "MEMORY"): 1},
     "counting and ordered": NOT_DENSE,
     "ordered gives up": {**NOT_DENSE, (choice, "ORDERED_PER_UPDATE"): 2**60},
     "tiles": {(jobs, "TILE"): 4096, (jobs, "ROW"): 100, (jobs, "WORK_PER_THREAD"): 1},
@@ -113,11 +118,15 @@ def test_gaps_on_the_grid_equal_gaps_on_its_graph(cpu_target, setting, function,
 
 @pytest.mark.parametrize("dtype", ["u1", "u2", "f4", "f8"])
 @pytest.mark.parametrize(
-    ("length", "missing"), [(5, 0), (33, 0), (70, 0), (37, 1), (20, 3), (34, 8)]
+    ("length", "missing", "constrained"),
+    [(length, 0, flag) for length in (5, 33, 47) for flag in (False, True)]
+    + [(70, 0, False), (37, 1, False), (20, 3, False), (34, 8, False)],
 )
-def test_systolic_equals_sweep(cpu_target, monkeypatch, dtype, length, missing):
+def test_systolic_equals_sweep(
+    cpu_target, monkeypatch, dtype, length, missing, constrained
+):
     # Lengths that fill the lanes in different ways, and more states than one run takes.
-    image = random_image((45, 52), dtype)
+    image = random_image((65, 72), dtype)
     mask = np.random.default_rng(0).random(image.shape) < 0.97
     monkeypatch.setattr("skimage_paths._core.keys._rank_few", lambda *_: None)
     monkeypatch.setattr("skimage_paths._paths.path_filter.WORTH_RANKING", np.inf)
@@ -128,7 +137,12 @@ def test_systolic_equals_sweep(cpu_target, monkeypatch, dtype, length, missing):
                 patch.setattr(module, constant, value)
             results.append(
                 sp.incomplete_path_opening(
-                    image, length, missing, sp.cone((1, -1)), mask=mask
+                    image,
+                    length,
+                    missing,
+                    sp.cone((1, -1)),
+                    constrained=constrained,
+                    mask=mask,
                 )
             )
     assert len(np.unique(results[0])) > 3
@@ -144,6 +158,59 @@ def test_constrained_tiles_equal_one_sweep(setting, monkeypatch):
     )
 
 
+@pytest.mark.parametrize(
+    ("shape", "dtype", "spacing", "length"),
+    [
+        ((70, 131), "?", (3, 1), 25),
+        ((70, 131), "?", (2, 3), 51),
+        ((70, 131), "u1", (1, 5), 33),
+        ((90, 9), "?", (1, 2), 12),
+        ((50, 40), "f4", (3, 2), 40),
+        ((12, 17, 23), "u1", (5, 1, 2), 14),
+        ((12, 17, 23), "?", (1, 1, 4), 17),
+    ],
+    ids=str,
+)
+def test_steps_of_different_costs(cpu_target, setting, shape, dtype, spacing, length):
+    result = sp.path_opening(texture(shape, dtype), length, spacing=spacing, workers=2)
+    assert_same(result, opened_physically(shape, dtype, spacing, length))
+
+
+@cache
+def opened_physically(shape, dtype, spacing, length):
+    image, opened = texture(shape, dtype), []
+    for direction in literal.directions(image.ndim):
+        steps = literal.cone_steps(direction)
+        costs = (np.abs(steps) * np.abs(direction) * spacing).max(axis=1)
+        rest = length - costs.min() + 1
+        opened.append(literal.opening_by_recurrence(image, rest, steps, costs))
+    return np.max(opened, 0)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"max_missing": 9},
+        {"max_missing": 11, "constrained": True},
+        {"max_missing": 1, "spacing": (3, 1)},
+        {"max_gap": 20},
+        {"max_gap": 14, "constrained": True},
+        {"max_gap": 2, "spacing": (2, 3), "constrained": True},
+    ],
+    ids=str,
+)
+def test_many_states_give_one_result(setting, monkeypatch, options):
+    rng = np.random.default_rng(0)
+    image = (rng.random((40, 70)) ** 30 * 255).astype("u1")
+    mask, gaps = rng.random(image.shape) < 0.8, "max_gap" in options
+    function = sp.robust_path_opening if gaps else sp.incomplete_path_opening
+    result = function(image, 12, mask=mask, **options)
+    monkeypatch.undo()
+    for (module, name), value in SWEEP.items():
+        monkeypatch.setattr(module, name, value)
+    assert_same(result, function(image, 12, mask=mask, workers=1, **options))
+
+
 def test_tiles_of_background_are_skipped(monkeypatch):
     image = np.full((300, 64), 5, np.uint8)
     image[200:230] = np.maximum(random_image((30, 64)), 5)
@@ -151,17 +218,21 @@ def test_tiles_of_background_are_skipped(monkeypatch):
         monkeypatch.setattr(module, name, value)
     opened = []
 
-    def open_tile(keys, *arguments):
-        opened.append(keys.max())
-        return choice.open_tile(keys, *arguments)
+    def choose(*arguments):
+        def run(keys, usable):
+            opened.append(keys.max())
+            return option.run(keys, usable)
 
-    monkeypatch.setattr(jobs, "open_tile", open_tile)
+        option = choice.choose(*arguments)
+        return option._replace(run=run)
+
+    monkeypatch.setattr(jobs, "choose", choose)
     assert_same(sp.path_opening(image, 6), by_recurrence(image, 6))
     assert min(opened) > 5
 
 
 def test_cycles_with_little_memory(setting, monkeypatch):
-    monkeypatch.setattr(any_graph, "MEMORY", 0)
+    monkeypatch.setattr(jobs, "MEMORY", 0)
     image, steps = random_image((50, 60)), [(0, 1), (1, 0), (-1, -1)]
     expected = literal.opening_by_recurrence(image, 11, steps)
     assert_same(sp.path_opening(image, 11, sp.Adjacency(steps)), expected)

@@ -217,24 +217,6 @@ def test_sparse_graph(kind, form):
     assert_same(operator(kind)(image, 4, adjacency=adjacency, **kind), expected)
 
 
-def test_spacing_gives_each_cone_its_own_length():
-    image = random_image((20, 20))
-    # 6 * sqrt(2) / sqrt(2**2 + 0.5**2) is 4.1.
-    lengths = {(1, 0): 3, (0, 1): 12, (1, 1): 5, (1, -1): 5}
-    expected = np.max(
-        [sp.path_opening(image, n, cone(d)) for d, n in lengths.items()], 0
-    )
-    assert_same(sp.path_opening(image, 6, spacing=(2, 0.5)), expected)
-
-
-@pytest.mark.parametrize(("length", "spacing"), [(7, 1), (2.1, 0.3), (0.7, 0.1)])
-def test_spacing_forgives_rounding(length, spacing):
-    image = random_image((20, 20))
-    assert_same(
-        sp.path_opening(image, length, spacing=spacing), sp.path_opening(image, 7)
-    )
-
-
 def test_nothing_fits():
     image = np.array([[5, 7], [-3, 9]])
     assert (sp.path_opening(image, 10**9) == -3).all()

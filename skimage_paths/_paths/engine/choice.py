@@ -1,22 +1,25 @@
 """Pick the cheapest algorithm for one tile. All of them give the same result."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from ..._core.checks import Array
-from ..._grid.adjacency import Offset, Steps
-from ..._grid.layout import cached_layout
+from ..._core.checks import Array, Shape
+from ..._grid.layout import Layout, cached_layout
 from ..._kernels.memory import LINE
-from . import doubling, propagation, sweep, systolic
-from .recurrence import PLAIN, Recurrence
+from . import doubling, levelwise, propagation, sweep, systolic
+from .recurrence import PLAIN, gates
+from .spaces import GridSpace, Space
+from .terms import GridPaths, Paths
 
 # Costs in nanoseconds on one core, for a cone of three steps. Only their ratios matter.
 WINDOW_PER_LINE = 9  # per cache line, level and state, as are the next two
 CHAIN_PER_LINE = 25
 SYSTOLIC_PER_LINE = 9
 SYSTOLIC_PER_CELL = 4
+LEVELWISE_PER_LINE = 12  # per cache line of each plane that it computes
+LEVELWISE_PER_PLANE = 30_000
 #: On photographs, and half that for windows; noise and ramps can take far longer.
 ORDERED_PER_PIXEL = 300
 ORDERED_PER_UPDATE = 15
@@ -24,6 +27,8 @@ ORDERED_PER_UPDATE = 15
 ORDERED_BYTES = 24
 #: The pixels beyond which it waits for main memory, so that it is the last resort.
 ORDERED_PIXELS = 1 << 22
+#: How many times the planned memory a faster algorithm may take.
+ROOM = 2.5
 
 
 class Option(NamedTuple):
@@ -31,52 +36,99 @@ class Option(NamedTuple):
 
     cost: int
     memory: int
-    run: Callable[[], Array]
+    #: Opens keys, where a mask, if there is one, is True.
+    run: Callable[[Array, Array | None], Array]
 
 
-def open_tile(
-    keys: Array,
-    usable: Array | None,
-    steps: Steps,
-    direction: Offset | None,
-    recurrence: Recurrence,
-    length: int,
-    binary: bool,
-) -> Array:
-    """Open by steps that all point forward and fit in the tile."""
-    layout = cached_layout(keys.shape, steps, keys.itemsize)
-    if recurrence == PLAIN and len(steps) == 1:
-        return doubling.open_straight(keys, layout, length)
-    countable = recurrence == PLAIN and layout.size <= propagation.MOST_PIXELS
-    if countable and binary:
-        return propagation.open_binary(keys, layout, length)
+def choose(
+    shape: Shape, itemsize: int, paths: GridPaths, binary: bool, memory: float
+) -> Option:
+    """Plan the opening by forward steps, with tables of about `memory` bytes."""
+    layout = cached_layout(shape, paths.steps, itemsize)
+    pixels, plain = layout.size, paths.recurrence == PLAIN
+    if plain and len(paths.steps) == 1:
+        return Option(
+            pixels,
+            2 * pixels * itemsize,
+            lambda keys, _: doubling.open_straight(keys, layout, paths.length),
+        )
+    lengths = propagation.length_dtype(paths)
+    countable = plain and lengths is not None and pixels <= propagation.MOST_PIXELS
+    if countable and binary and lengths is not None:
+        return Option(
+            pixels * (1 + (layout.distances[0] == 1)),
+            pixels * (1 + lengths.itemsize),
+            lambda keys, _: propagation.open_binary(keys, layout, paths),
+        )
 
-    plan = sweep.plan_sweep(layout, recurrence, length, keys.itemsize)
-    lines = plan.chunks * plan.chunk * length * plan.states // LINE
-    per_line = CHAIN_PER_LINE
-    if plan.shift:
-        # A window goes through its table, and as much of the image and the result.
-        per_line = WINDOW_PER_LINE * (2 if 3 * plan.memory > 2 * sweep.CACHE else 1)
-    run = partial(sweep.sweep, keys, usable, steps, direction, recurrence, plan)
-    options = [Option(per_line * lines, plan.memory, run)]
-    if systolic.takes(steps, recurrence):
-        blocks = systolic.plan_systolic(keys.shape, plan.states, length, keys.itemsize)
+    room = ROOM * memory + 3 * pixels * itemsize
+    options = list(_dense(layout, itemsize, paths, memory))
+    best = min(options, key=lambda option: (max(option.memory, room), option.cost))
+    if not countable or itemsize > 4:
+        return best
+    cost = ORDERED_PER_PIXEL * pixels * (3 if pixels > ORDERED_PIXELS else 1)
+    cost //= 2 if all(step[0] == 1 for step in paths.steps) else 1
+    ordered = Option(cost, ORDERED_BYTES * pixels, partial(_ordered, layout, paths))
+    if best.memory > room and best.memory > ordered.memory:
+        return ordered
+    if best.cost <= cost or ordered.memory > 4 * room:
+        return best
+    run = partial(_ordered, layout, paths, fallback=best)
+    return Option(cost, max(ordered.memory, best.memory), run)
+
+
+def choose_levelwise(
+    space: Space, itemsize: int, paths: Paths | GridPaths, memory: float
+) -> Option:
+    """Plan the opening by the `recurrence` and `length` of `paths` in any space."""
+    recurrence, length, plane = paths.recurrence, paths.length, space.size * itemsize
+    plan = levelwise.plan_levelwise(recurrence, length, space.dearest, plane, memory)
+
+    def run(keys: Array, usable: Array | None) -> Array:
+        planes = list(map(space.embed, gates(keys, usable, recurrence.has_gaps)))
+        opened = levelwise.open_levelwise(space, planes, recurrence, length, plan)
+        return space.extract(opened)
+
+    per_plane = LEVELWISE_PER_PLANE + LEVELWISE_PER_LINE * plane // LINE
+    return Option(plan.planes * per_plane, plan.memory, run)
+
+
+def _dense(
+    layout: Layout, itemsize: int, paths: GridPaths, memory: float
+) -> Iterator[Option]:
+    """Yield the algorithms that compute every level."""
+    shape, recurrence = layout.shape, paths.recurrence
+    copies = (2 + recurrence.has_gaps) * layout.size * itemsize
+    if not recurrence.is_constrained or paths.direction in paths.steps:
+        plan = sweep.plan_sweep(layout, paths, itemsize, memory)
+        lines = plan.chunks * plan.chunk * plan.levels * plan.states // LINE
+        per_line = CHAIN_PER_LINE * (2 + max(plan.depth, 1)) // 3
+        if plan.shift:
+            # A window goes through its table, and as much of the image and the result.
+            per_line = WINDOW_PER_LINE * (2 if 3 * plan.memory > 2 * sweep.CACHE else 1)
+        run = partial(sweep.sweep, paths=paths, plan=plan)
+        yield Option(per_line * lines, copies + plan.memory, run)
+    if systolic.cell_kind(paths) is not None:
+        blocks = systolic.plan_systolic(shape, paths, itemsize, memory)
         per_cell = SYSTOLIC_PER_CELL + SYSTOLIC_PER_LINE * blocks.cell // LINE
         # Each further round of recomputation adds a pass to the usual three.
         cells = blocks.rows * blocks.columns * (2 + blocks.depth) // 3
-        run = partial(systolic.systolic, keys, usable, length, blocks)
-        options.append(Option(per_cell * cells, blocks.memory, run))
-    room = max(2 * sweep.MEMORY, ORDERED_BYTES * keys.size)
-    best = min(options, key=lambda option: (max(option.memory, room), option.cost))
-    cost = best.cost if best.memory <= room else math.inf
+        run = partial(systolic.systolic, length=paths.length, plan=blocks)
+        yield Option(per_cell * cells, copies + blocks.memory, run)
+    yield choose_levelwise(GridSpace(shape, itemsize, paths), itemsize, paths, memory)
 
-    ordered = ORDERED_PER_PIXEL * keys.size // (2 if plan.shift else 1)
-    if keys.size > ORDERED_PIXELS:
-        ordered *= 3
-    if countable and keys.itemsize <= 4 and cost > ordered:
-        # Giving up at twice the cost of the alternative bounds the loss.
-        budget = int(min(2 * cost / ORDERED_PER_UPDATE, 2**62))
-        result = propagation.open_ordered(keys, layout, length, budget)
-        if result is not None:
-            return result
-    return best.run()
+
+def _ordered(
+    layout: Layout,
+    paths: GridPaths,
+    keys: Array,
+    usable: Array | None,
+    fallback: Option | None = None,
+) -> Array:
+    # Giving up at twice the cost of the alternative bounds the loss.
+    budget = math.inf if fallback is None else 2 * fallback.cost / ORDERED_PER_UPDATE
+    result = propagation.open_ordered(keys, layout, paths, int(min(budget, 2**62)))
+    if result is None:
+        assert fallback is not None
+        return fallback.run(keys, usable)
+    return result

@@ -2,54 +2,68 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache, partial
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._core.checks import Array, Shape
+from ..._core.limits import fit_workers, fits, require_memory
 from ..._core.threads import run_jobs
-from ..._grid.adjacency import Adjacency, Offset, Steps, cone_direction, is_periodic
+from ..._grid.adjacency import Adjacency, is_periodic
 from ..._grid.copying import copy
-from ..._grid.graphs import Graph, to_graph
-from ..._grid.layout import Orientation, cached_layout, longest_path, orient
+from ..._grid.graphs import Graph, graph_bytes, to_graph
+from ..._grid.layout import Orientation, cached_layout, orient
 from ..._kernels.memory import LINE
-from . import any_graph, systolic, tiles
-from .choice import open_tile
-from .recurrence import PLAIN, SIDEWAYS, STRAIGHT, Recurrence, steps_of_kind
+from . import systolic, tiles
+from .choice import Option, choose, choose_levelwise
+from .recurrence import PLAIN
+from .spaces import GraphSpace, GridSpace
+from .terms import GridPaths, Paths
 
 #: Bytes of a tile, and of one of its rows, that keep the sweep's planes in cache.
 TILE, ROW = 4 << 20, 2048
+#: Bytes of tables and checkpoints beyond which a job would rather recompute.
+MEMORY = 40 << 20
 #: The pixels x levels that repay starting a thread.
 WORK_PER_THREAD = 1 << 19
 
 
-class Paths(NamedTuple):
-    """One term of a supremum of path openings."""
+class Views(NamedTuple):
+    """The same pixels of the keys, of their mask if any, and of the result."""
 
-    adjacency: Adjacency | Graph
-    length: int
-    recurrence: Recurrence = PLAIN
-    #: Spells out steps as a graph; a border mode may give its own.
-    connect: Callable[[Adjacency | Graph, Shape], Graph] | None = None
+    keys: Array
+    usable: Array | None
+    result: Array
 
-    @property
-    def reach(self) -> Shape:
-        """How far apart two pixels of one deciding path can be, along each axis."""
-        assert isinstance(self.adjacency, Adjacency)
-        steps = self.length - 1 + 2 * self.recurrence.lead
-        axes = zip(*self.adjacency.offsets, strict=True)
-        return tuple(steps * max(map(abs, axis)) for axis in axes)
+    def cut(self, index: tuple[slice | int, ...]) -> "Views":
+        """Return a part of each."""
+        usable = None if self.usable is None else self.usable[index]
+        return Views(self.keys[index], usable, self.result[index])
+
+    def turned(self, orientation: Orientation) -> "Views":
+        """Return each with its axes turned."""
+        usable = None if self.usable is None else orientation.view(self.usable)
+        return Views(orientation.view(self.keys), usable, orientation.view(self.result))
 
 
 class Job(NamedTuple):
-    """Opens one tile, `source`, for the view `target` of the result."""
+    """One tile, and the way to open it."""
 
-    cost: int
-    run: Callable[[], Array]
-    source: Array
-    target: Array
+    option: Option
+    views: Views
+
+
+class Share(NamedTuple):
+    """How to cut up a call."""
+
+    #: Whether the keys are 0 and 1.
+    binary: bool
+    #: The fewest tiles for each term.
+    pieces: int
+    #: By what factor tiles and tables shrink to save memory.
+    thrift: int
 
 
 def open_paths(
@@ -59,124 +73,138 @@ def open_paths(
 
     Where `usable` is False, `keys` must already be `floor`, the lowest key.
     """
-    result = np.full(keys.shape, floor, keys.dtype)
+    require_memory(keys.nbytes, "the size of `image`")
+    whole = Views(keys, usable, np.full(keys.shape, floor, keys.dtype))
     work = keys.size * sum(term.length for term in terms)
     workers = min(workers, max(work // WORK_PER_THREAD, 1))
     binary = keys.itemsize == 1 and keys.max() <= 1
     pieces = workers // math.gcd(workers, len(terms)) if len(terms) < 4 * workers else 1
-    jobs = [
-        job
-        for term in terms
-        for job in _jobs(keys, usable, result, term, binary, pieces)
-    ]
+    for thrift in (1, 4, 16, 64):
+        share = Share(binary, pieces, thrift)
+        jobs = [job for term in terms for job in _jobs(whole, term, share)]
+        if fits(largest := max((job.option.memory for job in jobs), default=0)):
+            break
+    workers = fit_workers(workers, largest, 0, _what_to_lower(terms[0]))
     lock = threading.Lock()
 
     def run(job: Job) -> None:
+        part, allowed, target = job.views
         # An opening is at most the image, so a tile of background adds nothing.
-        if job.source.size < keys.size and job.source.max() == floor:
+        if part.size < keys.size and part.max() == floor:
             return
-        opened = job.run()
+        opened = job.option.run(part, allowed)
         with lock:
-            copy(job.target, opened, maximum=True)
+            copy(target, opened, maximum=True)
 
     # The longest jobs go first, so that the threads finish together.
-    run_jobs(run, sorted(jobs, key=lambda job: -job.cost), workers)
-    return result
+    run_jobs(run, sorted(jobs, key=lambda job: -job.option.cost), workers)
+    return whole.result
 
 
-def _jobs(
-    keys: Array,
-    usable: Array | None,
-    result: Array,
-    term: Paths,
-    binary: bool,
-    pieces: int,
-) -> Iterator[Job]:
-    adjacency, length, recurrence, connect = term
+def _what_to_lower(term: Paths) -> str:
+    names = "`length`"
+    if term.recurrence.has_gaps:
+        names += ", `max_gap`" if term.recurrence.lead else ", `max_missing`"
+    return names + " or the size of `image`"
+
+
+def _jobs(whole: Views, term: Paths, share: Share) -> Iterator[Job]:
+    adjacency, length, recurrence, direction, costs, beyond = term
+    shape, itemsize = whole.keys.shape, whole.keys.itemsize
+    memory = MEMORY / share.thrift
     if length == 1:
-        yield Job(0, lambda: keys, keys, result)
+        yield Job(Option(0, 0, lambda keys, _: keys), whole)
         return
-    if isinstance(adjacency, Graph) or is_periodic(adjacency) or connect:
-        yield Job(2**62, partial(_open_on_graph, keys, usable, term), keys, result)
+    if isinstance(adjacency, Graph) or is_periodic(adjacency) or callable(beyond):
+        yield Job(_on_graph(shape, itemsize, term, memory), whole)
         return
-    steps = cached_layout(keys.shape, adjacency.offsets).steps
-    if length > longest_path(keys.shape, steps):
-        return
-    orientation, steps, direction = _turn(steps, cone_direction(adjacency))
-    if (orientation is None and length > 2 * keys.size) or (
-        recurrence.is_constrained and direction not in steps
-    ):
-        yield Job(2**62, partial(_open_on_graph, keys, usable, term), keys, result)
+    paths = GridPaths(adjacency.offsets, length, recurrence, direction, costs)
+    if beyond is not None:
+        space = GridSpace(shape, itemsize, paths, beyond)
+        yield Job(choose_levelwise(space, itemsize, paths, memory), whole)
         return
 
-    reach = term.reach
+    # Axes of side 1 are dropped, with the steps that move along them.
+    paths = paths._replace(steps=cached_layout(shape, paths.steps).steps)
+    if not paths.steps:
+        return
+    axes = [axis for axis, side in enumerate(shape) if side > 1] or [0]
+    views = whole.cut(tuple(slice(None) if a in axes else 0 for a in range(len(shape))))
+    paths = paths.on_axes(axes).simplified(views.keys.shape)
+    if not paths.fit(views.keys.shape):
+        return
+    reach = tuple(term.reach[axis] for axis in axes)
+    orientation = _forward(paths, views.keys.shape)
     if orientation is not None:
-        keys, result = orientation.view(keys), orientation.view(result)
-        usable = None if usable is None else orientation.view(usable)
+        views, paths = views.turned(orientation), paths.turned(orientation)
         reach = tuple(reach[axis] for axis in orientation.axes)
-    pixels, row = _tile_size(keys, steps, term, binary)
-    for tile in tiles.split(keys.shape, reach, pixels, row, pieces):
-        part = keys[tile]
-        if length > longest_path(part.shape, steps):
-            continue
-        allowed = None if usable is None else usable[tile]
-        if orientation is None:
-            layout = cached_layout(part.shape, steps, keys.itemsize)
-            run = partial(
-                any_graph.open_on_grid, part, allowed, layout, recurrence, length
-            )
-        else:
-            run = partial(
-                open_tile, part, allowed, steps, direction, recurrence, length, binary
-            )
-        passes = 1 if all(step[0] == 1 for step in steps) else 2
-        yield Job(part.size * length * passes, run, part, result[tile])
+    elif length > 2 * whole.keys.size:
+        yield Job(_on_graph(shape, itemsize, term, memory), whole)
+        return
+
+    @cache
+    def option(tile: Shape) -> Option:
+        if orientation is not None:
+            return choose(tile, itemsize, paths, share.binary, memory)
+        space = GridSpace(tile, itemsize, paths)
+        return choose_levelwise(space, itemsize, paths, memory)
+
+    pixels, row = _tile_size(views.keys, paths, share)
+    for tile in tiles.split(views.keys.shape, reach, pixels, row, share.pieces):
+        part = views.cut(tile)
+        if paths.fit(part.keys.shape):
+            yield Job(option(part.keys.shape), part)
 
 
-def _tile_size(keys: Array, steps: Steps, term: Paths, binary: bool) -> Shape:
+def _tile_size(keys: Array, paths: GridPaths, share: Share) -> Shape:
     """Return the pixels to aim for in a tile, and in one of its rows."""
-    pixels, cell = TILE // keys.itemsize, term.length * keys.itemsize
-    counted = binary and term.recurrence == PLAIN
+    pixels, cell = TILE // keys.itemsize, paths.length * keys.itemsize
+    counted = share.binary and paths.recurrence == PLAIN
     # Overlaps waste much of a volume, or of a tile that is only a few paths wide. So
     # those grow, unless the levels of a pixel would take too much memory.
     if keys.ndim > 2:
         grow = cell <= 4 * LINE and not counted
     else:
-        grow = 8 * term.length > math.isqrt(pixels) and (counted or cell <= 20 * LINE)
-    if grow:
-        pixels *= 4
-    if counted or (systolic.takes(steps, term.recurrence) and cell >= LINE // 4):
+        grow = 8 * paths.length > math.isqrt(pixels) and (counted or cell <= 20 * LINE)
+    pixels = pixels * (4 if grow else 1) // share.thrift
+    if counted or (systolic.cell_kind(paths) is not None and cell >= LINE // 4):
         return pixels, pixels  # no rows of levels are kept, so any width will do
     return pixels, ROW // keys.itemsize
 
 
 @lru_cache(256)
-def _turn(
-    steps: Steps, direction: Offset | None
-) -> tuple[Orientation | None, Steps, Offset | None]:
-    """Return a view in which the steps point forward, and them and `direction` in it.
+def _forward(paths: GridPaths, shape: Shape) -> Orientation | None:
+    """Return a view in which the steps, or their reverses, point forward.
 
-    Paths may as well be run backwards, if that leaves the rows unflipped.
+    The longest axis goes first, so that a step spans little memory. The last is moved
+    only for a large gain, and is not flipped, since either slows the copies down.
     """
-    orientation = orient(steps)
+    sides = [*shape[:-1], shape[-1] / 4]
+    first = max(range(len(shape)), key=sides.__getitem__)
+    orientation = orient(paths.steps, first)
     if orientation is not None and orientation.signs[-1] < 0:
-        orientation = orient(tuple(tuple(-d for d in step) for step in steps))
-    if orientation is None:
-        return None, steps, direction
-
-    def forward(step: Offset) -> Offset:
-        turned = orientation.turn(step)
-        return max(turned, tuple(-d for d in turned))
-
-    return orientation, tuple(map(forward, steps)), direction and forward(direction)
+        return orient(tuple(tuple(-d for d in step) for step in paths.steps), first)
+    return orientation
 
 
-def _open_on_graph(keys: Array, usable: Array | None, term: Paths) -> Array:
-    adjacency, length, recurrence, connect = term
-    connect = connect or to_graph
-    graphs = [connect(adjacency, keys.shape)]
-    for kind in (STRAIGHT, SIDEWAYS) if recurrence.is_constrained else ():
-        assert isinstance(adjacency, Adjacency)
-        steps = steps_of_kind(adjacency.offsets, cone_direction(adjacency), kind)
-        graphs.append(connect(Adjacency(steps), keys.shape))
-    return any_graph.open_on_graph(keys, usable, graphs, recurrence, length)
+def _on_graph(shape: Shape, itemsize: int, term: Paths, memory: float) -> Option:
+    """Plan an opening along edges, which are listed only when the job runs."""
+    adjacency, size = term.adjacency, math.prod(shape)
+
+    def connect() -> Graph:
+        if callable(term.beyond) and isinstance(adjacency, Adjacency):
+            return term.beyond(adjacency, shape)
+        return to_graph(adjacency, shape)
+
+    # One half of so long a walk repeats a pixel, and could go round for ever.
+    endless = term.recurrence == PLAIN and term.length > 2 * size
+
+    def plan() -> Option:
+        space = GraphSpace(connect, shape)
+        if endless:
+            return Option(0, 3 * size * itemsize, lambda keys, _: space.endless(keys))
+        return choose_levelwise(space, itemsize, term, memory)
+
+    # The job plans anew, so that its graph goes when it ends.
+    needed = plan().memory + graph_bytes(adjacency, shape)
+    return Option(2**62, needed, lambda keys, usable: plan().run(keys, usable))

@@ -7,14 +7,17 @@ there in that state. For plain paths there is one state and one rule (Heijmans e
 
 The same rules, run against the steps, give the paths that start at each pixel. The
 opening is the best join of two such halves whose lengths add up (eq. 4.3).
+
+If steps have different costs, level k stands for a cost of k - 1 or more, and a step
+looks as many levels back as it costs, or to the first.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._core.checks import Array
-from ..._grid.adjacency import Offset, Steps
 
 #: Which steps lead from a source state: all, a cone's own direction, or the others.
 ALL, STRAIGHT, SIDEWAYS = range(3)
@@ -28,7 +31,7 @@ class Rule(NamedTuple):
     sources: tuple[tuple[int, int], ...]
     #: The gate is the image; on a gap it is any pixel that paths may use.
     on_gap: bool = False
-    #: Whether a path may begin here. A rule that cannot begin one has an `also`.
+    #: Whether a path may begin here.
     starts: bool = True
     #: A state of the same level, set by an earlier rule.
     also: int | None = None
@@ -42,6 +45,8 @@ class Recurrence(NamedTuple):
     pairs: tuple[tuple[int, int], ...]
     #: How many levels come before length 1. Paths also begin on each of them.
     lead: int = 0
+    #: Whether a longer path is never better, so that the levels sink to a limit.
+    sinks: bool = True
 
     @property
     def states(self) -> int:
@@ -58,6 +63,19 @@ class Recurrence(NamedTuple):
         """Whether the rules tell straight steps from sideways ones."""
         return any(kind != ALL for rule in self.rules for _, kind in rule.sources)
 
+    def waits(self) -> list[int]:
+        """Return the fewest levels after which each state can affect a paired one."""
+        waits = [self.states] * self.states
+        for state in itertools.chain(*self.pairs):
+            waits[state] = 0
+        # The first pass reaches the top states, and the second runs down from them.
+        for rule in 2 * self.rules[::-1]:
+            for state, _ in rule.sources:
+                waits[state] = min(waits[state], waits[rule.state] + 1)
+            if rule.also is not None:
+                waits[rule.also] = min(waits[rule.also], waits[rule.state])
+        return waits
+
 
 PLAIN = Recurrence((Rule(0, ((0, ALL),)),), ((0, 0),))
 
@@ -70,6 +88,20 @@ def incomplete(max_missing: int) -> Recurrence:
         rules.append(Rule(missing, ((missing, ALL),), also=missing))
     pairs = tuple((m, max_missing - m) for m in range(max_missing + 1))
     return Recurrence(tuple(rules), pairs)
+
+
+def at_least(present: int) -> Recurrence:
+    """State p: at least p pixels are present so far.
+
+    These are the incomplete paths, in fewer states if most pixels may be missing.
+    """
+    rules = [Rule(0, ((0, ALL),), on_gap=True)]
+    for count in range(1, present + 1):
+        rules.append(Rule(count, ((count, ALL),), on_gap=True, starts=False))
+        rules.append(Rule(count, ((count - 1, ALL),), starts=count == 1, also=count))
+    # Both halves count the pixel that they share.
+    pairs = tuple((p, present + 1 - p) for p in range(1, present + 1))
+    return Recurrence(tuple(rules), pairs, sinks=False)
 
 
 def robust(max_gap: int) -> Recurrence:
@@ -103,14 +135,7 @@ def constrain(recurrence: Recurrence) -> Recurrence:
         for forward, backward in recurrence.pairs
         for half in (0, 1)
     )
-    return Recurrence(tuple(rules), pairs, recurrence.lead)
-
-
-def steps_of_kind(steps: Steps, direction: Offset | None, kind: int) -> Steps:
-    """Select the steps of one kind; `direction` is needed for all kinds but ALL."""
-    if kind == ALL:
-        return steps
-    return tuple(step for step in steps if (step == direction) == (kind == STRAIGHT))
+    return recurrence._replace(rules=tuple(rules), pairs=pairs)
 
 
 def gates(keys: Array, usable: Array | None, gaps: bool) -> list[Array]:

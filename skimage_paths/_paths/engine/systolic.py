@@ -1,4 +1,4 @@
-"""Plain and incomplete paths in the diagonal cone of a plane, a block at a time.
+"""Plain, constrained and incomplete paths in a plane's diagonal cone, block by block.
 
 The sweep has to carry a whole row of every level from chunk to chunk, which for long
 paths or wide keys outgrows the cache. Here a *cell* holds all levels, in the lanes of
@@ -20,21 +20,23 @@ import numpy as np
 
 from ... import _kernels
 from ..._core.checks import Array, Shape
-from ..._grid.adjacency import Steps
 from ..._grid.copying import copy
 from ..._kernels.memory import LINE, allocate, round_up
-from .recurrence import Recurrence, gates, incomplete
+from .checkpoints import depths, fanout_for, first_within
+from .recurrence import PLAIN, constrain, gates, incomplete
+from .terms import GridPaths
 
 STEPS = ((0, 1), (1, 0), (1, 1))
 #: Bytes of cells in a block that stay in the L2 cache.
 BLOCK = 480 << 10
-#: Bytes of checkpoints beyond which one more round of recomputation is cheaper.
-CHECKPOINTS = 28 << 20
+#: The kinds of cell, in the kernel's order.
+PLAIN_CELL, INCOMPLETE_CELL, CONSTRAINED_CELL = range(3)
 
 
 class Plan(NamedTuple):
     """The geometry of the work. Sizes are in bytes."""
 
+    kind: int
     #: Whether the image's axes are swapped, and the keys to a row after that.
     transposed: bool
     stride: int
@@ -85,8 +87,8 @@ class Plan(NamedTuple):
             block = self._replace(
                 rows=min(self.rows, size), columns=min(self.columns, size)
             )
-            total += count * block.front
-        return total
+            total += (count - 1) * block.front
+        return total + 1
 
     @property
     def memory(self) -> int:
@@ -106,14 +108,22 @@ class Run(NamedTuple):
     first_line: bool
 
 
-def takes(steps: Steps, recurrence: Recurrence) -> bool:
-    """Tell whether the algorithm applies to these forward steps and rules."""
-    diagonal = tuple(sorted(steps)) == STEPS
-    return diagonal and recurrence == incomplete(recurrence.states - 1)
+def cell_kind(paths: GridPaths) -> int | None:
+    """Return the kind of cell for forward paths; None if the algorithm has none."""
+    recurrence = paths.recurrence
+    if tuple(sorted(paths.steps)) != STEPS or paths.costs is not None:
+        return None
+    if recurrence == PLAIN:
+        return PLAIN_CELL
+    if recurrence == constrain(PLAIN):
+        return CONSTRAINED_CELL if paths.direction == (1, 1) else None
+    return INCOMPLETE_CELL if recurrence == incomplete(recurrence.states - 1) else None
 
 
-def plan_systolic(shape: Shape, states: int, length: int, itemsize: int) -> Plan:
+def plan_systolic(shape: Shape, paths: GridPaths, itemsize: int, memory: float) -> Plan:
     """Choose blocks that fit the cache, and few rounds of recomputation."""
+    kind, length, states = cell_kind(paths), paths.length, paths.recurrence.states
+    assert kind is not None
     vector = _kernels.load("systolic").VECTOR_BYTES
     lanes = vector // itemsize
     # The lag of the lanes is wasted once per row of the image, so rows should be long.
@@ -124,21 +134,15 @@ def plan_systolic(shape: Shape, states: int, length: int, itemsize: int) -> Plan
     stride = (-(-rows * itemsize // LINE) | 1) * LINE // itemsize
     side = max(math.isqrt(BLOCK // (lines * states * vector)), 4)
     blocks = -(-max(rows, columns) // side)
-    geometry = transposed, stride, rows, columns, vector, lines, states, side
-    for depth in (1, 2, 3):
-        fanout = max(math.floor(blocks ** (1 / depth)), 2)
-        while fanout**depth < blocks:
-            fanout += 1
-        plan = Plan(*geometry, fanout, depth)
-        if plan.stack <= CHECKPOINTS:
-            break
-    return plan
+    geometry = kind, transposed, stride, rows, columns, vector, lines, states, side
+    plans = (Plan(*geometry, fanout_for(blocks, d), d) for d in depths(blocks))
+    return first_within(plans, memory)
 
 
 def systolic(keys: Array, usable: Array | None, length: int, plan: Plan) -> Array:
-    """Return the opening of 2-D `keys` by `STEPS`, with ``states - 1`` missing."""
+    """Return the opening of 2-D `keys` by `STEPS`."""
     kernel, lanes = _kernels.load("systolic"), plan.vector // keys.itemsize
-    images = gates(keys, usable, plan.states > 1)
+    images = gates(keys, usable, plan.kind == INCOMPLETE_CELL)
     size = (lanes - 1 + plan.columns * plan.stride) * keys.itemsize
     *planes, forward, backward, table, stack = allocate(
         [size] * (len(images) + 1) + [plan.front] * 2, [plan.table, plan.stack]
@@ -151,32 +155,29 @@ def systolic(keys: Array, usable: Array | None, length: int, plan: Plan) -> Arra
 
     for plane, image in zip(flat, images, strict=True):
         copy(view(plane), image)
-    program = _program(
-        length, plan.lines, plan.states, lanes, keys.itemsize, kernel.VECTORS_PER_RUN
-    )
+    program = _program(length, plan, keys.itemsize, kernel.VECTORS_PER_RUN)
     kernel.Systolic(
         flat[0], flat[-1], result, plan, *program, (forward, backward), table, stack
     ).run()
-    if plan.states > 1:
+    if plan.kind == INCOMPLETE_CELL:
         np.minimum(result, flat[0], out=result)
     return view(result)
 
 
 @lru_cache(16)
-def _program(
-    length: int, lines: int, states: int, lanes: int, itemsize: int, most: int
-) -> tuple[Array, Array]:
+def _program(length: int, plan: Plan, itemsize: int, most: int) -> tuple[Array, Array]:
     """Return the runs of a row of cells, and the lanes of each where paths begin.
 
     Both have the forward pass first. Backward, paths begin at `length` or beyond: the
     spare levels only ever describe longer paths.
     """
-    if states == 1:
+    lines, states, lanes = plan.lines, plan.states, plan.vector // itemsize
+    if plan.kind == INCOMPLETE_CELL:
+        groups = _split(0, lines, 1)
+    else:
         # Paths begin only on the first line of a run, so one must end at `length`.
         last = (length - 1) % lines + 1
-        groups = _split(0, last, most) + _split(last, lines, most)
-    else:
-        groups = _split(0, lines, 1)
+        groups = _split(0, last, most // states) + _split(last, lines, most // states)
     # The first lane in memory lags most.
     levels = np.arange(lanes)[::-1] * lines
     runs, begins = [], []
