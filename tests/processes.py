@@ -27,7 +27,8 @@ for call in {calls}:
     start = time.process_time()
     try:
         signal.setitimer(signal.ITIMER_PROF, {interrupt})
-        value = eval(call)
+        # Ctrl-C within `eval` itself would set the exit status, caught or not.
+        value = eval("lambda: " + call)()
         signal.setitimer(signal.ITIMER_PROF, 0)
         outcome = [None, repr(value)]
     except BaseException as error:
