@@ -1,5 +1,6 @@
 """RORPO chunk by chunk. In 3-D, chunks exchange their walls until nothing changes."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
@@ -11,10 +12,9 @@ import numpy as np
 from .._core.checks import Array, Shape, check_integer
 from .._core.extremes import fill_masked
 from .._core.keys import from_keys, to_keys
-from .._grid.adjacency import cone
-from .._paths.engine import Paths
+from .._paths.borders import joint_reach
 from .._paths.openings import incomplete_path_opening, path_opening, robust_path_opening
-from .._ridges.orientations import DIRECTIONS, Ranks, rank_in_place
+from .._ridges.orientations import Ranks, rank_in_place
 from .._ridges.rorpo import Opening, Rorpo, check_rorpo, components, flood
 from .blocks import Block, Channel, Lazy, check_lazy_image
 from .paths import covers, no_exact_form
@@ -36,7 +36,8 @@ def lazy_rorpo(
     given = check_lazy_image(image, mask, channel_axis)
     source, spacing = given.squeeze(spacing)
     steps = check_rorpo(source.shape, spacing=spacing, workers=workers, **arguments)
-    reach = max(map(max, steps.scales)) - 1 + 2 * _longest_gap(steps.opening)
+    gap = _longest_gap(steps.opening)
+    reach = [r + 2 * gap for r in joint_reach([*itertools.chain(*steps.scales)])]
     fields: list[Any] = [("response", source.dtype)]
     if steps.with_direction:
         fields.append(("direction", np.float32, (len(given.shape),)))
@@ -64,7 +65,7 @@ def _longest_gap(opening: Opening | None) -> int:
 
 
 def _on_channel(
-    channel: Channel, steps: Rorpo, reach: int, dtype: Any, axes: list[int]
+    channel: Channel, steps: Rorpo, reach: list[int], dtype: Any, axes: list[int]
 ) -> Lazy:
     """Work on keys of full width, which mean the same in every chunk."""
     shape, black = channel.values.shape, steps.black_ridges
@@ -78,15 +79,13 @@ def _on_channel(
     thick = channel.map(thicken, [steps.radius] * len(shape), key_dtype)
     work = Channel(thick, channel.mask, (channel.values,))
     covered = steps.opening is None and all(
-        covers(Paths(cone(direction), length), shape)
-        for lengths in steps.scales
-        for direction, length in zip(DIRECTIONS[len(shape)], lengths, strict=True)
+        covers(paths, shape) for paths in itertools.chain(*steps.scales)
     )
     floor = None
     if native.kind != "b" and (channel.mask is not None or not covered):
         floor = work.floor(closing=False)
     # One pixel more for the wall that a chunk shares with the next, one for the floor.
-    depth = [reach + 2] * len(shape)
+    depth = [r + 2 for r in reach]
 
     def responses(
         block: Block, floor: Any, scale: int, crossing: bool = False
@@ -102,7 +101,7 @@ def _on_channel(
             thick.astype(key_dtype),
             planted.mask,
             native,
-            steps.scales[scale],
+            scale,
             crossing,
         )
         closed = tuple(slice(part.start, part.stop + 1) for part in block.core)

@@ -12,14 +12,12 @@ from .._core.checks import (
     Shape,
     check_flag,
     check_integer,
-    check_positive,
 )
 from .._core.extremes import extreme
 from .._core.key_filter import floor_key, on_keys
 from .._core.keys import KeyWidth
 from .._core.limits import require_memory
 from .._core.threads import count_workers
-from .._grid.adjacency import Adjacency, cone_direction
 from .._grid.graphs import AdjacencyLike, Graph, check_adjacency
 from .._grid.step_costs import read_spacing
 from .borders import Border, Extension, check_border, plan_extension
@@ -159,27 +157,6 @@ def _with_rules(
     if constrained and getattr(term.adjacency, "offsets", ()) != (term.direction,):
         rules = recurrence.constrain(rules)
     return term._replace(recurrence=rules)
-
-
-def check_spacing(spacing: Any, ndim: int) -> list[float]:
-    """Return the size of a pixel along each axis."""
-    return list(read_spacing(spacing, ndim).sizes)
-
-
-def pixel_lengths(
-    length: float, spacing: Any, members: Sequence[Adjacency | Graph], ndim: int
-) -> list[int]:
-    """Check `length` and `spacing`; return the pixels of a path of each member."""
-    if spacing is None:
-        return [check_integer(length, "length", minimum=1)] * len(members)
-    length, sizes = check_positive(length, "length"), check_spacing(spacing, ndim)
-    pixels = [
-        length * math.hypot(*direction) / math.hypot(*np.multiply(direction, sizes))
-        for direction in map(cone_direction, members)
-        if direction
-    ]
-    # Rounding errors must not turn 0.3 / 0.1 into a fourth pixel.
-    return [max(math.ceil(min(count, 2.0**62) * (1 - 1e-12)), 1) for count in pixels]
 
 
 def _longest_gap(terms: Sequence[Paths], shape: Shape) -> int:

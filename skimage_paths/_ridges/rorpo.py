@@ -1,5 +1,6 @@
 """RORPO: keep what holds long paths in few orientations, which is to say tubes."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -21,8 +22,9 @@ from .._flat.erosion import dilate
 from .._flat.footprints import box, neighbours
 from .._flat.geodesic import reconstruct
 from .._grid.adjacency import cone
+from .._grid.step_costs import read_spacing
 from .._paths.engine import Paths, open_paths
-from .._paths.path_filter import check_spacing, pixel_lengths
+from .._paths.physical import most_pixels, paths_of_length
 from .orientations import DIRECTIONS, Ranks, principal_direction, rank_in_place
 
 Opening = Callable[..., ArrayLike]
@@ -32,11 +34,13 @@ Opening = Callable[..., ArrayLike]
 class Rorpo:
     """The checked arguments of `rorpo`, and its steps on one channel."""
 
-    #: For each scale, the pixels of a path in each cone.
-    scales: list[list[int]]
+    #: For each scale, the user's length and the paths in each cone.
+    lengths: list[Any]
+    scales: list[list[Paths]]
     radius: int
     black_ridges: bool
-    spacing: list[float]
+    #: As the user gave it, since its dtype counts.
+    spacing: Any
     opening: Opening | None
     with_direction: bool
     workers: int
@@ -66,7 +70,7 @@ class Rorpo:
         thick: Array,
         mask: Array | None,
         dtype: np.dtype[Any],
-        lengths: list[int],
+        scale: int,
         crossing: bool = False,
     ) -> list[Array]:
         """Return the opening of `thick` along each cone, cut by `keys`.
@@ -79,20 +83,22 @@ class Rorpo:
         if crossing and mask is not None:
             thick, mask = np.where(mask, thick, thick.max()), None
 
-        def respond(index: int) -> Array:
-            adjacency, length = cone(directions[index]), lengths[index]
+        def respond(paths: Paths) -> Array:
             if self.opening is None:
-                term = Paths(adjacency, length)
-                opened = open_paths(thick, mask, [term], floor, workers)
+                opened = open_paths(thick, mask, [paths], floor, workers)
             else:
                 values = from_keys(thick, dtype).copy()
+                length, options = most_pixels(paths), {}
+                if paths.costs is not None and _takes_spacing(self.opening):
+                    length, options = self.lengths[scale], {"spacing": self.spacing}
                 result = self.opening(
-                    values, length, adjacency=adjacency, mask=mask, workers=workers
-                )
+                    values, length, adjacency=paths.adjacency, mask=mask,
+                    workers=workers, **options,
+                )  # fmt: skip
                 opened = to_keys(check_filtered(result, values, "opening")).copy()
             return np.minimum(opened, keys, out=opened)
 
-        return run_jobs(respond, range(len(directions)), self.workers)
+        return run_jobs(respond, self.scales[scale], self.workers)
 
     def measure(
         self,
@@ -116,7 +122,8 @@ class Rorpo:
         def at_scale(scale: int) -> tuple[Array, Array | None]:
             responses, direction = responses_at(scale, False), None
             if self.with_direction:
-                direction = principal_direction(responses, decode, self.spacing)
+                sizes = read_spacing(self.spacing, responses[0].ndim).sizes
+                direction = principal_direction(responses, decode, sizes)
             if responses[0].ndim == 2:
                 largest = reduce(np.maximum, responses)
                 responses = responses_at(scale, True) if masked else responses
@@ -147,6 +154,15 @@ class Rorpo:
         if best_direction is not None:
             best_direction[best == 0] = 0
         return best, best_direction
+
+
+def _takes_spacing(opening: Opening) -> bool:
+    """Tell whether a function has a parameter `spacing` that nothing has set."""
+    try:
+        parameter = inspect.signature(opening).parameters.get("spacing")
+    except ValueError:  # a compiled function may not say
+        return False
+    return parameter is not None and parameter.default is None
 
 
 def flood(seed: Array, limit: Array) -> Array:
@@ -181,11 +197,13 @@ def check_rorpo(
     if opening is not None and not callable(opening):
         raise TypeError(f"`opening` must be a function or None; got {opening!r}.")
     members = [cone(direction) for direction in DIRECTIONS[ndim]]
+    sizes = None if spacing is None else read_spacing(spacing, ndim)
     return Rorpo(
-        [pixel_lengths(one, spacing, members, ndim) for one in lengths],
+        lengths,
+        [[paths_of_length(m, one, sizes) for m in members] for one in lengths],
         min(check_integer(dilation_size, "dilation_size") // 2, max(shape)),
         check_flag(black_ridges, "black_ridges"),
-        check_spacing(1 if spacing is None else spacing, ndim),
+        1 if spacing is None else spacing,
         opening,
         check_flag(return_direction, "return_direction"),
         count_workers(workers),
@@ -236,7 +254,9 @@ def rorpo(
         Also return the direction of the tube at each pixel.
     opening : callable, optional
         Ranked instead of the plain opening, and called as ``opening(image, length,
-        adjacency=, mask=, workers=)`` with `length` in pixels. For example,
+        adjacency=, mask=, workers=)`` with `length` in pixels: those of the finest
+        axis of the cone. Where a cone's steps differ in length, a function that has a
+        parameter `spacing` gets that and the physical length instead. For example,
         ``functools.partial(generalized_path_opening, fill_fraction=0.95)``.
     mask : array_like of bool, optional
         Pixels where this is False are never read, and get 0. They are taken to hide
@@ -290,8 +310,7 @@ def rorpo(
         thick = steps.thicken(keys, usable, values.dtype)
 
         def responses_at(scale: int, crossing: bool) -> list[Array]:
-            lengths = steps.scales[scale]
-            return steps.responses(keys, thick, usable, values.dtype, lengths, crossing)
+            return steps.responses(keys, thick, usable, values.dtype, scale, crossing)
 
         result, direction = steps.measure(
             responses_at, decode, dtype, usable is not None

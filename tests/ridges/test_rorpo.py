@@ -1,6 +1,7 @@
 import itertools
 from functools import partial
 
+import dask.array as da
 import numpy as np
 import pytest
 from helpers import assert_same, images, negate, random_image
@@ -10,6 +11,7 @@ from literal import paths as literal
 from scipy import ndimage
 
 import skimage_paths as sp
+import skimage_paths.dask as spd
 
 AXES = [(1, 0, 0), (0, 1, 0), (0, 0, 1)]
 DIAGONALS = [(1, 1, 1), (1, 1, -1), (1, -1, 1), (1, -1, -1)]
@@ -82,6 +84,31 @@ def test_binary_scales_spacing_and_other_openings(shape):
     assert_same(
         sp.rorpo(image, 5, opening=ranked), by_definition(image, 5, 1, generalized)
     )
+
+
+@pytest.mark.parametrize(
+    "opening",
+    [
+        None,
+        partial(sp.robust_path_opening, max_gap=1),
+        partial(sp.generalized_path_opening, fill_fraction=0.9),
+    ],
+)
+def test_a_tube_across_thin_voxels_has_its_true_length(opening):
+    image = np.zeros((12, 30, 60), "u1")
+    image[6, 15, 10:50] = 9
+    options = {"spacing": (3, 0.5, 0.5), "opening": opening}
+    assert_same(sp.rorpo(image, 20, **options), image)
+    assert not sp.rorpo(image, 21, **options).any()
+
+
+def test_an_opening_that_takes_spacing_ranks_physical_paths():
+    image, spacing = sparse_noise((10, 11, 12)), (2, 1, 1.5)
+    expected = sp.rorpo(image, 6, spacing=spacing)
+    assert expected.any()
+    assert_same(sp.rorpo(image, 6, spacing=spacing, opening=sp.path_opening), expected)
+    lazy = spd.rorpo(da.from_array(image, 6), 6, spacing=spacing)
+    assert_same(lazy.compute(), expected)
 
 
 def test_anisotropic_voxels_make_a_short_run_long_enough():

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..._core.arrays import check_array
 from ..._core.checks import Array, as_number, warn
+from ..._grid.step_costs import read_spacing
 from ..._kernels.cancellation import raise_if_cancelled
-from ..._paths.path_filter import check_spacing
 from .centre_lines import fit_centre_lines
 from .curves import Curves
 from .drawing import draw
@@ -93,7 +93,7 @@ def measure_ridges(
     array([0.3, 0.3, 0.5, 0.5])
     """
     mask = _check_binary(binary)
-    sizes = np.array(check_spacing(1 if spacing is None else spacing, mask.ndim))
+    sizes = np.array(read_spacing(1 if spacing is None else spacing, mask.ndim).sizes)
     shortest = _check_min_branch_length(min_branch_length)
     intensity = _check_intensity_image(intensity_image, mask.shape)
 
