@@ -11,6 +11,8 @@ Array = NDArray[Any]
 
 #: Bytes in a cache line, and in the widest vector.
 LINE = 64
+#: Beyond this many bytes, memory comes from the system, which has zeroed it.
+FRESH = 32 << 20
 
 
 def round_up(number: int, multiple: int) -> int:
@@ -26,8 +28,11 @@ def allocate(zeroed: Sequence[int], scratch: Sequence[int] = ()) -> list[Array]:
     """
     sizes = [*zeroed, *scratch]
     starts = [0, *itertools.accumulate(round_up(size, LINE) for size in sizes)]
-    buffer = _aligned(np.empty, starts[-1])
-    buffer[: starts[len(zeroed)]] = 0
+    if starts[-1] > FRESH:
+        buffer = _aligned(np.zeros, starts[-1])
+    else:
+        buffer = _aligned(np.empty, starts[-1])
+        buffer[: starts[len(zeroed)]] = 0
     return [buffer[at : at + size] for at, size in zip(starts, sizes, strict=False)]
 
 

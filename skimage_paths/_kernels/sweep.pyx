@@ -20,13 +20,14 @@ cdef extern from "minmax.h" nogil:
         const char* also
         const char* partner
         const char* sources[MAX_SOURCES]
-        int count
+        int count, span
     ctypedef void (*minmax_t)(const operands_t*, Py_ssize_t) noexcept nogil
     const minmax_t minmaxes[9]
 
-# The columns of `rules`. Each source then takes three more: state, distance and cost.
+# The columns of `rules`. Each source then takes four more: its state, its cost, and where
+# its first key lies, backward and forward.
 cdef enum:
-    STATE, ON_GAP, STARTS, ALSO, PARTNER, JOINS, COUNT, SOURCES
+    STATE, ON_GAP, STARTS, ALSO, PARTNER, JOINS, SPAN, COUNT, SOURCES
 
 SOURCES_PER_RULE = MAX_SOURCES
 
@@ -43,7 +44,7 @@ def apply_rule(out, gate, sources, also, Py_ssize_t start, Py_ssize_t stop):
     cdef operands_t op
     op.out, op.gate = address(out) + at, address(gate) + at
     op.also = NULL if also is None else address(also) + at
-    op.result, op.partner = NULL, NULL
+    op.result, op.partner, op.span = NULL, NULL, 1
     if not sources:
         out[:] = 0 if also is None else also
     for first in range(0, len(sources), MAX_SOURCES):
@@ -195,9 +196,9 @@ cdef class Sweep(Reversal):
                 op.gate = partners + rule[PARTNER] * self.pitch
             if partners and rule[JOINS]:
                 op.result = self.result + at
-                if op.also or not self.gapless:
+                if not self.gapless:
                     op.partner = partners + rule[PARTNER] * self.pitch
-            op.count = <int>rule[COUNT]
+            op.count, op.span = <int>rule[COUNT], <int>rule[SPAN]
             if level <= self.lead and rule[STARTS]:
                 op.count = 0
             elif level == 0:  # there is no path to extend yet
@@ -206,12 +207,12 @@ cdef class Sweep(Reversal):
                     continue
                 op.gate, op.count = op.also, 0
             for j in range(op.count):
-                source = rule + SOURCES + 3 * j
-                back = slot - min(source[2], deepest)
+                source = rule + SOURCES + 4 * j
+                back = slot - min(source[1], deepest)
                 op.sources[j] = (
                     levels
                     + (back + slots if back < 0 else back) * self.level_size
                     + source[0] * self.pitch
-                    - sign * (source[1] - self.shift)
+                    + source[2 + (sign > 0)]
                 )
             self.minmax(&op, self.chunk)

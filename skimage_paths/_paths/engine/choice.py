@@ -78,13 +78,15 @@ def choose(
 
 
 def choose_levelwise(
-    space: Space, itemsize: int, paths: Paths | GridPaths, memory: float
+    make: Callable[[], Space], itemsize: int, paths: Paths | GridPaths, memory: float
 ) -> Option:
-    """Plan the opening by the `recurrence` and `length` of `paths` in any space."""
-    recurrence, length, plane = paths.recurrence, paths.length, space.size * itemsize
+    """Plan an opening in any space. Each run makes its own, which goes when it ends."""
+    recurrence, length, space = paths.recurrence, paths.length, make()
+    plane = space.size * itemsize
     plan = levelwise.plan_levelwise(recurrence, length, space.dearest, plane, memory)
 
     def run(keys: Array, usable: Array | None) -> Array:
+        space = make()
         planes = list(map(space.embed, gates(keys, usable, recurrence.has_gaps)))
         opened = levelwise.open_levelwise(space, planes, recurrence, length, plan)
         return space.extract(opened)
@@ -115,7 +117,8 @@ def _dense(
         cells = blocks.rows * blocks.columns * (2 + blocks.depth) // 3
         run = partial(systolic.systolic, length=paths.length, plan=blocks)
         yield Option(per_cell * cells, copies + blocks.memory, run)
-    yield choose_levelwise(GridSpace(shape, itemsize, paths), itemsize, paths, memory)
+    space = partial(GridSpace, shape, itemsize, paths)
+    yield choose_levelwise(space, itemsize, paths, memory)
 
 
 def _ordered(

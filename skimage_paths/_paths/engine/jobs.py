@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Iterator, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -120,7 +120,7 @@ def _jobs(whole: Views, term: Paths, share: Share) -> Iterator[Job]:
         return
     paths = GridPaths(adjacency.offsets, length, recurrence, direction, costs)
     if beyond is not None:
-        space = GridSpace(shape, itemsize, paths, beyond)
+        space = partial(GridSpace, shape, itemsize, paths, beyond)
         yield Job(choose_levelwise(space, itemsize, paths, memory), whole)
         return
 
@@ -146,7 +146,7 @@ def _jobs(whole: Views, term: Paths, share: Share) -> Iterator[Job]:
     def option(tile: Shape) -> Option:
         if orientation is not None:
             return choose(tile, itemsize, paths, share.binary, memory)
-        space = GridSpace(tile, itemsize, paths)
+        space = partial(GridSpace, tile, itemsize, paths)
         return choose_levelwise(space, itemsize, paths, memory)
 
     pixels, row = _tile_size(views.keys, paths, share)
@@ -196,15 +196,9 @@ def _on_graph(shape: Shape, itemsize: int, term: Paths, memory: float) -> Option
             return term.beyond(adjacency, shape)
         return to_graph(adjacency, shape)
 
-    # One half of so long a walk repeats a pixel, and could go round for ever.
-    endless = term.recurrence == PLAIN and term.length > 2 * size
-
-    def plan() -> Option:
-        space = GraphSpace(connect, shape)
-        if endless:
-            return Option(0, 3 * size * itemsize, lambda keys, _: space.endless(keys))
-        return choose_levelwise(space, itemsize, term, memory)
-
-    # The job plans anew, so that its graph goes when it ends.
-    needed = plan().memory + graph_bytes(adjacency, shape)
-    return Option(2**62, needed, lambda keys, usable: plan().run(keys, usable))
+    space = partial(GraphSpace, connect, shape)
+    option = choose_levelwise(space, itemsize, term, memory)
+    if term.recurrence == PLAIN and term.length > 2 * size:
+        # One half of so long a walk repeats a pixel, and could go round for ever.
+        option = Option(0, 3 * size * itemsize, lambda keys, _: space().endless(keys))
+    return Option(2**62, option.memory + graph_bytes(adjacency, shape), option.run)

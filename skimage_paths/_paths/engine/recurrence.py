@@ -129,6 +129,10 @@ def constrain(recurrence: Recurrence) -> Recurrence:
         for half, sources in enumerate([straight, straight + sideways]):
             also = None if rule.also is None else 2 * rule.also + half
             state = 2 * rule.state + half
+            if half and also is None:
+                # The straight steps are in the other half, and taking that step from
+                # too few paths does no harm. All steps alike are faster to take.
+                sources, also = tuple((s, ALL) for s, _ in sideways), state - 1
             rules.append(rule._replace(state=state, sources=sources, also=also))
     pairs = tuple(
         (2 * forward + half, 2 * backward + 1 - half)

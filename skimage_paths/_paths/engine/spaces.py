@@ -1,6 +1,7 @@
 """Where `levelwise` runs: on a graph, or on a grid that may wrap around."""
 
 import math
+import weakref
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from typing import Any
@@ -11,6 +12,7 @@ from ... import _kernels
 from ..._core.checks import Array, Shape
 from ..._grid.graphs import Graph
 from ..._grid.layout import cached_layout
+from ..._kernels.memory import aligned_zeros
 from .recurrence import Rule
 from .terms import GridPaths, Source
 
@@ -106,6 +108,7 @@ class GridSpace(Space):
         self.layout = cached_layout(shape, paths.steps, itemsize)
         self.size, self._sources = self.layout.size, cache(paths.sources)
         self.distances = {step: self.layout.distance(step) for step in paths.steps}
+        self._spare: list[Array] = []
 
     def embed(self, image: Array) -> Array:
         return self.layout.embed(np.pad(image, 1, self.rim) if self.rim else image)
@@ -124,8 +127,7 @@ class GridSpace(Space):
         also: Array | None,
         sign: int,
     ) -> Array:
-        plane = np.empty_like(gate)
-        plane[: self.layout.start] = plane[self.layout.stop :] = 0
+        plane = self._new_plane(gate)
         shifted = [(source, -sign * self.distances[step]) for source, step in sources]
         self._apply(plane, gate, shifted, also)
         image = self.layout.view(plane)
@@ -137,6 +139,18 @@ class GridSpace(Space):
 
     def join(self, one: Array, other: Array, result: Array) -> None:
         self._apply(result, one, [(other, 0)], result)
+
+    def _new_plane(self, like: Array) -> Array:
+        """Return a plane with guards of 0, and use it again once it is dropped.
+
+        Fresh memory would take longer to fault in than a level takes to compute.
+        """
+        buffer = (
+            self._spare.pop() if self._spare else aligned_zeros(self.size, like.dtype)
+        )
+        plane = buffer[:]
+        weakref.finalize(plane, self._spare.append, buffer)
+        return plane
 
     def _apply(
         self,

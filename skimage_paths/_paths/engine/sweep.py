@@ -1,6 +1,7 @@
 """The workhorse: any recurrence along forward steps, vectorised, in O(length)."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +13,12 @@ from ..._grid.layout import Layout, cached_layout
 from ..._kernels.memory import LINE, allocate, round_up
 from .checkpoints import depths, fanout_for, first_within
 from .recurrence import gates
-from .terms import GridPaths
+from .terms import GridPaths, Source
 
 #: Bytes per plane at which the few planes of one step stay in the L1 cache.
 CHUNK = 4096
 #: Bytes of table below which nothing is recomputed.
 CACHE = 1 << 20
-#: Bytes of table that stay in the L2 cache of most processors.
-TABLE = 256 << 10
 
 
 class Plan(NamedTuple):
@@ -51,7 +50,8 @@ class Plan(NamedTuple):
         level = self.states * (self.chunk + self.margin)
         table = self.kept * self.levels * level
         carries = self.carries * self.levels * self.states * self.margin
-        return table + self.margin, self.ring * level + self.margin, carries + 1
+        spare = self.margin + LINE  # the kernel reads a vector ahead
+        return table + spare, self.ring * level + spare, carries + 1
 
     @property
     def memory(self) -> int:
@@ -67,8 +67,7 @@ def plan_sweep(layout: Layout, paths: GridPaths, itemsize: int, memory: float) -
     row = layout.strides[0] * itemsize
     if paths.costs is None and all(step[0] == 1 for step in layout.steps):
         windows = layout.shape[0] - length + 1
-        size = min(CHUNK, TABLE // (levels * recurrence.states))
-        rows = min(max(size // row, 1), windows)
+        rows = min(max(CHUNK // row, 1), windows)
         sideways = max(abs(layout.distance(s) * itemsize - row) for s in layout.steps)
         chunk, margin = round_up(rows * row, LINE), round_up(sideways, LINE)
         return Plan(*shape, chunk, margin, row, recurrence.lead, -(-windows // rows))
@@ -111,7 +110,7 @@ def sweep(keys: Array, usable: Array | None, paths: GridPaths, plan: Plan) -> Ar
     *flat, result = (plane.view(keys.dtype) for plane in planes)
     for plane, image in zip(flat, images, strict=True):
         copy(layout.view(plane), image)
-    rules = _encode(paths, layout, keys.itemsize, kernel.SOURCES_PER_RULE)
+    rules = _encode(paths, layout, keys.itemsize, plan.shift, kernel.SOURCES_PER_RULE)
     runner = kernel.Sweep(flat, result, rules, plan, table, scratch, carries)
     start = layout.start * keys.itemsize
     if plan.shift:
@@ -127,24 +126,41 @@ def sweep(keys: Array, usable: Array | None, paths: GridPaths, plan: Plan) -> Ar
     return layout.view(result)
 
 
-def _encode(paths: GridPaths, layout: Layout, itemsize: int, most: int) -> Array:
+@lru_cache(256)
+def _encode(
+    paths: GridPaths, layout: Layout, itemsize: int, shift: int, most: int
+) -> Array:
     """Write the rules as the kernel's table, with at most `most` sources to a row."""
-    partners = {backward: forward for forward, backward in paths.recurrence.pairs}
-    rows = []
-    for rule in paths.recurrence.rules:
-        sources = [
-            (state, layout.distance(step) * itemsize, cost)
-            for state, step, cost in paths.sources(rule)
-        ]
+    recurrence, rows = paths.recurrence, []
+    partners = {backward: forward for forward, backward in recurrence.pairs}
+    for rule in recurrence.rules:
+        span, runs = _runs(paths.sources(rule))
         also = -1 if rule.also is None else rule.also
-        for first in range(0, len(sources), most):
-            some = sources[first : first + most]
-            partner = partners.get(rule.state, -1)
-            row = [rule.state, rule.on_gap, rule.starts, also, partner, 0, len(some)]
-            rows.append(row + [n for source in some for n in source])
-            rows[-1] += [0, 0, 0] * (most - len(some))
+        for first in range(0, len(runs), most):
+            some = runs[first : first + most]
+            row = [rule.state, rule.on_gap, rule.starts, also]
+            row += [partners.get(rule.state, -1), False, span, len(some)]
+            for run in some:
+                near, far = (layout.distance(run[i].step) * itemsize for i in (0, -1))
+                row += [run[0].state, run[0].cost, near - shift, shift - far]
+            rows.append(row + [0, 0, 0, 0] * (most - len(some)))
             also = rule.state
-    # The last row to write a state also joins it with its forward partner.
-    for row in {row[0]: row for row in rows}.values():
+    # The last row to write a state also joins it with its forward partner. Without
+    # gaps, the last of all holds every join.
+    last = {row[0]: row for row in rows}
+    for row in last.values() if recurrence.has_gaps else rows[-1:]:
         row[5] = row[4] >= 0
     return np.array(rows, np.intp)
+
+
+def _runs(sources: list[Source]) -> tuple[int, list[list[Source]]]:
+    """Group sources into runs along the last axis, if the kernel has their span."""
+    runs: list[list[Source]] = []
+    for state, step, cost in sorted(sources):
+        if not runs or runs[-1][-1] != (state, (*step[:-1], step[-1] - 1), cost):
+            runs.append([])
+        runs[-1].append(Source(state, step, cost))
+    runs.sort(key=len, reverse=True)
+    if (lengths := [len(run) for run in runs]) in ([3], [3, 3, 3], [2, 2, 2, 1]):
+        return lengths[0], runs
+    return 1, [[source] for source in sources]
