@@ -44,12 +44,15 @@ def volume(side: int = 128) -> Array:
     return ((smooth - smooth.min()) * (255 / np.ptp(smooth))).astype(np.uint8)
 
 
-def diplib_opening(image: Array, length: int) -> Any:
-    """Run the peer: DIPlib's plain path opening."""
+def diplib_opening(image: Array, length: int, constrained: bool = False) -> Any:
+    """Run the peer: DIPlib's path opening."""
     import diplib
 
     return diplib.PathOpening(
-        diplib.Image(image, None), length=length, polarity="opening"
+        diplib.Image(image, None),
+        length=length,
+        polarity="opening",
+        mode={"constrained"} if constrained else set(),
     )
 
 

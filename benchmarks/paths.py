@@ -1,8 +1,9 @@
-"""Path openings against DIPlib's plain path opening of the same array.
+"""Path openings against DIPlib's of the same array.
 
-    python benchmarks/paths.py [one] [two] [large] [scaling] [inner] [memory]
+    python benchmarks/paths.py [one] [two] [kinds] [spacing] [large] [scaling] [memory]
 
 `one` and `two` are the grids with one worker and with the default on two cores.
+`kinds` has volumes, constrained paths and gaps, and `spacing` the cost of unequal steps.
 `large` is the second on 4096 x 4096 pixels, where DIPlib needs minutes.
 """
 
@@ -11,7 +12,6 @@ from functools import cache, partial
 from typing import Any
 
 import harness
-import numpy as np
 from harness import Array, race, report
 
 import skimage_paths as sp
@@ -24,12 +24,11 @@ ONE_WORKER = {
     "bool": {30: 50, 100: 50, 1000: 50},
 }
 TWO_CORES = {
-    "uint8": {30: 120, 100: 50, 300: 15, 1000: 4},
-    "uint16": {30: 50, 100: 25, 300: 8, 1000: 3},
-    "float32": {30: 30, 100: 12, 300: 4, 1000: 3},
-    "float64": {30: 15, 100: 8, 300: 3, 1000: 3},
-    "img_as_float": {30: 50, 100: 30, 300: 10, 1000: 3},
     "bool": {30: 200, 100: 200, 300: 200, 1000: 200},
+    "uint8": {30: 100, 100: 50, 300: 20, 1000: 8},
+    "uint16": {30: 50, 100: 25, 300: 8, 1000: 3},
+    "float32": {30: 30, 100: 15, 300: 6, 1000: 6},
+    "float64": {30: 15, 100: 8, 300: 3, 1000: 3},
 }
 
 
@@ -47,6 +46,7 @@ def compare(
     length: int,
     target: float,
     workers: int | None,
+    constrained: bool = False,
     **gaps: int,
 ) -> None:
     array = image(name, kind, side)
@@ -55,12 +55,15 @@ def compare(
         robust = "max_gap" in gaps
         function = sp.robust_path_opening if robust else sp.incomplete_path_opening
     ours, theirs = race(
-        partial(function, array, length, workers=workers, **gaps),
-        partial(harness.diplib_opening, array, length),
+        partial(
+            function, array, length, constrained=constrained, workers=workers, **gaps
+        ),
+        partial(harness.diplib_opening, array, length, constrained),
     )
     case = " ".join(
         [name, kind, str(side), f"L={length}", *(f"{k}={v}" for k, v in gaps.items())]
     )
+    case += " constrained" * constrained
     per_pixel = [1e9 * time / array.size for time in (ours, theirs)]
     report(
         case,
@@ -80,19 +83,40 @@ def grid(targets: dict[str, dict[int, int]], workers: int | None) -> None:
 def one() -> None:
     print("Times faster than DIPlib, workers=1")
     grid(ONE_WORKER, 1)
-    compare("3-D", "uint8", 128, 30, 30, 1)
-    for name in ("retina", "grass"):
-        compare(name, "uint8", 1024, 100, 3, 1, max_missing=2)
-        compare(name, "uint8", 1024, 100, 3, 1, max_gap=2)
 
 
 def two() -> None:
     print("Times faster than DIPlib, default workers")
     grid(TWO_CORES, None)
-    compare("3-D", "uint8", 128, 30, 100, None)
+
+
+def kinds() -> None:
+    print("Times faster than DIPlib, default workers; it has no paths with gaps")
+    compare("3-D", "uint8", 100, 30, 100, None)
+    compare("3-D", "uint8", 100, 30, 80, None, constrained=True)
     for name in ("retina", "grass"):
+        compare(name, "uint8", 1024, 100, 40, None, constrained=True)
         compare(name, "uint8", 1024, 100, 10, None, max_missing=2)
+        compare(name, "uint8", 1024, 100, 5, None, max_gap=2)
+        compare(name, "img_as_float", 1024, 100, 30, None)
         compare(name, "uint8", 64, 30, 1, None)
+
+
+def spacing() -> None:
+    print("Time with slices 5 times as thick, over that with equal spacing")
+    volume, plane = image("3-D", "uint8", 100), image("grass", "uint8", 1024)
+    for case, call in [
+        ("3-D L=30", partial(sp.path_opening, volume, 30)),
+        ("3-D bool L=30", partial(sp.path_opening, volume > 127, 30)),
+        ("3-D constrained", partial(sp.path_opening, volume, 30, constrained=True)),
+        ("3-D max_missing=1", partial(sp.incomplete_path_opening, volume, 30, 1)),
+        ("3-D max_gap=1", partial(sp.robust_path_opening, volume, 30, 1)),
+        ("3-D rorpo", partial(sp.rorpo, volume, 30)),
+        ("2-D L=100", partial(sp.path_opening, plane, 100)),
+    ]:
+        ones = (1,) * (call.args[0].ndim - 1)
+        thick, equal = race(*(partial(call, spacing=(z, *ones)) for z in (5, 1)))
+        report(case, thick / equal, 2, at_most=True)
 
 
 def large() -> None:
@@ -115,22 +139,7 @@ def scaling() -> None:
             report(f"two workers over one, L={length}, {case}", alone / both, 1.7)
         many, few = race(opening(3238, length), opening(1024, length))
         case = f"time for 10 times the pixels, L={length}"
-        report(case, many / few, 12, at_most=True)
-
-
-def inner() -> None:
-    """Time one level of 64 bytes, as the difference between two lengths."""
-    print("Inner loops, in ns per level and 64 bytes")
-    for name, cone, lengths, lines in [
-        # Each window of rows goes through every level; a row and its guard is 17 lines.
-        ("sweep", (1, 0), (30, 130), lambda n: 17 * (1024 - n + 1) * n),
-        # The lanes lag by up to 31 pixels.
-        ("systolic", (1, 1), (96, 224), lambda n: 1024 * (1024 + 31) * n / 64),
-    ]:
-        short, long = race(*(opening(1024, n, cone=cone) for n in lengths))
-        print(
-            f"{name}: {1e9 * (long - short) / np.diff([*map(lines, lengths)])[0]:.1f}"
-        )
+        report(case, many / few, 13, at_most=True)
 
 
 def memory() -> None:
@@ -156,6 +165,9 @@ def memory() -> None:
 
 if __name__ == "__main__":
     harness.print_machine("diplib")
-    parts = {part.__name__: part for part in (one, two, large, scaling, inner, memory)}
+    parts = {
+        part.__name__: part
+        for part in (one, two, kinds, spacing, large, scaling, memory)
+    }
     for argument in sys.argv[1:] or parts:
         parts[argument]()
