@@ -3,7 +3,7 @@
     python benchmarks/paths.py [one] [two] [kinds] [spacing] [large] [scaling] [memory]
 
 `one` and `two` are the grids with one worker and with the default on two cores.
-`kinds` has volumes, constrained paths and gaps, and `spacing` the cost of unequal steps.
+`kinds` has volumes, constrained paths and gaps; `spacing` times unequal steps.
 `large` is the second on 4096 x 4096 pixels, where DIPlib needs minutes.
 """
 
