@@ -15,12 +15,13 @@ from .terms import GridPaths, Paths
 
 # Costs in nanoseconds on one core, for a cone of three steps. Only their ratios matter.
 WINDOW_PER_LINE = 9  # per cache line, level and state, as are the next two
-CHAIN_PER_LINE = 25
+CHAIN_PER_LINE = 16
 SYSTOLIC_PER_LINE = 9
 SYSTOLIC_PER_CELL = 4
 LEVELWISE_PER_LINE = 12  # per cache line of each plane that it computes
 LEVELWISE_PER_PLANE = 30_000
-#: On photographs, and half that for windows; noise and ramps can take far longer.
+#: On photographs; noise and ramps can take far longer. It is half as much if every
+#: step advances a row, or if few pixels share a key.
 ORDERED_PER_PIXEL = 300
 ORDERED_PER_UPDATE = 15
 #: The bytes per pixel that ordered propagation takes.
@@ -67,7 +68,8 @@ def choose(
     if not countable or itemsize > 4:
         return best
     cost = ORDERED_PER_PIXEL * pixels * (3 if pixels > ORDERED_PIXELS else 1)
-    cost //= 2 if all(step[0] == 1 for step in paths.steps) else 1
+    if itemsize == 4 or all(step[0] == 1 for step in paths.steps):
+        cost //= 2
     ordered = Option(cost, ORDERED_BYTES * pixels, partial(_ordered, layout, paths))
     if best.memory > room and best.memory > ordered.memory:
         return ordered
