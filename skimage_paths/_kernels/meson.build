@@ -8,6 +8,7 @@ scalar_kernels = [
   'ordering',
   'parsimonious',
   'propagation',
+  'rays',
   'sums',
 ]
 # Built once per CPU target, each as its own extension module: in one shared

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._core.checks import Array
-from .curves import SIGMA, Curves
+from .curves import SIGMA, Curves, norms
 from .graph import Graph
 from .junctions import fused_lengths, place_junctions
 from .sections import centre_in_sections
@@ -34,7 +34,7 @@ def fit_centre_lines(solid: Solid, graph: Graph) -> Curves:
 
     cuts = np.where(free, _cap_lengths(solid, chains), fused_lengths(solid, ends))
     cuts *= np.minimum(1, 0.7 * chains.lengths / np.maximum(cuts.sum(axis=0), 1e-9))
-    cores = centre(centre(chains.resample(steps, cuts).smooth()))
+    cores = centre(chains.resample(steps, cuts).smooth())
 
     # Follow the bend of each cap to within a radius of its end, and then go straight.
     short = 0.8 * cores.radii[cores.ends]
@@ -43,15 +43,17 @@ def fit_centre_lines(solid: Solid, graph: Graph) -> Curves:
     cores = replace(longer, points=centre(longer).points)
     aims, thinned = headings(cores), chains.points[chains.ends]
     tips = _run_on(solid, cores.points[cores.ends], aims, free)
-    # A ray soon leaves a line one pixel wide, whose skeleton reaches the end anyway.
-    missed = ((thinned - tips) * aims).sum(axis=-1) > 0
-    missed &= free & (cores.radii[cores.ends] < solid.grain)
+    # A ray may end in a pit or slip off a thin line, where the skeleton goes on.
+    beyond = ((thinned - tips) * aims).sum(axis=-1)
+    aside = norms(thinned - tips - beyond[..., None] * aims)
+    missed = free & (beyond > 0)
+    missed &= np.minimum(aside / 2, cores.radii[cores.ends]) < solid.grain
     tips[missed] = _run_on(solid, thinned, aims, missed)[missed]
 
-    junctions, overshoot = place_junctions(solid, cores, ends, aims, thinned)
+    junctions, cuts = place_junctions(solid, cores, ends, thinned)
     tips = np.where((ends.degrees > 2)[..., None], junctions, tips)
     tips = np.where(solid.holds(tips)[..., None], tips, thinned)
-    return cores.resample(steps, overshoot).extend(tips)
+    return cores.resample(steps, cuts).extend(tips)
 
 
 def _cap_lengths(solid: Solid, chains: Curves) -> Array:
@@ -59,10 +61,11 @@ def _cap_lengths(solid: Solid, chains: Curves) -> Array:
     tips = chains.points[chains.ends]
     # The border cuts a ridge at any angle, which leaves a longer corner.
     cut_off = solid.to_border(tips) < chains.radii[chains.ends] + 2 * solid.grain
-    reach = np.where(cut_off, 3, 2)[:, chains.owners] * chains.radii + solid.grain
+    reach = np.where(cut_off, 3, 2)[:, chains.owners] * chains.radii + 2 * solid.grain
     reach -= chains.radii[chains.ends][:, chains.owners]
-    in_cap = np.where(chains.from_ends < reach, chains.from_ends, 0)
-    return np.maximum.reduceat(in_cap, chains.ends[0], axis=1)
+    offsets = chains.points - np.repeat(tips, chains.sizes, axis=1)
+    in_cap = (norms(offsets) < reach) & (chains.from_ends < 2 * reach)
+    return np.maximum.reduceat(in_cap * chains.from_ends, chains.ends[0], axis=1)
 
 
 def _run_on(
@@ -70,5 +73,7 @@ def _run_on(
 ) -> Array:
     """Return the tips, with the `free` ones moved on to `short` of the outline."""
     runs = np.zeros(free.shape)
-    runs[free] = solid.cast(tips[free], headings[free], np.full(free.sum(), np.inf))
+    runs[free] = solid.cast(
+        tips[free], headings[None, free], np.full(free.sum(), np.inf)
+    )[0]
     return tips + np.maximum(runs - short, 0)[..., None] * headings

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
 
 from ..._core.checks import Array
 
@@ -23,12 +22,17 @@ def ranks(sizes: Array) -> Array:
     return np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
 
 
+def norms(vectors: Array) -> Array:
+    """Return the length of each row; `numpy.linalg.norm` is slow on short ones."""
+    return np.sqrt(np.einsum("...x,...x", vectors, vectors))
+
+
 def unit(vectors: Array) -> Array:
     """Scale each row to length 1. A row of zeros points along the last axis."""
-    norms = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    default = np.zeros(vectors.shape)
-    default[..., -1] = 1
-    return np.divide(vectors, norms, out=default, where=norms > 1e-9)
+    sizes = norms(vectors)
+    units = vectors / np.maximum(sizes, 1e-9)[..., None]
+    units[sizes < 1e-9] = np.eye(vectors.shape[-1])[-1]
+    return units
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +61,7 @@ class Curves:
     @cached_property
     def arc(self) -> Array:
         """The distance of each point along all the curves, laid end to end."""
-        steps = np.linalg.norm(np.diff(self.points, axis=0), axis=1)
+        steps = norms(np.diff(self.points, axis=0))
         steps[self.ends[1, :-1]] = 1
         return np.r_[0, np.cumsum(steps)]
 
@@ -108,25 +112,26 @@ class Curves:
 
     def tangents(self) -> Array:
         """Return the direction at each point."""
-        here, (first, last) = np.arange(len(self.points)), self.ends[:, self.owners]
-        ahead, behind = np.minimum(here + 1, last), np.maximum(here - 1, first)
-        return unit(self.points[ahead] - self.points[behind])
+        ahead, behind = np.arange(len(self.points)) + [[1], [-1]]
+        behind[self.ends[0]], ahead[self.ends[1]] = self.ends
+        return unit(self.points.take(ahead, 0) - self.points.take(behind, 0))
 
     def smooth(self) -> "Curves":
         """Smooth evenly spaced points and their radii; an open curve keeps its ends."""
-        owners = np.repeat(np.arange(len(self.sizes)), self.sizes + 2 * _PAD)
-        rank = ranks(self.sizes + 2 * _PAD) - _PAD
-        (first, last), steps = self.ends[:, owners], self.sizes[owners] - 1
+        padded = self.sizes + 2 * _PAD
+        rank, steps = ranks(padded) - _PAD, np.repeat(self.sizes - 1, padded)
         laps, rest = np.divmod(rank, steps)
-        mirrored = (laps % 2 == 1) & ~self.closed[owners]
-        source = np.where(mirrored, last - rest, first + rest)
-        # Reflecting in the end points continues a curve without a kink.
-        start, chord = self.points[first], self.points[last] - self.points[first]
-        offsets = self.points[source] - start
-        offsets[mirrored] = chord[mirrored] - offsets[mirrored]
-        points = start + laps[:, None] * chord + offsets
-
-        real = (rank >= 0) & (rank <= steps)
-        points = ndimage.correlate1d(points, _UNSHRINKING, axis=0)[real]
-        radii = ndimage.correlate1d(self.radii[source], _GAUSSIAN)[real]
+        mirrored = (laps & 1).astype(bool) & np.repeat(~self.closed, padded)
+        source = np.repeat(self.ends[0], padded) + np.where(
+            mirrored, steps - rest, rest
+        )
+        real = np.flatnonzero((rank >= 0) & (rank <= steps))
+        signs, points = np.where(mirrored, -1.0, 1.0), np.empty_like(self.points)
+        for axis, values in enumerate(self.points.T):
+            # Reflecting in the end points continues a curve without a kink.
+            head, tail = (np.repeat(values[end], padded) for end in self.ends)
+            continued = signs * values[source] + mirrored * (head + tail)
+            continued += laps * (tail - head)
+            points[:, axis] = np.convolve(continued, _UNSHRINKING, "same")[real]
+        radii = np.convolve(self.radii[source], _GAUSSIAN, "same")[real]
         return replace(self, points=points, radii=radii)

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..._core.checks import Array
-from .curves import Curves
+from .curves import Curves, norms
 from .solid import Solid
 
 #: A detour is given up after this many pixels; only an island in a hole has none.
@@ -44,7 +44,7 @@ def _nearest_pixel(mask: Array, pixel: Array, reach: int = 1) -> Array:
     near = np.argwhere(mask[tuple(map(slice, corner, pixel + reach + 1))]) + corner
     if not len(near):
         return _nearest_pixel(mask, pixel, 2 * reach)
-    return near[np.linalg.norm(near - pixel, axis=1).argmin()]
+    return near[norms(near - pixel).argmin()]
 
 
 def _detour(mask: Array, start: list[int], goal: list[int]) -> list[tuple[int, ...]]:

@@ -13,7 +13,7 @@ from .curves import Curves
 class Node:
     """An end or a junction. A loop is twice among its `edges`.
 
-    The branches are fused within `radius` of it.
+    `radius` is how far the mask goes on past an end, or the branches stay fused.
     """
 
     pixel: int
@@ -115,9 +115,13 @@ class Graph:
         closed = np.array([edge.is_ring for edge in self.edges])
         return Curves(self.points[pixels], self.radii[pixels], sizes, closed)
 
+    def nodes_at_ends(self) -> list[Node]:
+        """Return the head of each edge, and then the tail of each."""
+        return [edge.head for edge in self.edges] + [edge.tail for edge in self.edges]
+
     def ends(self) -> "Ends":
         """Describe the nodes at the ends of the edges."""
-        nodes = [edge.head for edge in self.edges] + [edge.tail for edge in self.edges]
+        nodes = self.nodes_at_ends()
         numbers: dict[Node, int] = {}
         return Ends(
             np.reshape([numbers.setdefault(n, len(numbers)) for n in nodes], (2, -1)),

@@ -7,7 +7,7 @@ widths away, and it makes two junctions of an oblique crossing.
 import numpy as np
 
 from ..._core.checks import Array
-from .curves import Curves
+from .curves import Curves, norms, unit
 from .graph import Ends, Graph
 from .solid import Solid
 
@@ -51,21 +51,38 @@ def merge_crossings(solid: Solid, graph: Graph) -> None:
 
 
 def place_junctions(
-    solid: Solid, cores: Curves, ends: Ends, headings: Array, thinned: Array
+    solid: Solid, cores: Curves, ends: Ends, thinned: Array
 ) -> tuple[Array, Array]:
-    """Return the junction at each end, and how much of the end has run past it.
+    """Return the junction at each end, and how much of the end to cut off.
 
     A junction stays where it was `thinned` if its branches meet in no likely place.
     """
-    tips = cores.points[cores.ends]
-    meeting, _ = _nearest_point(ends.total(_line_forms(tips, headings)), thinned)
-    overshoot = np.maximum(((tips - meeting) * headings).sum(axis=-1), 0)
-    moved = np.linalg.norm(meeting - thinned, axis=-1)
-    unlikely = (overshoot > cores.lengths / 3) | ~solid.holds(meeting)
+    # The first sections of a branch may still take in some of its neighbour.
+    near = np.minimum(cores.radii[cores.ends], cores.lengths / 4)
+    tips, meeting = cores.at(near), thinned
+    for _ in range(2):
+        distances = norms(meeting - tips)
+        headings = _aim(cores, near, distances, solid.grain)
+        meeting, _ = _nearest_point(ends.total(_line_forms(tips, headings)), thinned)
+    cuts = near + np.maximum(((tips - meeting) * headings).sum(axis=-1), 0)
+    moved = norms(meeting - thinned)
+    unlikely = (cuts > 0.45 * cores.lengths) | ~solid.holds(meeting)
     unlikely |= moved > _LONGEST_OVERLAP / 2 * ends.radii
     unlikely |= cores.lengths < moved / 2  # too short to aim so far
     stays = (ends.total(unlikely) > 0) | (ends.degrees < 3)
-    return np.where(stays[..., None], thinned, meeting), np.where(stays, 0, overshoot)
+    return np.where(stays[..., None], thinned, meeting), np.where(stays, 0, cuts)
+
+
+def _aim(curves: Curves, near: Array, distances: Array, grain: float) -> Array:
+    """Return the direction from `near` each end to where it leads in `distances`."""
+    # The further a branch must aim, the more of it gives the direction.
+    chord = np.minimum(distances + 6 * grain, (curves.lengths - near) / 2)
+    outer = curves.headings(near, near + chord)
+    turn = outer - curves.headings(near + chord, near + 2 * chord)
+    # It is taken to go on turning, as far as its turn stands out from noise.
+    trust = 1 - 1 / (1 + (norms(turn) * chord / (1.5 * grain)) ** 4)
+    ahead = np.minimum(0.5 + 0.5 * distances / np.maximum(chord, grain), 1.5)
+    return unit(outer + (trust * ahead)[..., None] * turn)
 
 
 def _line_forms(points: Array, directions: Array) -> Array:

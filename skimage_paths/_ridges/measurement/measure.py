@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..._core.arrays import check_array
 from ..._core.checks import Array, as_number, warn
+from ..._core.limits import require_memory
 from ..._grid.step_costs import read_spacing
 from ..._kernels.cancellation import raise_if_cancelled
 from .centre_lines import fit_centre_lines
@@ -17,12 +18,15 @@ from .drawing import draw
 from .graph import Graph
 from .junctions import merge_crossings
 from .network import RidgeNetwork, empty_network, spatial_axes
-from .pinholes import fill_pinholes
+from .pinholes import fill_pinholes, plug_tunnels
 from .pruning import prune, simplify
 from .solid import Solid
 from .table import number_nodes, tabulate
 from .thinning import thin
 from .tracing import trace
+
+#: The result takes 8, a labelling 4, and the copies of the mask the rest.
+_BYTES_PER_PIXEL = 16
 
 
 def measure_ridges(
@@ -42,8 +46,8 @@ def measure_ridges(
         The size of a pixel along each axis. Lengths and widths are in its units.
     min_branch_length : float, optional
         Spurs, which run from a junction to a free end, are removed if they are shorter
-        than this, and the branches that they split are joined. The default is the
-        width of the mask at the junction plus three pixels; 0 keeps every spur.
+        than this, and the branches that they split are joined. By default those go
+        that reach less than the local width plus three pixels; 0 keeps every spur.
     intensity_image : array_like, optional
         An image of the same shape, to average along each centre line.
 
@@ -103,7 +107,7 @@ def measure_ridges(
     relative = sizes[axes] / scale
     squeezed = mask.reshape([mask.shape[axis] for axis in axes])
     solid = Solid(fill_pinholes(squeezed, relative), relative)
-    graph = trace(solid, thin(solid))
+    graph = _skeleton_graph(solid)
     if not graph.edges:
         return empty_network(mask.shape, tuple(sizes.tolist()), intensity is not None)
     curves = _centre_lines(solid, graph, None if shortest is None else shortest / scale)
@@ -132,6 +136,14 @@ def measure_ridges(
     )
 
 
+def _skeleton_graph(solid: Solid) -> Graph:
+    if solid.mask.ndim == 3:
+        # Plugs spare the skeleton false loops, but would add to the widths.
+        plugged = plug_tunnels(plug_tunnels(solid.mask[1:-1, 1:-1, 1:-1]))
+        solid = Solid(fill_pinholes(plugged, solid.spacing), solid.spacing)
+    return trace(solid, thin(solid))
+
+
 def _centre_lines(solid: Solid, graph: Graph, shortest: float | None) -> Curves:
     """Return the branches, less the spurs that are noise or under `shortest`."""
     simplify(graph, solid.grain, math.inf if shortest is None else shortest)
@@ -147,7 +159,8 @@ def _centre_lines(solid: Solid, graph: Graph, shortest: float | None) -> Curves:
 
 
 def _check_binary(binary: ArrayLike) -> Array:
-    array = check_array(binary, "binary")
+    array = check_array(binary, "binary", classes=True)
+    require_memory(_BYTES_PER_PIXEL * array.size, "the size of `binary`")
     mask = array != 0
     if array.dtype != bool and (mask & (array != array.max(initial=0))).any():
         raise ValueError(

@@ -18,8 +18,6 @@ _BATCH = 2**14
 
 def fill_pinholes(mask: Array, spacing: Array) -> Array:
     """Return a copy of `mask` without pinholes or, in 3-D, cavities of any size."""
-    if mask.ndim == 3:
-        mask = _plug_tunnels(mask)
     holes, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
     holes = holes[(slice(1, -1),) * mask.ndim]  # the outside is number 1
     pixels = np.unravel_index(np.flatnonzero(holes > 1), mask.shape)
@@ -45,7 +43,7 @@ def fill_pinholes(mask: Array, spacing: Array) -> Array:
     return filled
 
 
-def _plug_tunnels(mask: Array) -> Array:
+def plug_tunnels(mask: Array) -> Array:
     """Fill the crevices one voxel wide that a rough surface has, but join nothing."""
     padded = np.pad(mask, 2)
     closed = padded.copy()

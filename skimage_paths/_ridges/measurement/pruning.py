@@ -5,24 +5,28 @@ import math
 from collections.abc import Callable
 from itertools import count
 
-import numpy as np
-
+from ..._core.checks import Array
+from .curves import norms
 from .graph import Edge, Graph, Node
 
 
 def simplify(graph: Graph, grain: float, most: float = math.inf) -> None:
     """Clean `graph` by the local width, but keep the spurs of length `most` or more."""
 
+    most = min(most, 2 * (2 * graph.radii.max() + 3 * grain))
+
     def is_noise(spur: Edge) -> bool:
         tip, root = _tip_and_root(spur)
+        if spur.length + tip.radius >= most:
+            return False
         # A pit in the outline may lie just at the root, so look a little way around.
         near = [e.pixels[:5] if e.head is root else e.pixels[-5:] for e in root.edges]
         radius = graph.radii[sum(near, spur.pixels)].max()
-        return spur.length + tip.radius < min(2 * radius + 3 * grain, most)
+        return _distances(graph, spur, root).max() + tip.radius < 2 * radius + 3 * grain
 
     before = None
-    while before != len(graph.edges):
-        before = len(graph.edges)
+    while before != graph.edges:
+        before = graph.edges.copy()
         prune(graph, is_noise)
         _remove_tiny_loops(graph, grain)
         _merge_close_junctions(graph, grain)
@@ -50,18 +54,23 @@ def _tip_and_root(spur: Edge) -> tuple[Node, Node]:
     return (spur.head, spur.tail) if free else (spur.tail, spur.head)
 
 
+def _distances(graph: Graph, edge: Edge, node: Node) -> Array:
+    return norms(graph.points.take(edge.pixels, 0) - graph.points[node.pixel])
+
+
 def _remove_tiny_loops(graph: Graph, grain: float) -> None:
     """Remove each loop that stays within the width of its node."""
     for loop in [edge for edge in graph.edges if edge.head is edge.tail]:
-        node, offsets = (
-            loop.head,
-            graph.points[loop.pixels] - graph.points[loop.pixels[0]],
-        )
-        if np.linalg.norm(offsets, axis=1).max() < 2 * (node.radius + grain):
-            graph.remove(loop)
-            if not node.edges:
-                graph.add_dot(node)
-            graph.dissolve(node)
+        node, distances = loop.head, _distances(graph, loop, loop.head)
+        if distances.max() >= 2 * (node.radius + grain):
+            continue
+        graph.remove(loop)
+        if distances.max() > node.radius + grain:  # it may be all that an arm has
+            way = loop.pixels[: distances.argmax() + 1]
+            graph.add(node, Node(way[-1], graph.radii[way[-1]]), way, loop.length / 2)
+        elif not node.edges:
+            graph.add_dot(node)
+        graph.dissolve(node)
 
 
 def _merge_close_junctions(graph: Graph, grain: float) -> None:

@@ -1,8 +1,11 @@
 """Distances within a mask whose pixels are solid boxes of the size `spacing`."""
 
+from functools import cached_property, reduce
+
 import numpy as np
 from scipy.spatial import KDTree
 
+from ... import _kernels
 from ..._core.checks import Array
 
 
@@ -11,20 +14,27 @@ class Solid:
 
     def __init__(self, mask: Array, spacing: Array) -> None:
         self.mask, self.spacing = np.pad(mask, 1), spacing
-        self.strides = np.array(self.mask.strides)
+        self.strides = np.array(self.mask.strides, np.intp)
         #: The grain of the mask as one length: nothing smaller can be told from noise.
         self.grain = float(spacing.mean())
-        flat, faces, rim = self.mask.ravel(), [], []
-        for axis, stride in enumerate(self.strides):
-            before = np.flatnonzero(flat[:-stride] != flat[stride:])
-            faces.append(self.locate(before))
-            faces[-1][:, axis] += spacing[axis] / 2
-            rim.append(np.where(flat[before], before, before + stride))
-        #: The flat indices of the pixels on the outline; some come more than once.
-        self.rim = np.concatenate(rim)
-        self._outline = KDTree(
-            np.concatenate(faces), 32, compact_nodes=False, balanced_tree=False
-        )
+
+    @cached_property
+    def _faces(self) -> list[Array]:
+        """For each axis, the pixels whose next along it is on the other side."""
+        flat = self.mask.ravel()
+        return [np.flatnonzero(flat[:-step] != flat[step:]) for step in self.strides]
+
+    @cached_property
+    def rim(self) -> Array:
+        """The flat indices of the pixels on the outline; some come more than once."""
+        flat, pairs = self.mask.ravel(), zip(self._faces, self.strides, strict=True)
+        return np.concatenate([np.where(flat[i], i, i + step) for i, step in pairs])
+
+    @cached_property
+    def _outline(self) -> KDTree:
+        pairs = zip(self._faces, np.diag(self.spacing / 2), strict=True)
+        middles = np.concatenate([self.locate(face) + half for face, half in pairs])
+        return KDTree(middles, 32, compact_nodes=False, balanced_tree=False)
 
     def locate(self, indices: Array) -> Array:
         """Return the centres of the pixels with these flat indices."""
@@ -49,24 +59,23 @@ class Solid:
 
     def to_border(self, points: Array) -> Array:
         """Return the distance from each point to the border of the image."""
-        low, high = 0.5 * self.spacing, np.subtract(self.mask.shape, 1.5) * self.spacing
-        return np.minimum(points - low, high - points).min(axis=-1)
+        halves = np.subtract(self.mask.shape, 2) * self.spacing / 2
+        margins = halves - abs(points - halves - self.spacing / 2)
+        return reduce(np.minimum, np.moveaxis(margins, -1, 0))
 
     def cast(self, points: Array, directions: Array, limits: Array) -> Array:
         """Return how far rays run in the mask, up to `limits`; 0 from outside it.
 
-        All rays step from pixel to pixel together (Amanatides and Woo 1987).
+        `directions` has the shape (rays, points, ndim), and the result (rays, points).
         """
-        pixels, signs = self.pixels(points), np.where(directions < 0, -1, 1)
-        speeds = np.maximum(abs(directions), 1e-12)
-        exits = abs((pixels + signs / 2) * self.spacing - points) / speeds
-        periods, steps = self.spacing / speeds, signs * self.strides
-        flat, here = self.mask.ravel(), pixels @ self.strides
-        runs, active = np.zeros(len(points)), np.flatnonzero(flat[here])
-        while len(active):
-            cell = active * len(self.spacing) + exits.take(active, 0).argmin(axis=1)
-            runs[active] = run = exits.take(cell)
-            exits.put(cell, run + periods.take(cell))
-            here[active] = entered = here[active] + steps.take(cell)
-            active = active[flat[entered] & (run < limits[active])]
-        return np.minimum(runs, limits)
+        runs = np.empty(directions.shape[:2])
+        _kernels.load("rays").cast(
+            self.mask.ravel().view(np.uint8),
+            self.strides,
+            self.index(points),
+            np.ascontiguousarray(points / self.spacing),
+            np.ascontiguousarray(directions / self.spacing),
+            limits,
+            runs,
+        )
+        return runs

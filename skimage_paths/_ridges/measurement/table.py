@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..._core.checks import Array
-from .curves import Curves
+from .curves import Curves, norms
 from .graph import Ends
 
 
@@ -22,7 +22,7 @@ def tabulate(curves: Curves, nodes: Array, step: float) -> dict[str, Array]:
     widths, (heads, tails) = 2 * even.radii, even.points[even.ends]
     least = np.minimum.reduceat(widths, even.ends[0])
     most = np.maximum.reduceat(widths, even.ends[0])
-    chords = np.linalg.norm(tails - heads, axis=1)
+    chords = norms(tails - heads)
     tortuosity = np.full(len(chords), np.inf)
     is_open = (nodes[0] != nodes[1]) & (chords > 0)
     np.divide(curves.lengths, chords, out=tortuosity, where=is_open)
@@ -48,5 +48,6 @@ def _orientations(curves: Curves) -> Array:
     moments = np.array([[curves.mean(x * y) for x in offsets] for y in offsets]).T
     if len(offsets) == 2:
         spread = moments[:, 0, 0] - moments[:, 1, 1]
-        return np.arctan2(2 * moments[:, 0, 1], spread) / 2
+        # Rounding errors must not make a row -pi/2 one time and pi/2 the next.
+        return np.arctan2(2 * moments[:, 0, 1].round(9) + 0.0, spread) / 2
     return np.arccos(abs(np.linalg.eigh(moments)[1][:, 0, -1]).clip(0, 1))

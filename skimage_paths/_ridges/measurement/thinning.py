@@ -12,7 +12,9 @@ from skimage.graph import MCP_Geometric
 from skimage.morphology import skeletonize
 
 from ..._core.checks import Array, Shape
+from ..._core.threads import run_interruptibly
 from ..._kernels.cancellation import raise_if_cancelled
+from .curves import norms
 from .solid import Solid
 
 #: Each round restores one branch of each lost part.
@@ -23,7 +25,7 @@ _CELL = 4
 
 def thin(solid: Solid) -> Array:
     """Return a skeleton that reaches every limb of every connected part."""
-    skeleton = skeletonize(solid.mask)
+    skeleton = run_interruptibly(lambda: skeletonize(solid.mask), solid.mask.size)
     around = np.ones((3,) * skeleton.ndim, bool)
     parts, _ = ndimage.label(solid.mask, around)
     _seed_erased_parts(solid, skeleton, parts.ravel())
@@ -92,7 +94,7 @@ def _regrow(solid: Solid, skeleton: Array, limb: Array, nearest: Array) -> bool:
     """
     raise_if_cancelled()
     points = solid.locate(limb)
-    reach = np.linalg.norm(points - nearest, axis=1)
+    reach = norms(points - nearest)
     # The edge of a flat ridge is far from the skeleton too, but it runs alongside.
     if reach.max() < np.ptp(nearest, axis=0).max():
         return False

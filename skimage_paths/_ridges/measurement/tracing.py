@@ -7,6 +7,7 @@ from scipy import sparse
 from skimage.graph import pixel_graph
 
 from ..._core.checks import Array
+from .curves import Curves
 from .graph import Graph, Node
 from .solid import Solid
 
@@ -23,8 +24,11 @@ def trace(solid: Solid, skeleton: Array) -> Graph:
             nodes[pixels[0]] = Node(pixels[0], radii[pixels[0]])
         graph.add(nodes[pixels[0]], nodes[pixels[-1]], pixels, 0.0)
     if graph.edges:
+        chains = graph.chains()
         # Chords of several steps do not count the staircase.
-        graph.set_lengths(graph.chains().resample(4 * solid.grain).lengths)
+        graph.set_lengths(chains.resample(4 * solid.grain).lengths)
+        if np.ptp(solid.spacing):
+            _reach_ends(solid, graph, chains)
 
     # A pixel on its own is what is left of a blob, unless the mask has no more.
     around = np.argwhere(np.ones((3,) * skeleton.ndim)) - 1
@@ -33,6 +37,25 @@ def trace(solid: Solid, skeleton: Array) -> Graph:
     for pixel in alone[company.sum(axis=1) > 1].tolist():
         graph.add_dot(nodes[pixel])
     return graph
+
+
+def _reach_ends(solid: Solid, graph: Graph, chains: Curves) -> None:
+    """Set the radius of each tip to the length of mask ahead of it.
+
+    Thinning peels pixels, and so takes off more than a radius along a coarse axis.
+    """
+    headings = chains.headings(
+        0 * chains.lengths, chains.lengths.clip(0, 4 * solid.grain)
+    )
+    tips, stretch = chains.ends.ravel(), solid.spacing.max() / solid.spacing.min()
+    rays = headings.reshape(1, len(tips), -1)
+    # The direction of a stub is no guide.
+    radii, lengths = chains.radii[tips], np.tile(chains.lengths, 2)
+    limits = np.minimum(stretch * radii, radii + stretch * lengths)
+    runs = solid.cast(chains.points[tips], rays, limits)
+    for node, run in zip(graph.nodes_at_ends(), runs[0].tolist(), strict=True):
+        if len(node.edges) == 1:
+            node.radius = max(node.radius, run)
 
 
 def _chains(links: sparse.csr_array) -> Iterator[list[int]]:
