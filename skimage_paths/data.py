@@ -1,25 +1,89 @@
 """Images to try the operators on, in the manner of `skimage.data`.
 
-`dna` and `radio_spectrum` are downloaded once, which needs the package ``pooch``. To
-work offline, set the environment variable ``SKIMAGE_PATHS_DATA`` to a folder that holds
-their files. `fibres` is generated.
+`fibres` is generated. The others are downloaded once, which needs the package
+``pooch``. To work offline, set the environment variable ``SKIMAGE_PATHS_DATA`` to a
+folder that holds their files. Each has the licence of its source, not this package's.
 """
-
-import io
 
 import numpy as np
 
 from ._core.checks import Array
-from ._samples.downloads import read_file
+from ._core.docstrings import document
+from ._samples.downloads import read_file, read_picture
 from ._samples.fibres import fibres
 
-__all__ = ["dna", "fibres", "radio_spectrum"]
+__all__ = ["brain_vessels", "concrete", "dna", "fibres", "radio_spectrum"]
+
+_downloaded = document(
+    raises="""
+    Raises
+    ------
+    ConnectionError
+        If the file is not at hand and cannot be downloaded.
+    ModuleNotFoundError
+        If it must be downloaded and ``pooch`` is not installed."""
+)
 
 
 def __dir__() -> list[str]:
     return __all__
 
 
+@_downloaded
+def brain_vessels() -> Array:
+    """Return a two-photon stack of bright blood vessels in a brain.
+
+    Returns
+    -------
+    ndarray of uint8, shape (25, 512, 512)
+        The slices. The spacing is ``(5, 0.994, 0.994)`` micrometres.
+
+    {raises}
+
+    Notes
+    -----
+    This is ``poon2015_BBB_noLeakage_BM4D_denoised.tif`` from the data set of [1]_
+    (https://github.com/petteriTeikari/vesselNN_dataset). Its authors publish it as open
+    source and name no licence.
+
+    References
+    ----------
+    .. [1] P. Teikari, M. Santos, C. Poon and K. Hynynen, 2016. :arXiv:`1606.02382`
+
+    Examples
+    --------
+    >>> from skimage_paths import data
+    >>> stack = data.brain_vessels()  # doctest: +SKIP
+    >>> long = path_opening(stack, 40, spacing=(5, 0.994, 0.994))  # doctest: +SKIP
+    """
+    return read_picture("poon2015_BBB_noLeakage_BM4D_denoised.tif", "L")
+
+
+@_downloaded
+def concrete() -> Array:
+    """Return a colour photograph of hairline cracks in concrete.
+
+    Returns
+    -------
+    ndarray of uint8, shape (512, 512, 3)
+        The RGB image.
+
+    {raises}
+
+    Notes
+    -----
+    This is ``DSC00674i.jpg`` from the UAV75 data set of Benz, Debus, Ha and Rodehorst,
+    2019 (https://github.com/ben-z-original/uav75), under the GPL, version 3.
+
+    Examples
+    --------
+    >>> from skimage_paths import data
+    >>> cracks = segment_ridges(data.concrete()[..., 1])  # doctest: +SKIP
+    """
+    return read_picture("DSC00674i.jpg", "RGB")[0]
+
+
+@_downloaded
 def dna() -> Array:
     """Return an electron micrograph of a strand of DNA, dark on a noisy background.
 
@@ -28,12 +92,7 @@ def dna() -> Array:
     ndarray of uint8, shape (160, 500)
         The grey image.
 
-    Raises
-    ------
-    ConnectionError
-        If the file is not at hand and cannot be downloaded.
-    ModuleNotFoundError
-        If it must be downloaded and ``pooch`` is not installed.
+    {raises}
 
     Notes
     -----
@@ -51,12 +110,10 @@ def dna() -> Array:
     >>> from skimage_paths import data
     >>> strand = path_closing(data.dna(), 33)  # doctest: +SKIP
     """
-    from PIL import Image  # scikit-image requires Pillow
-
-    with Image.open(io.BytesIO(read_file("DNAG.tif"))) as image:
-        return np.array(image.convert("L"))
+    return read_picture("DNAG.tif", "L")[0]
 
 
+@_downloaded
 def radio_spectrum() -> Array:
     """Return a radio spectrum of the Sun over time, with lines of interference.
 
@@ -66,12 +123,7 @@ def radio_spectrum() -> Array:
         The intensity. Rows are channels of falling frequency, and columns are a
         quarter of a second apart, from 06:24 UT on 7 June 2011.
 
-    Raises
-    ------
-    ConnectionError
-        If the file is not at hand and cannot be downloaded.
-    ModuleNotFoundError
-        If it must be downloaded and ``pooch`` is not installed.
+    {raises}
 
     Notes
     -----

@@ -16,7 +16,7 @@ CONTENT = bytes(2 * 2880) + bytes(range(200)) * 3600
 needs_files = pytest.mark.skipif(
     not all(
         os.path.isfile(os.path.join(os.environ.get("SKIMAGE_PATHS_DATA", ""), name))
-        for name in ("DNAG.tif", SPECTRUM)
+        for name in downloads._FILES
     )
     or not os.environ.get("SKIMAGE_PATHS_DATA"),
     reason="SKIMAGE_PATHS_DATA does not name a folder with the data files",
@@ -24,10 +24,19 @@ needs_files = pytest.mark.skipif(
 
 
 @needs_files
-def test_dna(monkeypatch):
+@pytest.mark.parametrize(
+    ("load", "shape"),
+    [
+        (data.dna, (160, 500)),
+        (data.concrete, (512, 512, 3)),
+        (data.brain_vessels, (25, 512, 512)),
+    ],
+)
+def test_pictures(load, shape, monkeypatch):
     monkeypatch.setitem(sys.modules, "pooch", None)
-    image = data.dna()
-    assert (image.shape, image.dtype, image.flags.writeable) == ((160, 500), "u1", True)
+    image = load()
+    assert (image.shape, image.dtype, image.flags.writeable) == (shape, "u1", True)
+    assert (image[0] != image[-1]).any()
 
 
 @needs_files

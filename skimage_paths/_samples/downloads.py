@@ -1,8 +1,13 @@
 """Fetch a sample file once, and check that it is the right one."""
 
 import hashlib
+import io
 import os
 from pathlib import Path
+
+import numpy as np
+
+from .._core.checks import Array
 
 _HOST = "https://raw.githubusercontent.com"
 #: The folder and the SHA-256 of each file. The addresses name commits, so never move.
@@ -17,7 +22,24 @@ _FILES = {
         "f395c5f4314b5caea0e776ad2c4ddfbb0fc4a5b6/radiospectra/tests/data",
         "bebc63960ac5013157f8b1354b2533cd0ce50d7d02f8e33b14383660278790b4",
     ),
+    "DSC00674i.jpg": (
+        "ben-z-original/uav75/eb552d046fe50b3325e89644aa9ae75e7bc7cbcc/test_img",
+        "4b44ad842633f6f6e0ae2cee8ea456708d9dfc17b2ff8c277067e07e996a8341",
+    ),
+    "poon2015_BBB_noLeakage_BM4D_denoised.tif": (
+        "petteriTeikari/vesselNN_dataset/"
+        "0925564766f7fd658a792a8e26ebefa50f8844ac/denoised",
+        "b52e36bdd1a526dfc1dbd1d4c1545f8c4d6874ef798cec379f8395ae3f81f018",
+    ),
 }
+
+
+def read_picture(name: str, mode: str) -> Array:
+    """Return the pages of an image file, in a `mode` of Pillow."""
+    from PIL import Image, ImageSequence  # scikit-image requires Pillow
+
+    with Image.open(io.BytesIO(read_file(name))) as image:
+        return np.array([page.convert(mode) for page in ImageSequence.Iterator(image)])
 
 
 def read_file(name: str) -> bytes:
