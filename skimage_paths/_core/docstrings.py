@@ -16,7 +16,7 @@ _SHARED = {
             Where to put the result. It may be or overlap an input.""",
     "workers": """
         workers : int, optional
-            The most threads to use. None or -1 uses every available core.""",
+            The most threads to use. None or -1 uses all cores that the process may.""",
     "path_mask": """
         mask : array_like of bool, optional
             No path uses a pixel where this is False, not even as a gap. Such pixels may

@@ -1,6 +1,5 @@
 """Spread jobs over Python threads, and stop them all when one fails or on Ctrl-C."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -9,6 +8,7 @@ from typing import TypeVar
 
 from .._kernels.cancellation import raise_if_cancelled, stop_signals, stopped_by
 from .checks import check_integer
+from .cores import usable_cores
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -28,9 +28,7 @@ def count_workers(workers: int | None) -> int:
                 f"`workers` must be at least 1, or None or -1 for all cores; "
                 f"got {workers}."
             )
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return min(usable_cores(), MOST_WORKERS)
 
 
 def run_interruptibly(function: Callable[[], Result], pixels: int) -> Result:
