@@ -187,9 +187,8 @@ def rorpo(image: Any, length: float | Sequence[float], **options: Any) -> Any:
     """Return the RORPO response of a 2-D or 3-D Dask array.
 
     The definition, the arguments and the references are those of
-    :func:`skimage_paths.rorpo`, without `out`. In 3-D one step is not local: when the
-    result is computed, a first task has the chunks exchange their walls until these are
-    stable. See :doc:`/large`.
+    :func:`skimage_paths.rorpo`, without `out`. In 3-D one step is not local: it takes a
+    first pass over the chunks, which settles the walls between them. See :doc:`/large`.
 
     Returns
     -------

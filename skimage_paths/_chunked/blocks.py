@@ -2,21 +2,21 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
-from uuid import uuid4
 
-import dask
 import dask.array as da
 import numpy as np
 
-from .._core.arrays import check_dtype, read_array, read_mask
-from .._core.channels import ChannelAxis, Stack, broadcast_channels, check_channel_axes
+from .._core.arrays import count_nan, is_picture
+from .._core.channels import ChannelAxis, Stack, align_channels, check_channel_axes
 from .._core.checks import Array, Shape
 from .._core.extremes import dtype_limit, extreme
-from .._core.images import check_masked_image
-
-#: A Dask array; Dask's own annotations are too partial to check against.
-Lazy = Any
+from .._core.images import Image, nan_error
+from .halos import Span
+from .masks import copy_mask, lazy_mask, take_mask
+from .sources import Lazy, as_lazy, is_masked, merge
+from .tasks import Tasks
 
 
 class Block(NamedTuple):
@@ -31,6 +31,14 @@ class Block(NamedTuple):
     origin: Shape
     #: The position of the chunk among all chunks.
     place: Shape
+    #: An axis, and whether its first end, where the halo lies within the image.
+    rim: tuple[int, bool] | None
+
+    @property
+    def start(self) -> Shape:
+        """Where the chunk, without its halo, starts in the image."""
+        pairs = zip(self.origin, self.core, strict=True)
+        return tuple(origin + part.start for origin, part in pairs)
 
     def planted(self, floor: Any, inset: int = 0) -> "Block":
         """Put the image's value for "nothing fits" on the outer rim of the halo.
@@ -39,14 +47,10 @@ class Block(NamedTuple):
         tells it the value for the whole image, and changes nothing else in the core.
         `inset` moves that pixel inwards, to plant a second value.
         """
-        rims = [
-            (axis, inset if part.start else -1 - inset)
-            for axis, part in enumerate(self.core)
-            if part != slice(0, self.values.shape[axis])
-        ]
-        if floor is None or not rims:
+        if floor is None or self.rim is None:
             return self
-        axis, end = rims[0]
+        axis, first = self.rim
+        end = inset if first else -1 - inset
         pixel = tuple(end if a == axis else 0 for a in range(self.values.ndim))
         values, mask = self.values.copy(), self.mask
         values[pixel] = floor
@@ -62,33 +66,33 @@ class Channel:
 
     values: Lazy
     mask: Lazy | None = None
-    extras: tuple[Lazy, ...] = ()
+    #: Each with the name of the argument that it came as.
+    extras: tuple[tuple[str, Lazy], ...] = ()
+    #: How far halos go on beyond the image, from its opposite side.
+    wrap: Shape | None = None
 
-    def floor(self, closing: bool) -> Lazy:
+    def floor(self, closing: bool) -> Any:
         """Return the lowest value under the mask, or the highest for a closing."""
-        limit = dtype_limit(self.values.dtype, closing)
         if self.values.dtype == bool:
-            return limit
+            return dtype_limit(self.values.dtype, closing)
 
-        def lowest(block: Block) -> Array:
-            value = extreme(block.values, block.mask, closing)
-            return np.full([1] * block.values.ndim, value)
+        def lowest(block: Block) -> Any:
+            return extreme(block.values, block.mask, closing)
 
-        ones = tuple((1,) * count for count in self.values.numblocks)
         depth = [0] * self.values.ndim
-        values = self._apply(lowest, depth, limit.dtype, ones)
-        return values.max() if closing else values.min()
+        plain = Channel(self.values, self.mask)
+        return plain.reduce(lowest, depth, max if closing else min)
 
     def merged(self, depth: Sequence[int]) -> "Channel":
         """Join chunks until each is as thick as the halo that it has to supply."""
-        chunks = tuple(map(_merge, self.values.chunks, depth))
-        return self.transform(lambda array, _: array.rechunk(chunks))
+        chunks = tuple(map(merge, self.values.chunks, depth))
+        return self.transform(lambda array: _chunk_like(array, chunks))
 
-    def transform(self, function: Callable[[Lazy, bool], Lazy]) -> "Channel":
-        """Apply ``function(array, is_mask)`` to every array."""
-        mask = None if self.mask is None else function(self.mask, True)
-        extras = tuple(function(extra, False) for extra in self.extras)
-        return Channel(function(self.values, False), mask, extras)
+    def transform(self, function: Callable[[Lazy], Lazy]) -> "Channel":
+        """Apply `function` to every array."""
+        mask = None if self.mask is None else function(self.mask)
+        extras = tuple((name, function(extra)) for name, extra in self.extras)
+        return Channel(function(self.values), mask, extras, self.wrap)
 
     def map(
         self,
@@ -97,76 +101,72 @@ class Channel:
         dtype: Any,
         *args: Any,
     ) -> Lazy:
-        """Join the cores that ``function(block, *args)`` returns, chunked as before."""
-        merged = self.merged(depth)
-        result = merged._apply(function, depth, dtype, merged.values.chunks, *args)
+        """Join the cores that ``function(block, *args)`` returns, chunked as before.
+
+        `function` is pickled, so it should hold on to no array.
+        """
+        result = self._tasks(function, depth, args).array(dtype)
         return result.rechunk(self.values.chunks)
 
-    def tasks(
-        self, function: Callable[..., Any], depth: Sequence[int], *args: Any
-    ) -> Array:
-        """Return a Delayed ``function(block, *args)`` for each merged chunk."""
-
-        def boxed(*arguments: Any) -> Array:
-            box = np.empty([1] * len(depth), object)
-            box[(0,) * len(depth)] = function(*arguments)
-            return box
-
-        merged = self.merged(depth)
-        ones = tuple((1,) * count for count in merged.values.numblocks)
-        boxes = merged._apply(boxed, depth, object, ones, *args).to_delayed()
-        for index in np.ndindex(boxes.shape):
-            boxes[index] = boxes[index].item()
-        return boxes
-
-    def _apply(
+    def reduce(
         self,
-        function: Callable[..., Array],
+        function: Callable[..., Any],
         depth: Sequence[int],
-        dtype: Any,
-        chunks: tuple[Shape, ...],
+        combine: Callable[[list[Any]], Any],
         *args: Any,
-    ) -> Lazy:
-        """Map ``function(block, *args)`` over the chunks; its results have `chunks`."""
-        sizes = self.values.chunks
-        depths = {a: d if len(sizes[a]) > 1 else 0 for a, d in enumerate(depth)}
-        starts = [np.cumsum([0, *side]).tolist() for side in sizes]
-        masks = [] if self.mask is None else [self.mask]
-        arrays = [self.values, *masks, *self.extras]
-        count, hread_mask = len(arrays), bool(masks)
-        if any(depths.values()):
-            arrays = [da.overlap.overlap(array, depths, "none") for array in arrays]
+    ) -> Any:
+        """Return a Delayed `combine` of ``function(block, *args)`` for all chunks."""
+        return self._tasks(function, depth, args).reduce(combine)
 
-        def run(*parts: Any, block_id: Any = None) -> Array:
-            # An axis of channels keeps a thin block from looking like a colour image.
-            image = check_masked_image(
-                parts[0][..., None], parts[1] if hread_mask else None, channel_axis=-1
-            )
-            ((values, mask),) = image.channels()
-            halo = [depths[a] if i else 0 for a, i in enumerate(block_id)]
-            core = tuple(
-                slice(halo[a], halo[a] + sizes[a][i]) for a, i in enumerate(block_id)
-            )
-            origin = tuple(starts[a][i] - halo[a] for a, i in enumerate(block_id))
-            extras = parts[1 + hread_mask : count]
-            block = Block(values, mask, extras, core, origin, block_id)
-            return function(block, *parts[count:])
-
-        meta = np.empty([0] * len(sizes), dtype)
-        # A name of its own, since Dask cannot always tell two closures apart.
-        name = f"skimage_paths-{uuid4().hex}"
-        return da.map_blocks(
-            run, *arrays, *args, chunks=chunks, dtype=dtype, meta=meta, name=name
+    def _tasks(
+        self, function: Callable[..., Any], depth: Sequence[int], args: tuple[Any, ...]
+    ) -> Tasks:
+        merged = self.merged(depth)
+        masks = [] if merged.mask is None else [("mask", merged.mask)]
+        return Tasks(
+            partial(_on_block, function, bool(masks), merged.values.numblocks),
+            [("image", merged.values), *masks, *merged.extras],
+            args,
+            tuple(map(int, depth)),
+            self.wrap,
         )
+
+
+def _on_block(
+    function: Callable[..., Any],
+    has_mask: bool,
+    counts: Shape,
+    site: Sequence[Span],
+    windows: list[Array],
+    *args: Any,
+) -> Any:
+    if np.ma.is_masked(windows[0]):
+        raise ValueError(
+            "`image` has chunks with masked values, but does not say so. Give it a "
+            "masked array as `meta` where it is made, or pass `mask`."
+        )
+    image = Image((), np.asarray(windows[0]), windows[1] if has_mask else None)
+    if count_nan(image.array, image.mask):
+        raise nan_error("image", "some")  # a chunk cannot count those of the others
+    ((values, mask),) = image.channels()
+    place, origin, core, _, _ = zip(*site, strict=True)
+    rims = [
+        (axis, span.place > 0)
+        for axis, span in enumerate(site)
+        if counts[axis] > 1 and len(span.runs) > 1
+    ]
+    extras, rim = tuple(windows[1 + has_mask :]), rims[0] if rims else None
+    return function(Block(values, mask, extras, core, origin, place, rim), *args)
 
 
 @dataclass(frozen=True)
 class LazyImage(Stack):
     """A user's lazy image, checked."""
 
+    #: All channels together. The mask and the extras may have sides of 1.
     whole: Channel
-    #: The mask of a `numpy.ma` image, which its result keeps.
-    missing: Lazy | None
+    #: The image as it came, if it carries a mask, which its result keeps.
+    masked_array: Lazy | None
 
     @property
     def full_shape(self) -> Shape:
@@ -178,17 +178,17 @@ class LazyImage(Stack):
         """The dtype of the values."""
         return self.whole.values.dtype
 
-    def with_extra(self, value: Any, name: str) -> "LazyImage":
-        """Add an array with the shape of the image or of one channel."""
-        extra = _alongside(value, name, self.whole.values, self.channel_axes)
-        return replace(
-            self, whole=replace(self.whole, extras=(*self.whole.extras, extra))
-        )
+    def with_extra(self, value: Any, name: str, axis: int | None = None) -> "LazyImage":
+        """Add an array shaped like the image, one channel, or a line along `axis`."""
+        extra = as_lazy(value, name, classes=name == "labels")
+        extra = align_channels(extra, name, self.full_shape, self.channel_axes, axis)
+        extras = (*self.whole.extras, (name, extra))
+        return replace(self, whole=replace(self.whole, extras=extras))
 
     def channels(self) -> Iterator[Channel]:
         """Yield each channel."""
         for index in self.channel_indices():
-            yield self.whole.transform(lambda array, _: array[index])  # noqa: B023
+            yield self.whole.transform(partial(_channel_of, index))
 
     def map(self, function: Callable[[Channel], Lazy], dtype: Any = None) -> Lazy:
         """Apply `function` to each channel that has pixels, and stack the results."""
@@ -206,52 +206,30 @@ class LazyImage(Stack):
 
     def deliver(self, result: Lazy) -> Lazy:
         """Return a result as the kind of array that came in."""
-        return (
-            result if self.missing is None else da.ma.masked_array(result, self.missing)
-        )
+        carrier = self.masked_array
+        return result if carrier is None else copy_mask(result, carrier)
 
 
 def check_lazy_image(image: Any, mask: Any, channel_axis: ChannelAxis) -> LazyImage:
     """Check all but the values, which are checked chunk by chunk."""
-    values, missing = as_lazy(image, "image"), None
-    axes = check_channel_axes(channel_axis, values.shape)
-    usable = None
+    values = as_lazy(image, "image")
+    axes = check_channel_axes(channel_axis, values.shape, picture=is_picture(image))
     if mask is not None:
-        usable = _alongside(mask, "mask", values, axes)
-        usable = usable.map_blocks(read_mask, meta=np.empty((0,) * usable.ndim, bool))
-    if isinstance(da.utils.meta_from_array(values), np.ma.MaskedArray):
-        missing, values = da.ma.getmaskarray(values), da.ma.getdata(values)
-        usable = ~missing if usable is None else usable & ~missing
-    return LazyImage(axes, Channel(values, usable), missing)
+        mask = align_channels(lazy_mask(mask), "mask", values.shape, axes)
+        mask = _chunk_like(mask, values.chunks)
+    if is_masked(values) and values.size:
+        return LazyImage(axes, Channel(*take_mask(values, mask)), values)
+    return LazyImage(axes, Channel(values, mask), None)
 
 
-def as_lazy(value: Any, name: str) -> Lazy:
-    """Return a Dask array of an ordered dtype and a known shape."""
-    if not dask.is_dask_collection(value) and not hasattr(value, "shape"):
-        value = read_array(value, name)
-    array = da.asanyarray(value)
-    check_dtype(array.dtype, name)
-    if array.ndim == 0 or np.isnan(array.shape).any():
-        raise ValueError(
-            f"`{name}` must have 1 or more dimensions of known size (see "
-            f"`compute_chunk_sizes`); got shape {array.shape}."
-        )
-    # Slicing can leave chunks without pixels.
-    return array.rechunk(tuple(_merge(side, 1) for side in array.chunks))
+def _channel_of(index: tuple[Any, ...], array: Lazy) -> Lazy:
+    pairs = zip(index, array.shape, strict=True)
+    return array[
+        tuple(0 if side == 1 and at != slice(None) else at for at, side in pairs)
+    ]
 
 
-def _alongside(value: Any, name: str, values: Lazy, axes: Shape) -> Lazy:
-    array = broadcast_channels(as_lazy(value, name), name, values.shape, axes)
-    return da.asanyarray(array).rechunk(values.chunks)
-
-
-def _merge(sizes: Shape, least: int) -> Shape:
-    """Join neighbouring chunk sizes until none is below `least`, or empty."""
-    merged = [0]
-    for size in sizes:
-        if merged[-1] >= max(least, 1):
-            merged.append(0)
-        merged[-1] += size
-    if len(merged) > 1 and merged[-1] < max(least, 1):
-        merged[-2:] = [sum(merged[-2:])]
-    return tuple(merged)
+def _chunk_like(array: Lazy, chunks: tuple[Shape, ...]) -> Lazy:
+    """Give an array `chunks`, but for the axes along which it is broadcast."""
+    pairs = zip(chunks, array.shape, strict=True)
+    return array.rechunk(tuple((1,) if side == 1 else sizes for sizes, side in pairs))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.channels import broadcast_line, channels_beside
+from .._core.channels import channels_beside
 from .._core.checks import Array, Shape, check_axis
 from .._core.residues import difference
 from .._grid.adjacency import Adjacency, is_periodic
@@ -15,7 +15,7 @@ from .._paths.borders import Border, joint_reach, shift_terms
 from .._paths.engine import Paths
 from .._paths.path_filter import PathFilter, PathOptions, check_path_filter
 from .._scored.generalized import generalized_path_closing
-from .blocks import Block, Channel, Lazy, as_lazy, check_lazy_image
+from .blocks import Block, Channel, Lazy, check_lazy_image
 
 
 def no_exact_form(what: str, reason: str) -> ValueError:
@@ -47,7 +47,7 @@ def lazy_path_filter(
     if not all(isinstance(term.adjacency, Adjacency) for term in whole.terms):
         raise no_exact_form("A sparse `adjacency`", "an edge can join any two chunks")
 
-    def on_block(block: Block, floor: Any, local: PathFilter) -> Array:
+    def on_block(local: PathFilter, block: Block, floor: Any) -> Array:
         block = block.planted(floor)
         moved = shift_terms(local.terms, np.negative(block.origin).tolist())
         result = replace(local, terms=moved)(block.values, block.mask)[block.core]
@@ -62,13 +62,12 @@ def lazy_path_filter(
             covers(t, source.shape) for t in whole.terms
         )
         floor = None if covered else channel.floor(closing)
-        core: tuple[slice, ...] = ()
-        if whole.border.mode == "wrap" and channel.values.npartitions > 1:
-            # Every other mode extends the image from pixels that are in the halo.
-            channel, local, core = _unwrap(channel, whole)
         depth = [reach + (floor is not None) for reach in joint_reach(whole.terms)]
-        result = channel.map(lambda b, f: on_block(b, f, local), depth, dtype, floor)
-        return result[core].rechunk(chunks)
+        # Every other mode extends the image from pixels that are in the halo.
+        if whole.border.mode == "wrap":
+            channel, local = _unwrap(channel.merged(depth), whole)
+        result = channel.map(partial(on_block, local), depth, dtype, floor)
+        return result.rechunk(chunks)
 
     return source.deliver(source.map(on_channel))
 
@@ -85,27 +84,16 @@ def covers(term: Paths, shape: Shape) -> bool:
     )
 
 
-def _unwrap(
-    channel: Channel, whole: PathFilter
-) -> tuple[Channel, PathFilter, tuple[slice, ...]]:
-    """Extend a channel periodically; return it, its filter and where the image lies."""
+def _unwrap(channel: Channel, whole: PathFilter) -> tuple[Channel, PathFilter]:
+    """Return a channel whose halos wrap around, and the filter for its blocks."""
     shape = channel.values.shape
     widths = whole.border.widths(whole.terms, len(shape))
     if any(width > 8 * side + 1024 for width, side in zip(widths, shape, strict=True)):
         # Such paths pass every pixel many times over, so one chunk has to see them all.
-        return channel.merged(shape), whole, ()
-
-    def extend(array: Lazy, _: bool) -> Lazy:
-        for axis, width in enumerate(widths):
-            index = whole.border.indices(shape[axis], (width, width))
-            array = array[(slice(None),) * axis + (index,)]
-        return array
-
-    local = replace(
-        whole, terms=shift_terms(whole.terms, widths), border=Border("inside")
-    )
-    core = tuple(slice(w, w + side) for w, side in zip(widths, shape, strict=True))
-    return channel.transform(extend), local, core
+        channel = channel.merged(shape)
+    if max(channel.values.numblocks) == 1:
+        return channel, whole
+    return replace(channel, wrap=widths), replace(whole, border=Border("inside"))
 
 
 def lazy_along_axis(
@@ -123,7 +111,7 @@ def lazy_along_axis(
 ) -> Lazy:
     """Return a lazy scale-invariant operator; each chunk gets whole lines."""
     source = check_lazy_image(image, mask, channels_beside(axis, channel_axis))
-    shape = source.whole.values.shape
+    shape, dtype = source.full_shape, source.dtype
     if adjacency is not None or (axis is None and len(source.shape) > 1):
         how = "without `axis`" if adjacency is None else "with an `adjacency`"
         raise no_exact_form(
@@ -137,25 +125,18 @@ def lazy_along_axis(
     function = partial(
         function, length=length, fill_fraction=fill_fraction, workers=workers
     )
-    function(np.empty(0, source.dtype))  # checks those arguments now
+    function(np.empty(0, dtype))  # checks those arguments now
     if weights is not None:
-        weights = broadcast_line(as_lazy(weights, "weights"), shape, axis)
-        source = source.with_extra(weights, "weights")
+        source = source.with_extra(weights, "weights", axis)
 
     def on_block(block: Block, *limits: Any) -> Array:
         measure = block.extras[0] if block.extras else None
         if measure is not None and block.mask is not None:
-            measure = np.where(block.mask, measure, 0)  # planting unmasks a pixel
+            measure = np.ma.where(block.mask, measure, 0)  # planting unmasks a pixel
         for inset, limit in enumerate(limits):
             block = block.planted(limit, inset)
-        # A channel axis of its own keeps a thin block from looking like a colour image.
-        return function(
-            block.values[..., None],
-            axis=line,
-            weights=measure,
-            mask=block.mask,
-            channel_axis=-1,
-        )[..., 0][block.core].astype(source.dtype)
+        result = function(block.values, axis=line, weights=measure, mask=block.mask)
+        return result[block.core].astype(dtype)
 
     def on_channel(channel: Channel) -> Lazy:
         plain = channel.mask is None and weights is None
@@ -166,6 +147,6 @@ def lazy_along_axis(
             limits.append(channel.floor(not closing))
         depth = [len(limits)] * len(source.shape)
         depth[line] = shape[axis]
-        return channel.map(on_block, depth, source.dtype, *limits)
+        return channel.map(on_block, depth, dtype, *limits)
 
     return source.deliver(source.map(on_channel))

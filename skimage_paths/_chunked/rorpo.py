@@ -1,27 +1,22 @@
-"""RORPO chunk by chunk. In 3-D, chunks exchange their walls until nothing changes."""
+"""RORPO chunk by chunk. In 3-D, a first pass settles the walls between the chunks."""
 
 import itertools
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, nullcontext
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
-import dask
 import numpy as np
 
-from .._core.checks import Array, Shape, check_integer
+from .._core.checks import Array, check_integer
 from .._core.extremes import fill_masked
 from .._core.keys import from_keys, to_keys
 from .._paths.borders import joint_reach
 from .._paths.openings import incomplete_path_opening, path_opening, robust_path_opening
 from .._ridges.orientations import Ranks, rank_in_place
-from .._ridges.rorpo import Opening, Rorpo, check_rorpo, components, flood
+from .._ridges.rorpo import Opening, Rorpo, check_rorpo, components
 from .blocks import Block, Channel, Lazy, check_lazy_image
 from .paths import covers, no_exact_form
-
-#: For each axis, the reconstructions on the first plane of every chunk but the first.
-#: The two leading axes are the scale, and the fifth or the sixth rank.
-Walls = list[Array]
+from .walls import Grid, Report, Walls
 
 
 def lazy_rorpo(
@@ -44,8 +39,8 @@ def lazy_rorpo(
     dtype = np.dtype(fields)
     axes = components(given, source)
     both = source.map(lambda one: _on_channel(one, steps, reach, dtype, axes), dtype)
-    response = source.deliver(both["response"])
-    return (response, both["direction"]) if steps.with_direction else response
+    response = source.deliver(_field(both, "response"))
+    return (response, _field(both, "direction")) if steps.with_direction else response
 
 
 def _longest_gap(opening: Opening | None) -> int:
@@ -70,6 +65,7 @@ def _on_channel(
     """Work on keys of full width, which mean the same in every chunk."""
     shape, black = channel.values.shape, steps.black_ridges
     native = channel.values.dtype.newbyteorder("=")
+    scales = range(len(steps.scales))
     key_dtype = to_keys(np.empty(0, native)).dtype
 
     def thicken(block: Block) -> Array:
@@ -77,7 +73,7 @@ def _on_channel(
         return steps.thicken(keys, block.mask, native)[block.core]
 
     thick = channel.map(thicken, [steps.radius] * len(shape), key_dtype)
-    work = Channel(thick, channel.mask, (channel.values,))
+    work = Channel(thick, channel.mask, (("image", channel.values),))
     covered = steps.opening is None and all(
         covers(paths, shape) for paths in itertools.chain(*steps.scales)
     )
@@ -107,12 +103,12 @@ def _on_channel(
         closed = tuple(slice(part.start, part.stop + 1) for part in block.core)
         return [response[closed].copy() for response in found]
 
-    def finish(block: Block, floor: Any, walls: Walls | None) -> Array:
+    def finish(block: Block, floor: Any, walls: list[Walls] | None) -> Array:
         def seed(scale: int, ranks: Ranks) -> None:
-            for face, wall in _faces(
-                walls or [], block.place, _start(block), ranks.first.shape
-            ):
-                ranks.fifth[face], ranks.sixth[face] = wall[scale]
+            if walls is not None:
+                where = block.place, block.start, ranks.first.shape
+                for face, wall in grid.on_walls(walls[scale], *where):
+                    ranks.fifth[face], ranks.sixth[face] = wall
 
         response, direction = steps.measure(
             partial(responses, block, floor),
@@ -128,103 +124,31 @@ def _on_channel(
             result["direction"][..., axes] = direction[own]
         return result
 
-    def fields(block: Block, floor: Any) -> tuple[Shape, Array]:
-        scales = range(len(steps.scales))
+    grid = Grid(work.merged(depth).values.chunks)
+
+    def report(block: Block, floor: Any) -> list[Report]:
         ranks = (rank_in_place(responses(block, floor, scale)) for scale in scales)
-        return _start(block), np.array([(r.fourth, r.fifth, r.sixth) for r in ranks])
+        return [
+            grid.report(block.place, block.start, [r.fifth, r.sixth], r.fourth)
+            for r in ranks
+        ]
+
+    def settle(reports: list[list[Report]]) -> list[Walls]:
+        return [grid.settle(scale) for scale in zip(*reports, strict=True)]
 
     walls = None
-    counts = work.merged(depth).values.numblocks
-    if len(shape) == 3 and max(counts) > 1:
-        sides = [(*shape[:a], counts[a] - 1, *shape[a + 1 :]) for a in range(3)]
-
-        def settle() -> Walls:
-            empty = [
-                np.zeros((len(steps.scales), 2, *side), key_dtype) for side in sides
-            ]
-            with _free_thread():
-                return _exchange(work.tasks(fields, depth, floor), empty)
-
-        # How many rounds it takes depends on the data, so one task runs them all.
-        walls = dask.delayed(settle, pure=False)()
+    if len(shape) == 3 and max(map(len, grid.chunks)) > 1:
+        walls = work.reduce(report, depth, settle, floor)
     return work.map(finish, depth, dtype, floor, walls)
 
 
-def _start(block: Block) -> Shape:
-    """Return where the chunk, without its halo, starts in the image."""
-    return tuple(
-        o + part.start for o, part in zip(block.origin, block.core, strict=True)
+def _field(both: Lazy, name: str) -> Lazy:
+    """Return ``both[name]``, which Dask lacks under query planning."""
+    dtype = both.dtype[name]
+    return both.map_blocks(
+        itemgetter(name),
+        dtype=dtype.base,
+        chunks=(*both.chunks, *((side,) for side in dtype.shape)),
+        new_axis=list(range(both.ndim, both.ndim + dtype.ndim)),
+        meta=np.empty([0] * (both.ndim + dtype.ndim), dtype.base),
     )
-
-
-def _faces(
-    walls: Walls, index: Shape, start: Shape, shape: Shape
-) -> Iterator[tuple[tuple[Any, ...], Array]]:
-    """Yield the index of each face that a chunk shares, and its view of the wall."""
-    for axis, wall in enumerate(walls):
-        for number, end in (index[axis] - 1, 0), (index[axis], -1):
-            if 0 <= number < wall.shape[2 + axis]:
-                view: list[Any] = [
-                    slice(s, s + n) for s, n in zip(start, shape, strict=True)
-                ]
-                view[axis] = number
-                yield (..., end, *[slice(None)] * (2 - axis)), wall[(..., *view)]
-
-
-def _exchange(tasks: Array, walls: Walls) -> Walls:
-    """Reconstruct within chunks and share the walls, until every wall is stable."""
-    indices = list(np.ndindex(tasks.shape))
-    held = dask.persist(*tasks.flat)
-    places = dask.compute(*(dask.delayed(_place)(task) for task in held))
-    faces = [
-        list(_faces(walls, index, *place))
-        for index, place in zip(indices, places, strict=True)
-    ]
-    pending = list(range(len(held)))
-    sent: dict[int, list[Array]] = {}
-    while pending:
-        rounds = [
-            dask.delayed(_flooder(faces[i]), pure=False)(held[i]) for i in pending
-        ]
-        sent.update(zip(pending, dask.compute(*rounds), strict=True))
-        for i in pending:
-            for (_, wall), values in zip(faces[i], sent[i], strict=True):
-                np.maximum(wall, values, out=wall)
-        pending = [
-            i
-            for i in sent
-            if any((w > v).any() for (_, w), v in zip(faces[i], sent[i], strict=True))
-        ]
-    return walls
-
-
-def _place(fields: tuple[Shape, Array]) -> tuple[Shape, Shape]:
-    """Return the start and the shape of the ranks of a chunk."""
-    return fields[0], fields[1].shape[2:]
-
-
-def _flooder(
-    faces: list[tuple[tuple[Any, ...], Array]],
-) -> Callable[[tuple[Shape, Array]], list[Array]]:
-    """Return the task that floods a chunk from its walls and returns its faces."""
-
-    def run(fields: tuple[Shape, Array]) -> list[Array]:
-        limits, seeds = fields[1][:, 0], fields[1][:, 1:].copy()
-        for face, wall in faces:
-            np.maximum(seeds[face], wall, out=seeds[face])
-        for scale, rank in np.ndindex(seeds.shape[:2]):
-            seeds[scale, rank] = flood(seeds[scale, rank], limits[scale])
-        return [seeds[face].copy() for face, _ in faces]
-
-    return run
-
-
-def _free_thread() -> AbstractContextManager[Any]:
-    """On a cluster, let the worker run other tasks while this one waits for them."""
-    try:
-        from distributed import get_worker, worker_client
-
-        get_worker()
-    except (ImportError, ValueError):
-        return nullcontext()
-    return worker_client()

@@ -49,6 +49,8 @@ def lazy_granulometry(
     if labels is not None:
         source = source.with_extra(labels, "labels")
 
+    labelled, channel_shape = labels is not None, source.channel_shape
+
     def on_block(block: Block, lowest: Any, highest: Any) -> Sums:
         shape, local = block.values.shape, dict(options)
         if local.get("adjacency") is not None:
@@ -73,7 +75,7 @@ def lazy_granulometry(
 
     def join(channels: list[list[Sums]]) -> Granulometry:
         names = None
-        if labels is not None:
+        if labelled:
             found = [part.names for parts in channels for part in parts]
             names = np.unique(np.concatenate(found)) if found else np.empty(0, int)
         rows = 1 if names is None else len(names)
@@ -83,20 +85,18 @@ def lazy_granulometry(
                 channel[[0] if names is None else np.searchsorted(names, own)] += table
             # The count of pixels becomes the volume below the lowest value.
             channel[:, 0] *= min((part.least for part in parts), default=0)
-        sums = sums.reshape(*source.channel_shape, *sums.shape[1:])
+        sums = sums.reshape(*channel_shape, *sums.shape[1:])
         sums = sums[..., 0, :] if names is None else sums
         return build_granulometry(
             used, sums[..., 2:], sums[..., 1], sums[..., 0], names
         )
 
-    def tasks(channel: Any) -> list[Any]:
+    def tasks(channel: Any) -> Any:
         if channel.values.size == 0:
             return []
         floors = [None, None]
         if channel.mask is not None or not filters.covers:
             floors = [channel.floor(closing) for closing in (False, True)]
-        return list(
-            channel.tasks(on_block, [reach + 1] * len(source.shape), *floors).flat
-        )
+        return channel.reduce(on_block, [reach + 1] * len(source.shape), list, *floors)
 
-    return dask.delayed(join, pure=False)([tasks(c) for c in source.channels()])
+    return dask.delayed(join, pure=True)([tasks(c) for c in source.channels()])

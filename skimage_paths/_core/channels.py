@@ -5,9 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import numpy as np
-
-from .checks import Array, Shape, check_axis, is_sequence, warn
+from .checks import Shape, check_axis, is_sequence, warn
 
 ChannelAxis = int | Sequence[int] | None
 
@@ -107,26 +105,23 @@ def channels_beside(axis: Any, channel_axis: ChannelAxis) -> ChannelAxis:
     return () if channel_axis is None and axis is not None else channel_axis
 
 
-def broadcast_line(array: Array, shape: Shape, axis: int | None) -> Array:
-    """Give `shape` to an array that is one line along `axis`; leave any other."""
-    if axis is None or array.shape != (shape[axis],):
-        return array
-    index = tuple(slice(None) if a == axis else None for a in range(len(shape)))
-    return np.broadcast_to(array[index], shape)
+def align_channels(
+    array: Any, name: str, shape: Shape, axes: Shape, line: int | None = None
+) -> Any:
+    """Return an array, lazy or not, with the sides of 1 that broadcast it to `shape`.
 
-
-def broadcast_channels(array: Array, name: str, shape: Shape, axes: Shape) -> Array:
-    """Give `shape` to an array that has it but for channel `axes`: absent, or of 1."""
-    if array.shape == shape:
-        return array
-    spatial = tuple(side for axis, side in enumerate(shape) if axis not in axes)
-    if array.shape == spatial:
-        index = tuple(None if a in axes else slice(None) for a in range(len(shape)))
-        return np.broadcast_to(array[index], shape)
+    It must have that shape but for channel `axes`, which may all be absent or each of
+    side 1, or else be one line along the axis `line`.
+    """
+    every = range(len(shape))
+    spatial = [axis for axis in every if axis not in axes]
     if array.ndim == len(shape) and all(
         side == shape[axis] or (side == 1 and axis in axes)
         for axis, side in enumerate(array.shape)
     ):
-        return np.broadcast_to(array, shape)
-    accepted = f"{shape} or {spatial}" if axes else shape
+        return array
+    for own in ([] if line is None else [[line]]) + [spatial]:
+        if array.shape == tuple(shape[axis] for axis in own):
+            return array[tuple(slice(None) if axis in own else None for axis in every)]
+    accepted = f"{shape} or {tuple(shape[a] for a in spatial)}" if axes else shape
     raise ValueError(f"`{name}` must have shape {accepted}; got {array.shape}.")

@@ -16,7 +16,7 @@ from .arrays import (
     read_array,
     read_mask,
 )
-from .channels import ChannelAxis, Stack, broadcast_channels, check_channel_axes
+from .channels import ChannelAxis, Stack, align_channels, check_channel_axes
 from .checks import Array, Shape, check_out
 from .limits import require_memory
 
@@ -41,9 +41,11 @@ class Image(Stack):
         """Return a view of each channel of an array that is shaped like the image."""
         return [array[index] for index in self.channel_indices()]
 
-    def broadcast(self, array: Array, name: str) -> Array:
-        """Give the image's shape to an array that has it, or that of one channel."""
-        return broadcast_channels(array, name, self.array.shape, self.channel_axes)
+    def broadcast(self, array: Array, name: str, axis: int | None = None) -> Array:
+        """Give the image's shape to a channel's worth, or to a line along `axis`."""
+        shape = self.array.shape
+        aligned = align_channels(array, name, shape, self.channel_axes, axis)
+        return aligned if aligned.shape == shape else np.broadcast_to(aligned, shape)
 
     def channels(self) -> Iterator[tuple[Array, Array | None]]:
         """Yield each channel, in native byte order, and its mask (None if all True)."""
@@ -125,7 +127,7 @@ def check_masked_image(
     carried, axes = _read_image(image, channel_axis, name, by_channel)
     array, usable = np.asarray(carried), None
     if mask is not None:
-        usable = broadcast_channels(read_mask(mask), "mask", array.shape, axes)
+        usable = Image(axes, array).broadcast(read_mask(mask), "mask")
     if np.ma.is_masked(carried):
         present = ~np.ma.getmaskarray(carried)
         usable = present if usable is None else usable & present

@@ -8,6 +8,9 @@ import numpy as np
 from .checks import Array, Shape, check_out
 from .images import Image
 
+#: Starts the last advice on an overflow, which functions without `out` cut off.
+OR_OUT = " Or pass an `out`"
+
 
 def check_residue_out(out: Array | None, shape: Shape, dtype: np.dtype[Any]) -> Any:
     """Check the `out` of a residue and return the dtype to compute the residue in."""
@@ -62,7 +65,5 @@ def map_residue(
 def _overflow(dtype: np.dtype[Any], wider: str | None) -> OverflowError:
     advice = "Scale the image down."
     if wider:
-        advice = (
-            f"Pass an `out` of a wider dtype ({wider}), or convert the image first."
-        )
+        advice = f"Convert the image to a wider dtype.{OR_OUT} of dtype {wider}."
     return OverflowError(f"The difference does not fit in {dtype.name}. {advice}")

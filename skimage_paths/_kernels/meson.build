@@ -1,5 +1,6 @@
 # Built once, for the baseline CPU.
 scalar_kernels = [
+  'bottlenecks',
   'closed_walks',
   'components',
   'cpu',

@@ -28,6 +28,7 @@ from .._paths.physical import most_pixels, paths_of_length
 from .orientations import DIRECTIONS, Ranks, principal_direction, rank_in_place
 
 Opening = Callable[..., ArrayLike]
+FLOOD_STEPS = neighbours(2, 3)
 
 
 @dataclass(frozen=True)
@@ -167,7 +168,7 @@ def _takes_spacing(opening: Opening) -> bool:
 
 def flood(seed: Array, limit: Array) -> Array:
     """Reconstruct `seed` under `limit`, 18-connected."""
-    return reconstruct(seed, limit, neighbours(2, 3))
+    return reconstruct(seed, limit, FLOOD_STEPS)
 
 
 def components(given: Stack, squeezed: Stack) -> list[int]:

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core.arrays import count_nan, read_array
-from .._core.channels import broadcast_line
 from .._core.checks import Array, as_number
 from .._core.images import Image
 
@@ -116,22 +115,16 @@ def check_criterion(fill_fraction: Any, length: Any) -> Criterion:
 def check_weights(weights: Any, image: Image, axis: int | None) -> Array:
     """Return a user's `weights` in the shape of the image; `axis` is the image's."""
     carried = read_array(weights, "weights")
-
-    def spread(array: Array) -> Array:
-        line = broadcast_line(array, image.array.shape, axis)
-        return image.broadcast(line, "weights")
-
-    array, where = (
-        spread(np.asarray(carried)),
-        ... if image.mask is None else image.mask,
-    )
+    array = image.broadcast(np.asarray(carried), "weights", axis)
+    missing = image.broadcast(np.ma.getmaskarray(carried), "weights", axis)
+    where = ... if image.mask is None else image.mask
     used, got = array[where], None
-    if np.ma.is_masked(carried) and spread(np.ma.getmaskarray(carried))[where].any():
+    if missing[where].any():
         got = "masked values"
-    elif count := count_nan(used):
-        got = f"{count} NaN value(s)"
+    elif count_nan(used):
+        got = "NaN"
     elif used.size and (used.min() < 0 or used.max() == np.inf):
-        got = f"values from {used.min()} to {used.max()}"
+        got = used.min() if used.min() < 0 else "inf"
     if got:
         raise ValueError(
             "`weights` must be finite and not negative wherever `mask` is True; "

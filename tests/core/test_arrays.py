@@ -1,7 +1,6 @@
 """The arrays that users really bring, made by the libraries that they come from."""
 
 import pathlib
-import warnings
 from functools import partial
 
 import numpy as np
@@ -9,16 +8,13 @@ import pandas as pd
 import PIL.Image
 import pytest
 import xarray as xr
-from astropy.nddata import CCDData, NDData, NDDataArray
+from astropy.nddata import CCDData, NDData
 from astropy.utils.masked import Masked
+from carriers import CARRIERS
 from helpers import assert_same, random_image
 from scipy import sparse
 
 import skimage_paths as sp
-
-with warnings.catch_warnings():
-    warnings.simplefilter("ignore", RuntimeWarning)  # built against another NumPy
-    import netCDF4
 
 IMAGE = random_image((9, 11)) // 2
 MISSING = random_image((9, 11), seed=1) < 40
@@ -44,37 +40,6 @@ WITHOUT_MASK = {
 OPERATORS = WITH_MASK | WITHOUT_MASK
 
 
-def netcdf(values, missing):
-    file = netCDF4.Dataset(f"{len(OPEN)}.nc", "w", diskless=True)
-    axes = [file.createDimension(f"x{a}", n).name for a, n in enumerate(values.shape)]
-    variable = file.createVariable("v", values.dtype, axes, fill_value=255)
-    variable[:] = np.ma.masked_array(values, missing)
-    OPEN.append(file)
-    return variable
-
-
-OPEN = []
-
-
-@pytest.fixture(autouse=True)
-def close_files():
-    yield
-    while OPEN:
-        OPEN.pop().close()
-
-
-CARRIERS = {
-    "numpy.ma": np.ma.masked_array,
-    "CCDData": lambda values, missing: CCDData(values, mask=missing, unit="adu"),
-    "NDData": lambda values, missing: NDData(values, mask=missing),
-    "bit flags": lambda values, missing: NDData(values, mask=missing * 4),
-    "NDDataArray": lambda values, missing: NDDataArray(values, mask=missing),
-    "Masked": Masked,
-    "netCDF4": netcdf,
-    "rows": lambda values, missing: list(np.ma.masked_array(values, missing)),
-    "Masked rows": lambda values, missing: tuple(Masked(values, missing)),
-    "pandas": lambda values, missing: pd.DataFrame(values, dtype="UInt8").mask(missing),
-}
 carriers = pytest.mark.parametrize("carry", CARRIERS.values(), ids=CARRIERS)
 
 
@@ -258,8 +223,8 @@ def test_what_is_no_array_is_called_by_its_name(operator, image, got):
         operator(image)
 
 
-def test_nan_weights_are_counted():
-    with pytest.raises(ValueError, match="`weights`.*got 2 NaN"):
+def test_nan_weights_are_called_so():
+    with pytest.raises(ValueError, match="`weights`.*got NaN"):
         sp.scale_invariant_rank([1, 2, 3], 0.5, weights=[1, np.nan, np.nan])
 
 

@@ -1,0 +1,129 @@
+"""A reconstruction across chunks, in a fixed number of steps.
+
+Neighbouring chunks share one plane, a wall. Each chunk floods itself, and reports its
+walls and the levels at which it connects their pixels. That settles the walls, and from
+those each chunk can flood itself to the result for the whole volume.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _kernels
+from .._core.checks import Array, Shape
+from .._core.keys import sort_order
+from .._ridges.rorpo import FLOOD_STEPS, flood
+
+#: For each axis, the first plane of every chunk but the first. A leading axis numbers
+#: the seeds.
+Walls = list[Array]
+
+
+class Report(NamedTuple):
+    """What a chunk, together with the walls that close it, tells about its floods."""
+
+    place: Shape
+    start: Shape
+    shape: Shape
+    #: The floods on each of its `faces`.
+    floods: list[Array]
+    #: Pairs of pixels on the walls, as flat indices in the volume, and their levels.
+    ends: Array
+    levels: Array
+
+
+class Grid(NamedTuple):
+    """The chunks of a volume."""
+
+    chunks: tuple[Shape, ...]
+
+    @property
+    def shape(self) -> Shape:
+        """The shape of the volume."""
+        return tuple(map(sum, self.chunks))
+
+    def faces(self, place: Shape) -> Iterator[tuple[int, int, tuple[Any, ...]]]:
+        """Yield the axis and number of each wall of a chunk, and its index in there."""
+        for axis, sizes in enumerate(self.chunks):
+            for number, end in (place[axis] - 1, 0), (place[axis], -1):
+                if 0 <= number < len(sizes) - 1:
+                    yield axis, number, (..., end, *[slice(None)] * (2 - axis))
+
+    def on_walls(
+        self, walls: Walls, place: Shape, start: Shape, shape: Shape
+    ) -> Iterator[tuple[tuple[Any, ...], Array]]:
+        """Yield the index of each face of a chunk, and its view of the wall."""
+        box = [slice(s, s + n) for s, n in zip(start, shape, strict=True)]
+        for axis, number, face in self.faces(place):
+            yield face, walls[axis][(..., *box[:axis], number, *box[axis + 1 :])]
+
+    def report(
+        self, place: Shape, start: Shape, seeds: Sequence[Array], limit: Array
+    ) -> Report:
+        """Flood one closed chunk from each of `seeds`, the lowest of which is last."""
+        floods = np.array([flood(seed, limit) for seed in seeds])
+        shared = np.zeros(limit.shape, bool)
+        faces = [face for _, _, face in self.faces(place)]
+        for face in faces:
+            shared[face] = True
+        # What is full already can neither rise nor pass on more than it has.
+        pairs, levels = _links(limit, limit > floods[-1], shared)
+        pixels = tuple(at + first for at, first in zip(pairs, start, strict=True))
+        ends = np.ravel_multi_index(pixels, self.shape)
+        on_faces = [floods[face].copy() for face in faces]
+        return Report(place, start, limit.shape, on_faces, ends, levels)
+
+    def settle(self, reports: Sequence[Report]) -> Walls:
+        """Return the reconstructions of the whole volume on its walls."""
+        like, shape = reports[0].floods[0], self.shape
+        walls = [
+            np.zeros((len(like), *shape[:a], len(n) - 1, *shape[a + 1 :]), like.dtype)
+            for a, n in enumerate(self.chunks)
+        ]
+        for part in reports:
+            views = self.on_walls(walls, part.place, part.start, part.shape)
+            for (_, wall), values in zip(views, part.floods, strict=True):
+                np.maximum(wall, values, out=wall)
+
+        levels = np.concatenate([part.levels for part in reports])
+        order = sort_order(levels)[::-1]
+        ends = np.concatenate([part.ends for part in reports])[order]
+        pixels, nodes = np.unique(ends.ravel(), return_inverse=True)
+        values = np.zeros((len(like), len(pixels)), np.uint64)
+        places = list(self._find(pixels))
+        for wall, (here, index) in zip(walls, places, strict=True):
+            values[:, here] = wall[(..., *index)]
+        kernel = _kernels.load("bottlenecks")
+        for row in values:
+            kernel.spread(nodes.reshape(-1, 2), levels[order].astype(np.uint64), row)
+        for wall, (here, index) in zip(walls, places, strict=True):
+            wall[(..., *index)] = values[:, here]
+        return walls
+
+    def _find(self, pixels: Array) -> Iterator[tuple[Array, list[Array]]]:
+        """Yield for each axis which flat `pixels` lie on its walls, and where."""
+        coordinates = np.unravel_index(pixels, self.shape)
+        for axis, sizes in enumerate(self.chunks):
+            planes = np.cumsum(sizes[:-1], dtype=np.intp)
+            here = np.isin(coordinates[axis], planes)
+            index = [along[here] for along in coordinates]
+            index[axis] = np.searchsorted(planes, index[axis])
+            yield here, index
+
+
+def _links(limit: Array, usable: Array, shared: Array) -> tuple[list[Array], Array]:
+    """Return pairs of `shared` pixels, by axis, and the level that joins each pair.
+
+    They connect those pixels just as the paths through `usable` pixels do.
+    """
+    limit, usable, shared = (np.pad(part, 1) for part in (limit, usable, shared))
+    order = np.flatnonzero(usable)
+    order = order[sort_order(limit.ravel()[order])[::-1]]
+    strides = [usable[0].size, usable.shape[2], 1]
+    steps = (FLOOD_STEPS.offsets(usable.shape) @ strides).astype(np.intp)
+    links = np.empty((np.count_nonzero(shared & usable), 3), np.intp)
+    kept = shared.ravel().view(np.uint8)
+    links = links[: _kernels.load("bottlenecks").link(order, steps, kept, links)]
+    pairs = [along - 1 for along in np.unravel_index(links[:, :2], usable.shape)]
+    return pairs, limit.ravel()[links[:, 2]]
