@@ -60,15 +60,24 @@ typedef struct {
 } vector_t;
 #endif
 
+/* A loop over lanes becomes one SSE2 or NEON instruction, but in GCC only if they are
+   an array, and in clang only if they are a vector. */
+#if defined(__clang__) && defined(__GNUC__)
+#define LANES(T, name) T name __attribute__((vector_size(sizeof(vector_t))))
+#else
+#define LANES(T, name) T name[sizeof(vector_t) / sizeof(T)]
+#endif
+
 #define EACH_KEY(T, CHOOSE)                                                            \
     {                                                                                  \
-        T x[sizeof a / sizeof(T)], y[sizeof a / sizeof(T)];                            \
-        memcpy(x, &a, sizeof a);                                                       \
-        memcpy(y, &b, sizeof a);                                                       \
+        LANES(T, x);                                                                   \
+        LANES(T, y);                                                                   \
+        memcpy(&x, &a, sizeof a);                                                      \
+        memcpy(&y, &b, sizeof a);                                                      \
         KEEP_LOOP                                                                      \
         for (size_t i = 0; i < sizeof a / sizeof(T); i++)                              \
             x[i] = CHOOSE(x[i], y[i]);                                                 \
-        memcpy(&a, x, sizeof a);                                                       \
+        memcpy(&a, &x, sizeof a);                                                      \
         return a;                                                                      \
     }
 
