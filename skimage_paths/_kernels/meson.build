@@ -45,6 +45,18 @@ if host_machine.cpu_family() == 'x86_64'
   endif
 endif
 
+c_args = cc.get_supported_arguments(
+  # A function outside the limited API is undeclared, and would crash when called.
+  '-Werror=implicit-function-declaration',
+  # Fused multiply-adds would round differently from one CPU target to another.
+  '-ffp-contract=off',
+)
+module_options = {
+  'limited_api': '3.11',
+  'install': true,
+  'subdir': 'skimage_paths/_kernels',
+}
+
 cython = find_program(meson.get_compiler('cython').cmd_array()[0])
 directives = [
   'boundscheck=' + get_option('boundscheck').to_string('True', 'False'),
@@ -57,7 +69,7 @@ directives = [
 
 # Cython's support code, built once instead of into every kernel.
 shared = custom_target(output: 'shared.c', command: [cython, '--generate-shared=@OUTPUT@'])
-py.extension_module('shared', shared, install: true, subdir: 'skimage_paths/_kernels')
+py.extension_module('shared', shared, c_args: c_args, kwargs: module_options)
 
 foreach name : scalar_kernels + vector_kernels
   source = custom_target(
@@ -82,9 +94,7 @@ foreach name : scalar_kernels + vector_kernels
     endforeach
   endif
   foreach module, flags : variants
-    py.extension_module(
-      module, source, c_args: flags, install: true, subdir: 'skimage_paths/_kernels',
-    )
+    py.extension_module(module, source, c_args: c_args + flags, kwargs: module_options)
   endforeach
 endforeach
 
