@@ -12,7 +12,7 @@ from scipy import ndimage
 
 import skimage_paths as sp
 from skimage_paths._grid.graphs import to_graph
-from skimage_paths._paths.engine import choice, jobs, sweep, systolic
+from skimage_paths._paths.engine import choice, jobs, planning, sweep, systolic
 
 SWEEP = {(choice, "WINDOW_PER_LINE"): 0, (choice, "CHAIN_PER_LINE"): 0}
 SYSTOLIC = {(choice, "SYSTOLIC_PER_LINE"): 0, (choice, "SYSTOLIC_PER_CELL"): 0}
@@ -29,21 +29,37 @@ SETTINGS = {
         (choice, "ROOM"): 2**40,
         (sweep, "CHUNK"): 16,
         (sweep, "CACHE"): 0,
-        (jobs, "MEMORY"): 1,
+        (planning, "MEMORY"): 1,
     },
     "systolic": SYSTOLIC,
     "small blocks": {
         **SYSTOLIC,
         (systolic, "BLOCK"): 4096,
         (choice, "ROOM"): 2**40,
-        (jobs, "MEMORY"): 1,
+        (planning, "MEMORY"): 1,
     },
     "levelwise": LEVELWISE,
-    "levelwise in parts": {**LEVELWISE, (choice, "ROOM"): 2**40, (jobs, "MEMORY"): 1},
+    "levelwise in parts": {
+        **LEVELWISE,
+        (choice, "ROOM"): 2**40,
+        (planning, "MEMORY"): 1,
+    },
     "counting and ordered": NOT_DENSE,
     "ordered gives up": {**NOT_DENSE, (choice, "ORDERED_PER_UPDATE"): 2**60},
-    "tiles": {(jobs, "TILE"): 4096, (jobs, "ROW"): 100, (jobs, "WORK_PER_THREAD"): 1},
+    "tiles": {
+        (planning, "TILE"): 4096,
+        (planning, "ROW"): 100,
+        (jobs, "WORK_PER_THREAD"): 1,
+    },
 }
+
+
+@pytest.fixture(autouse=True)
+def fresh_plans():
+    """Remembered plans would ignore the constants that these tests set."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(planning, "_on_grid", planning._on_grid.__wrapped__)
+        yield
 
 
 @pytest.fixture(params=SETTINGS)
@@ -226,13 +242,13 @@ def test_tiles_of_background_are_skipped(monkeypatch):
         option = choice.choose(*arguments)
         return option._replace(run=run)
 
-    monkeypatch.setattr(jobs, "choose", choose)
+    monkeypatch.setattr(planning, "choose", choose)
     assert_same(sp.path_opening(image, 6), by_recurrence(image, 6))
     assert min(opened) > 5
 
 
 def test_cycles_with_little_memory(setting, monkeypatch):
-    monkeypatch.setattr(jobs, "MEMORY", 0)
+    monkeypatch.setattr(planning, "MEMORY", 0)
     image, steps = random_image((50, 60)), [(0, 1), (1, 0), (-1, -1)]
     expected = literal.opening_by_recurrence(image, 11, steps)
     assert_same(sp.path_opening(image, 11, sp.Adjacency(steps)), expected)

@@ -1,7 +1,7 @@
 """The path engine: the opening of an image of keys by any kind of path.
 
-`terms` and `recurrence` say which paths count, `tiles` cuts up the work, `choice` picks
-an algorithm for each tile (`sweep`, `systolic`, `propagation`, `doubling` or
+`terms` and `recurrence` say which paths count, `planning` cuts the work into `tiles`,
+`choice` picks an algorithm for each (`sweep`, `systolic`, `propagation`, `doubling` or
 `levelwise`), and `jobs` runs it all.
 """
 

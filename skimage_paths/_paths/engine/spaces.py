@@ -107,7 +107,7 @@ class GridSpace(Space):
         shape = tuple(side + 2 * bool(rim) for side in shape)
         self.layout = cached_layout(shape, paths.steps, itemsize)
         self.size, self._sources = self.layout.size, cache(paths.sources)
-        self.distances = {step: self.layout.distance(step) for step in paths.steps}
+        self._distance = cache(self.layout.distance)
         self._spare: list[Array] = []
 
     def embed(self, image: Array) -> Array:
@@ -128,7 +128,7 @@ class GridSpace(Space):
         sign: int,
     ) -> Array:
         plane = self._new_plane(gate)
-        shifted = [(source, -sign * self.distances[step]) for source, step in sources]
+        shifted = [(source, -sign * self._distance(step)) for source, step in sources]
         self._apply(plane, gate, shifted, also)
         image = self.layout.view(plane)
         first, last = (-2, 1) if self.rim == "wrap" else (1, -2)

@@ -5,14 +5,12 @@ An opening is a union of paths, so it is the maximum of the openings of such til
 
 import itertools
 import math
-from functools import lru_cache
 
 from ..._core.checks import Shape
 
 Tile = tuple[slice, ...]
 
 
-@lru_cache(64)
 def split(
     shape: Shape, overlap: Shape, pixels: int, row: int, pieces: int
 ) -> tuple[Tile, ...]:

@@ -1,0 +1,147 @@
+"""Cut the opening by one term into tiles, and choose an algorithm for each."""
+
+import math
+from collections.abc import Sequence
+from functools import cache, lru_cache, partial
+from typing import NamedTuple
+
+from ..._core.checks import Array, Shape
+from ..._grid.adjacency import Adjacency, Steps, is_periodic
+from ..._grid.graphs import Graph, graph_bytes, to_graph
+from ..._grid.layout import Orientation, orient, step_fits
+from ..._kernels.memory import LINE
+from . import systolic, tiles
+from .choice import Option, choose, choose_levelwise
+from .recurrence import PLAIN
+from .spaces import GraphSpace, GridSpace
+from .terms import GridPaths, Paths
+
+#: Bytes of a tile, and of one of its rows, that keep the sweep's planes in cache.
+TILE, ROW = 4 << 20, 2048
+#: Bytes of tables and checkpoints beyond which a job would rather recompute.
+MEMORY = 40 << 20
+
+
+class Share(NamedTuple):
+    """How to cut up a call."""
+
+    #: Whether the keys are 0 and 1.
+    binary: bool
+    #: The fewest tiles for each term.
+    pieces: int
+    #: By what factor tiles and tables shrink to save memory.
+    thrift: int
+
+
+class Job(NamedTuple):
+    """One tile of an image, and the way to open it."""
+
+    option: Option
+    #: What takes the image to the tile: dropping axes, turning them, and cutting.
+    kept: tuple[slice | int, ...] = ()
+    orientation: Orientation | None = None
+    tile: tiles.Tile = ()
+
+    def view(self, array: Array) -> Array:
+        """Return the tile of an array that is shaped like the image."""
+        array = array[self.kept]
+        return (self.orientation.view(array) if self.orientation else array)[self.tile]
+
+
+def plan_jobs(shape: Shape, itemsize: int, term: Paths, share: Share) -> Sequence[Job]:
+    """Return the jobs whose results join into the opening by `term`."""
+    adjacency = term.adjacency
+    if term.length == 1:
+        return [Job(Option(0, 0, lambda keys, _: keys))]
+    if isinstance(adjacency, Graph) or is_periodic(adjacency) or callable(term.beyond):
+        return [Job(_on_graph(shape, itemsize, term, MEMORY / share.thrift))]
+    return _on_grid(shape, itemsize, term, share)
+
+
+# On a small image, planning costs as much as running.
+@lru_cache(256)
+def _on_grid(shape: Shape, itemsize: int, term: Paths, share: Share) -> Sequence[Job]:
+    adjacency, length, recurrence, direction, costs, beyond = term
+    assert isinstance(adjacency, Adjacency)
+    paths = GridPaths(adjacency.offsets, length, recurrence, direction, costs)
+    memory = MEMORY / share.thrift
+    if beyond is not None:
+        space = partial(GridSpace, shape, itemsize, paths, beyond)
+        return [Job(choose_levelwise(space, itemsize, paths, memory))]
+
+    # Axes of side 1 are dropped, with the steps that move along them.
+    axes = [axis for axis, side in enumerate(shape) if side > 1] or [0]
+    kept = tuple(slice(None) if axis in axes else 0 for axis in range(len(shape)))
+    steps = tuple(step for step in paths.steps if step_fits(step, shape))
+    sides = tuple(shape[axis] for axis in axes)
+    paths = paths._replace(steps=steps).on_axes(axes).simplified(sides)
+    if not steps or not paths.fit(sides):
+        return []
+    orientation = _forward(paths.steps, sides)
+    if orientation is not None:
+        paths, axes = paths.turned(orientation), [axes[a] for a in orientation.axes]
+    elif length > 2 * math.prod(shape):
+        return [Job(_on_graph(shape, itemsize, term, memory))]
+
+    @cache
+    def option(part: Shape) -> Option:
+        if orientation is not None:
+            return choose(part, itemsize, paths, share.binary, memory)
+        space = partial(GridSpace, part, itemsize, paths)
+        return choose_levelwise(space, itemsize, paths, memory)
+
+    sides, reach = (tuple(own[axis] for axis in axes) for own in (shape, term.reach))
+    pixels, row = _tile_size(len(axes), itemsize, paths, share)
+    jobs = []
+    for tile in tiles.split(sides, reach, pixels, row, share.pieces):
+        part = tuple(len(range(n)[cut]) for n, cut in zip(sides, tile, strict=True))
+        if paths.fit(part):
+            jobs.append(Job(option(part), kept, orientation, tile))
+    return jobs
+
+
+def _tile_size(ndim: int, itemsize: int, paths: GridPaths, share: Share) -> Shape:
+    """Return the pixels to aim for in a tile, and in one of its rows."""
+    pixels, cell = TILE // itemsize, paths.length * itemsize
+    counted = share.binary and paths.recurrence == PLAIN
+    # Overlaps waste much of a volume, or of a tile that is only a few paths wide. So
+    # those grow, unless the levels of a pixel would take too much memory.
+    if ndim > 2:
+        grow = cell <= 4 * LINE and not counted
+    else:
+        grow = 8 * paths.length > math.isqrt(pixels) and (counted or cell <= 20 * LINE)
+    pixels = pixels * (4 if grow else 1) // share.thrift
+    if counted or (systolic.cell_kind(paths) is not None and cell >= LINE // 4):
+        return pixels, pixels  # no rows of levels are kept, so any width will do
+    return pixels, ROW // itemsize
+
+
+def _forward(steps: Steps, shape: Shape) -> Orientation | None:
+    """Return a view in which the steps, or their reverses, point forward.
+
+    The longest axis goes first, so that a step spans little memory. The last is moved
+    only for a large gain, and is not flipped, since either slows the copies down.
+    """
+    sides = [*shape[:-1], shape[-1] / 4]
+    first = max(range(len(shape)), key=sides.__getitem__)
+    orientation = orient(steps, first)
+    if orientation is not None and orientation.signs[-1] < 0:
+        return orient(tuple(tuple(-d for d in step) for step in steps), first)
+    return orientation
+
+
+def _on_graph(shape: Shape, itemsize: int, term: Paths, memory: float) -> Option:
+    """Plan an opening along edges, which are listed only when the job runs."""
+    adjacency, size = term.adjacency, math.prod(shape)
+
+    def connect() -> Graph:
+        if callable(term.beyond) and isinstance(adjacency, Adjacency):
+            return term.beyond(adjacency, shape)
+        return to_graph(adjacency, shape)
+
+    space = partial(GraphSpace, connect, shape)
+    option = choose_levelwise(space, itemsize, term, memory)
+    if term.recurrence == PLAIN and term.length > 2 * size:
+        # One half of so long a walk repeats a pixel, and could go round for ever.
+        option = Option(0, 3 * size * itemsize, lambda keys, _: space().endless(keys))
+    return Option(2**62, option.memory + graph_bytes(adjacency, shape), option.run)
