@@ -56,7 +56,8 @@ class Grid(NamedTuple):
         """Yield the index of each face of a chunk, and its view of the wall."""
         box = [slice(s, s + n) for s, n in zip(start, shape, strict=True)]
         for axis, number, face in self.faces(place):
-            yield face, walls[axis][(..., *box[:axis], number, *box[axis + 1 :])]
+            index: tuple[Any, ...] = (*box[:axis], number, *box[axis + 1 :])
+            yield face, walls[axis][:, *index]
 
     def report(
         self, place: Shape, start: Shape, seeds: Sequence[Array], limit: Array
@@ -93,15 +94,15 @@ class Grid(NamedTuple):
         values = np.zeros((len(like), len(pixels)), np.uint64)
         places = list(self._find(pixels))
         for wall, (here, index) in zip(walls, places, strict=True):
-            values[:, here] = wall[(..., *index)]
+            values[:, here] = wall[index]
         kernel = _kernels.load("bottlenecks")
         for row in values:
             kernel.spread(nodes.reshape(-1, 2), levels[order].astype(np.uint64), row)
         for wall, (here, index) in zip(walls, places, strict=True):
-            wall[(..., *index)] = values[:, here]
+            wall[index] = values[:, here]
         return walls
 
-    def _find(self, pixels: Array) -> Iterator[tuple[Array, list[Array]]]:
+    def _find(self, pixels: Array) -> Iterator[tuple[Array, tuple[Any, ...]]]:
         """Yield for each axis which flat `pixels` lie on its walls, and where."""
         coordinates = np.unravel_index(pixels, self.shape)
         for axis, sizes in enumerate(self.chunks):
@@ -109,7 +110,7 @@ class Grid(NamedTuple):
             here = np.isin(coordinates[axis], planes)
             index = [along[here] for along in coordinates]
             index[axis] = np.searchsorted(planes, index[axis])
-            yield here, index
+            yield here, (slice(None), *index)
 
 
 def _links(limit: Array, usable: Array, shared: Array) -> tuple[list[Array], Array]:
