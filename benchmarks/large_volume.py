@@ -2,7 +2,8 @@
 
     python benchmarks/large_volume.py [side]
 
-The default uint8 cube of side 1280 (2.1 GB) goes in a temporary folder. Unix only.
+The default uint8 cube of side 1280 (2.1 GB) goes in a temporary folder. Below that
+side the workers keep their limit, as Python itself fills much of it. Unix only.
 """
 
 import resource
@@ -10,6 +11,7 @@ import sys
 import tempfile
 import time
 
+import dask
 import dask.array as da
 import harness
 import numpy as np
@@ -19,7 +21,11 @@ from harness import Array
 import skimage_paths as sp
 import skimage_paths.dask as spd
 
-LENGTH, CHUNK = 10, 160
+LENGTH, CHUNK, SIDE = 10, 160, 1280
+#: The side of the corner that is also opened in memory.
+CORNER = 3 * CHUNK
+#: With Dask's default, glibc returns each freed array to the system at once.
+KEEP_FREED_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
 
 
 def noise(block: Array, block_id: tuple[int, ...]) -> Array:
@@ -31,12 +37,13 @@ def peak_memory() -> int:
     return peak if sys.platform == "darwin" else 1024 * peak
 
 
-def main(side: int = 1280) -> None:
+def main(side: int = SIDE) -> None:
     harness.print_machine("dask", "zarr")
     blank = da.empty((side,) * 3, dtype=np.uint8, chunks=CHUNK)
-    limit = blank.nbytes // 4
+    limit = max(side, SIDE) ** 3 // 4
     with (
         tempfile.TemporaryDirectory() as folder,
+        dask.config.set(KEEP_FREED_MEMORY),
         LocalCluster(
             n_workers=2,
             threads_per_worker=1,
@@ -57,16 +64,18 @@ def main(side: int = 1280) -> None:
         if set(peaks) != workers:
             raise SystemExit("A worker was restarted, so its peak memory is unknown.")
 
-        # Compare the corner where eight chunks meet with the in-memory result.
-        window, core = (
-            (slice(CHUNK - 40, CHUNK + 40),) * 3,
-            (slice(LENGTH, -LENGTH),) * 3,
-        )
-        stored = da.from_zarr(f"{folder}/out.zarr")[window].compute()
-        expected = sp.path_opening(volume[window].compute(), LENGTH)
-        np.testing.assert_array_equal(stored[core], expected[core])
+        window = (slice(CORNER),) * 3
+        corner = volume[window].compute(scheduler="sync")
+        stored = da.from_zarr(f"{folder}/out.zarr")[window].compute(scheduler="sync")
+
+    in_memory = harness.seconds(lambda: sp.path_opening(corner, LENGTH, workers=2), 5)
+    core = (slice(CORNER - LENGTH),) * 3
+    np.testing.assert_array_equal(stored[core], sp.path_opening(corner, LENGTH)[core])
 
     print(f"{blank.nbytes / 1e6:.0f} MB, length {LENGTH}, 13 cones: {elapsed:.0f} s")
+    ours, theirs = elapsed / blank.size, in_memory / corner.size
+    detail = f"{ours * 1e9:.0f} against {theirs * 1e9:.0f} ns a voxel"
+    harness.report("speed in % of that in memory", 100 * theirs / ours, 50, detail)
     peak = max(peaks.values()) / 1e6
     harness.report("peak memory of a worker in MB", peak, limit // 10**6, at_most=True)
 
