@@ -19,6 +19,7 @@ import skimage_paths
 from ._chunked.blocks import Lazy
 from ._chunked.docs import twin
 from ._chunked.paths import lazy_along_axis, lazy_path_filter
+from ._chunked.ridges import lazy_path_ridges
 from ._chunked.rorpo import lazy_rorpo
 from ._chunked.sizes import lazy_granulometry
 from ._grid.graphs import AdjacencyLike
@@ -33,6 +34,7 @@ __all__ = [
     "path_black_tophat",
     "path_closing",
     "path_opening",
+    "path_ridges",
     "path_white_tophat",
     "robust_path_closing",
     "robust_path_opening",
@@ -181,6 +183,32 @@ def generalized_path_closing(
     function = skimage_paths.generalized_path_closing
     _check_keywords(function, options)
     return lazy_along_axis(function, image, length, fill_fraction, adjacency, **options)
+
+
+def path_ridges(
+    image: Any, length: float = 40, width: float | Sequence[float] = 5, **options: Any
+) -> Lazy:
+    """Return the ridge map of a 2-D or 3-D Dask array.
+
+    The definition, the arguments and the references are those of
+    :func:`skimage_paths.path_ridges`, without `out`. The halo is the reach that
+    :doc:`/ridges` gives, so chunks should be several times as large.
+
+    Returns
+    -------
+    dask.array.Array
+        Equal to the in-memory result, and chunked like `image`.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> image = da.ones((60, 200), chunks=50)
+    >>> image[29:32] = 0
+    >>> path_ridges(image).compute()[[10, 30], 100] > 0.5
+    array([False,  True])
+    """
+    _check_keywords(skimage_paths.path_ridges, options)
+    return lazy_path_ridges(image, length, width, **options)
 
 
 def rorpo(image: Any, length: float | Sequence[float], **options: Any) -> Any:

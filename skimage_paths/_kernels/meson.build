@@ -22,6 +22,7 @@ vector_kernels = [
   'rank_lines',
   'rank_scan',
   'reconstruct',
+  'ridges',
   'sweep',
   'transpose',
   'systolic',

@@ -5,7 +5,6 @@ import pytest
 from helpers import assert_same
 
 import skimage_paths as sp
-from skimage_paths._ridges.path_ridges import _two_largest
 
 
 def scene(ndim):
@@ -48,15 +47,6 @@ def test_masked_pixels_have_no_influence():
 @pytest.mark.parametrize("shape", [(0, 4), (1, 1), (9, 9), (5, 1, 5)])
 def test_flat_images_have_no_ridges(shape):
     assert_same(sp.path_ridges(np.full(shape, 7, "u1")), np.zeros(shape))
-
-
-def test_closed_form_eigenvalues():
-    halves = np.random.default_rng(0).normal(size=(200, 3, 3))
-    m = np.concatenate([halves + halves.swapaxes(1, 2), [np.eye(3)]])
-    found = _two_largest(
-        [m[:, i, i] for i in range(3)], [m[:, 1, 2], m[:, 0, 2], m[:, 0, 1]]
-    )
-    np.testing.assert_allclose(found, np.linalg.eigvalsh(m).T[:0:-1], atol=1e-7)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,287 @@
+"""The local filters of the ridge detector, on volumes in which NaN means unknown.
+
+Beyond the border all is unknown too. Each kernel fills the rows from `begin` to `end`
+of `out`, counted over its first two axes, and treats all pixels alike, so that a value
+does not depend on where a chunk was cut.
+"""
+
+from libc.math cimport INFINITY, NAN, fabs
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memcpy
+
+import numpy as np
+
+from skimage_paths._kernels.common cimport poll
+
+cdef enum:
+    # A key is the top of a double: its exponent, and 8 bits of its fraction.
+    DROPPED = 44
+
+KEY_SHIFT = DROPPED
+
+
+cdef struct Overlap:
+    # For x from `first` to `last`, `values[x + shift]` is pixel x's neighbour.
+    const double* values
+    Py_ssize_t shift, first, last
+
+
+cdef inline Overlap overlap(
+    const double[:, :, ::1] image,
+    Py_ssize_t row,
+    Py_ssize_t dz,
+    Py_ssize_t dy,
+    Py_ssize_t dx,
+) noexcept nogil:
+    cdef Py_ssize_t z = row // image.shape[1] + dz, y = row % image.shape[1] + dy
+    cdef Py_ssize_t width = image.shape[2]
+    if 0 <= z < image.shape[0] and 0 <= y < image.shape[1] and -width < dx < width:
+        return Overlap(&image[z, y, 0], dx, max(-dx, 0), width - max(dx, 0))
+    return Overlap(NULL, 0, 0, 0)
+
+
+cdef inline double larger(double a, double b) noexcept nogil:
+    # `b` if either is NaN.
+    return a if a > b else b
+
+
+cdef inline double smaller(double a, double b) noexcept nogil:
+    return a if a < b else b
+
+
+cdef inline double known(double a, double otherwise) noexcept nogil:
+    return a if a == a else otherwise
+
+
+def clip_spikes(
+    const double[:, :, ::1] image,
+    double[:, :, ::1] out,
+    Py_ssize_t begin,
+    Py_ssize_t end,
+):
+    """Clip each pixel to the range of its 8 or 26 neighbours."""
+    cdef Py_ssize_t width = image.shape[2], done = 0, row, step, x
+    cdef double[:, ::1] bounds = np.empty((2, width))
+    cdef double* low = &bounds[0, 0]
+    cdef double* high = &bounds[1, 0]
+    cdef double* result
+    cdef Overlap near
+    with nogil:
+        for row in range(begin, end):
+            for x in range(width):
+                low[x], high[x] = INFINITY, -INFINITY
+            for step in range(27):
+                if step != 13:
+                    near = overlap(
+                        image, row, step // 9 - 1, step // 3 % 3 - 1, step % 3 - 1
+                    )
+                    for x in range(near.first, near.last):
+                        low[x] = smaller(near.values[x + near.shift], low[x])
+                        high[x] = larger(near.values[x + near.shift], high[x])
+            near = overlap(image, row, 0, 0, 0)
+            result = &out[0, 0, 0] + row * width
+            for x in range(width):
+                # Without neighbours the bounds are the wrong way round.
+                result[x] = smaller(
+                    larger(low[x], high[x]),
+                    larger(smaller(low[x], high[x]), near.values[x]),
+                )
+            poll(&done, width)
+
+
+def smooth(
+    const double[:, :, ::1] image,
+    int axis,
+    const double[::1] weights,
+    double[:, :, ::1] out,
+    Py_ssize_t begin,
+    Py_ssize_t end,
+):
+    """Add ``weights[d - 1]`` times the difference to each known pixel d steps away.
+
+    In this form a constant stays exact, also beside unknown pixels.
+    """
+    cdef Py_ssize_t width = image.shape[2], reach = weights.shape[0]
+    cdef Py_ssize_t done = 0, row, d, x
+    cdef const double* own
+    cdef double* result
+    cdef double weight
+    cdef Overlap near
+    with nogil:
+        for row in range(begin, end):
+            own = &image[0, 0, 0] + row * width
+            result = &out[0, 0, 0] + row * width
+            memcpy(result, own, width * sizeof(double))
+            for d in range(-reach, reach + 1):
+                if d:
+                    weight = weights[max(d, -d) - 1]
+                    near = overlap(
+                        image, row, d * (axis == 0), d * (axis == 1), d * (axis == 2)
+                    )
+                    for x in range(near.first, near.last):
+                        result[x] += known(
+                            weight * (near.values[x + near.shift] - own[x]), 0
+                        )
+            poll(&done, width * reach)
+
+
+def shrink(
+    const double[:, :, ::1] image,
+    int axis,
+    bint highest,
+    double[:, :, ::1] out,
+    Py_ssize_t begin,
+    Py_ssize_t end,
+):
+    """Take the mean or the `highest` of the known pixels in runs along `axis`."""
+    cdef Py_ssize_t factor = image.shape[axis] // out.shape[axis], width = out.shape[2]
+    cdef Py_ssize_t stride = factor if axis == 2 else 1, done = 0, row, z, y, d, x
+    cdef double[::1] counts = np.empty(width)
+    cdef double share = 1.0 / factor, value
+    cdef const double* values
+    cdef double* result
+    with nogil:
+        for row in range(begin, end):
+            z, y = row // out.shape[1], row % out.shape[1]
+            result = &out[z, y, 0]
+            for x in range(width):
+                result[x], counts[x] = NAN if highest else 0, 0
+            for d in range(factor):
+                values = &image[
+                    z * factor + d if axis == 0 else z,
+                    y * factor + d if axis == 1 else y,
+                    d if axis == 2 else 0,
+                ]
+                if highest:
+                    for x in range(width):
+                        value = values[x * stride]
+                        result[x] = larger(value, known(result[x], value))
+                else:
+                    for x in range(width):
+                        value = values[x * stride]
+                        result[x] += known(value * share, 0)
+                        counts[x] += share if value == value else 0
+            if not highest:
+                for x in range(width):
+                    result[x] /= counts[x]
+            poll(&done, width * factor)
+
+
+cdef inline double blend(double own, double other, double share) noexcept nogil:
+    return own + known(share * (other - own), 0)
+
+
+def enlarge(
+    const double[:, :, ::1] image,
+    int axis,
+    double[:, :, ::1] out,
+    Py_ssize_t begin,
+    Py_ssize_t end,
+):
+    """Interpolate linearly along `axis`, between the centres of the known pixels."""
+    cdef Py_ssize_t side = image.shape[axis], factor = out.shape[axis] // side
+    cdef Py_ssize_t width = image.shape[2], done = 0, row, z, y, at, other, phase, x
+    cdef const double* own
+    cdef const double* beside
+    cdef double* result
+    cdef double offset
+    with nogil:
+        for row in range(begin, end):
+            z, y = row // out.shape[1], row % out.shape[1]
+            result = &out[z, y, 0]
+            if axis == 2:
+                own = &image[z, y, 0]
+                for phase in range(factor):
+                    offset = (phase + 0.5) / factor - 0.5
+                    for x in range(width):
+                        other = min(x + 1, side - 1) if offset > 0 else max(x - 1, 0)
+                        result[x * factor + phase] = blend(
+                            own[x], own[other], fabs(offset)
+                        )
+            else:
+                at, phase = (y if axis else z) // factor, (y if axis else z) % factor
+                offset = (phase + 0.5) / factor - 0.5
+                other = min(at + 1, side - 1) if offset > 0 else max(at - 1, 0)
+                own = &image[z, at, 0] if axis else &image[at, y, 0]
+                beside = &image[z, other, 0] if axis else &image[other, y, 0]
+                for x in range(width):
+                    result[x] = blend(own[x], beside[x], fabs(offset))
+            poll(&done, out.shape[2])
+
+
+cdef inline void sample(
+    const double[:, :, ::1] image,
+    Py_ssize_t row,
+    const Py_ssize_t* step,
+    double distance,
+    double* out,
+) noexcept nogil:
+    # Interpolate the pixels that lie `distance` steps from those of a row.
+    cdef Py_ssize_t n = <Py_ssize_t> distance, m = n + (distance > n) - (distance < n)
+    cdef Overlap a = overlap(image, row, n * step[0], n * step[1], n * step[2])
+    cdef Overlap b = overlap(image, row, m * step[0], m * step[1], m * step[2])
+    cdef double share = fabs(distance - n)
+    cdef Py_ssize_t x
+    for x in range(image.shape[2]):
+        out[x] = NAN
+    for x in range(a.first, a.last):
+        out[x] = a.values[x + a.shift]
+    if a.last:
+        for x in range(b.first, b.last):
+            out[x] = blend(out[x], b.values[x + b.shift], share)
+
+
+def contrast(
+    const double[:, :, ::1] centres,
+    const double[:, :, :, ::1] flanks,
+    const Py_ssize_t[::1] step,
+    const double[::1] distances,
+    const double[::1] weights,
+    double lopsided,
+    double floor,
+    double carry,
+    uint32_t[:, :, ::1] out,
+    Py_ssize_t begin,
+    Py_ssize_t end,
+):
+    """Write the key of how far each pixel stands above both of its flanks.
+
+    ``flanks[i]`` is read ``distances[i]`` steps to either side. The contrast there is
+    the smaller of the two, less `lopsided` times their difference, or that of the
+    previous distance if a flank is unknown. The result is the weighted sum of the
+    positive contrasts, and at least `floor` times the first.
+    """
+    cdef Py_ssize_t width = centres.shape[2], done = 0, row, i, x
+    cdef double[:, ::1] rows = np.empty((5, width))
+    cdef double* left = &rows[0, 0]
+    cdef double* right = &rows[1, 0]
+    cdef double* last = &rows[2, 0]
+    cdef double* least = &rows[3, 0]
+    cdef double* total = &rows[4, 0]
+    cdef const double* own
+    cdef uint32_t* keys
+    cdef double value, weight, lean = 0.5 + lopsided
+    cdef uint64_t bits
+    with nogil:
+        for row in range(begin, end):
+            own = &centres[0, 0, 0] + row * width
+            for x in range(width):
+                last[x] = total[x] = 0
+            for i in range(flanks.shape[0]):
+                sample(flanks[i], row, &step[0], -distances[i], left)
+                sample(flanks[i], row, &step[0], distances[i], right)
+                weight = weights[i]
+                for x in range(width):
+                    value = own[x] - 0.5 * (left[x] + right[x])
+                    value -= lean * fabs(left[x] - right[x])
+                    last[x] = larger(known(value, last[x]), carry * last[x])
+                    total[x] += weight * last[x]
+                if i == 0:
+                    for x in range(width):
+                        least[x] = floor * last[x]
+            keys = &out[0, 0, 0] + row * width
+            for x in range(width):
+                value = larger(total[x], least[x])
+                memcpy(&bits, &value, sizeof(bits))
+                keys[x] = <uint32_t> ((bits + (1ULL << (DROPPED - 1))) >> DROPPED)
+            poll(&done, width * flanks.shape[0])

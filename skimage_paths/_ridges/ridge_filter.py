@@ -1,0 +1,230 @@
+"""Turn the arguments of `path_ridges` into a filter of one channel, or of a chunk."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core.checks import (
+    Array,
+    Shape,
+    check_flag,
+    check_integer,
+    check_positive,
+    is_sequence,
+)
+from .._core.limits import require_memory
+from .._core.threads import count_workers
+from .._grid.step_costs import read_spacing
+from .local import Filters
+from .scale import Scale
+
+#: What a clean ridge gives, as a share of the contrast that the detector finds.
+GAIN = 0.8
+#: Values are scaled by this, so that no difference of two of them overflows.
+HEADROOM = 0.25
+#: The significant bits of the result. Rounding to them hides the rounding errors, which
+#: depend on a constant added to the image.
+BITS = 12
+#: Working memory for each pixel, and for each cell in 2-D and in 3-D.
+PIXEL_BYTES, CELL_BYTES = 32, {2: 80, 3: 100}
+
+
+@dataclass(frozen=True)
+class Space:
+    """The axes of an image that are longer than one pixel, and their spacing."""
+
+    axes: tuple[int, ...]
+    shape: Shape
+    spacing: tuple[float, ...]
+
+    def squeeze(self, array: Array) -> Array:
+        """Return a view of a channel, or of a chunk of it, without the other axes."""
+        return array[
+            tuple(np.s_[:] if a in self.axes else 0 for a in range(array.ndim))
+        ]
+
+
+@dataclass(frozen=True)
+class RidgeFilter:
+    """`path_ridges` with checked arguments."""
+
+    space: Space
+    scales: tuple[Scale, ...]
+    black_ridges: bool
+    relative: bool
+    dtype: np.dtype[Any]
+    filters: Filters
+
+    def reach(self, ndim: int) -> list[int]:
+        """Return how many pixels away, along each axis, a pixel can have an effect."""
+        reaches = [0] * ndim
+        for scale in self.scales:
+            for axis, side, reach in zip(
+                self.space.axes, self.space.shape, scale.reach(), strict=True
+            ):
+                reaches[axis] = max(reaches[axis], min(reach, side))
+        return reaches
+
+    def __call__(
+        self, values: Array, mask: Array | None, origin: Shape | None = None
+    ) -> Array:
+        """Filter a channel, or the part of one that starts at `origin`."""
+        check_values(values, mask, self.relative)
+        if not self.scales:
+            return np.zeros(values.shape, self.dtype)
+        cells = values.size / math.prod(self.scales[0].block)
+        require_memory(
+            values.size * PIXEL_BYTES + cells * CELL_BYTES[len(self.space.axes)],
+            "the size of `image`, or use `skimage_paths.dask.path_ridges`",
+        )
+        image = self.space.squeeze(values)
+        usable = None if mask is None else self.space.squeeze(mask)
+        start = tuple(origin[axis] if origin else 0 for axis in self.space.axes)
+        result = self._one_width(self.scales[0], image, usable, start)
+        for scale in self.scales[1:]:
+            np.fmax(result, self._one_width(scale, image, usable, start), out=result)
+        return _finish(result, usable, self.relative, self.dtype).reshape(values.shape)
+
+    def _one_width(
+        self, scale: Scale, image: Array, mask: Array | None, origin: Shape
+    ) -> Array:
+        """Return the lasting contrast, cut down to the outline of each ridge."""
+        filters = self.filters
+        # Cells are counted from the corner of the whole image, not of the chunk.
+        core = tuple(
+            slice(start % block, start % block + side)
+            for start, block, side in zip(origin, scale.block, image.shape, strict=True)
+        )
+        heights = scale.samples(
+            self.brightness(image, mask, core, scale.block), filters
+        )
+        lasting, ground = scale.cells(heights, filters)
+        heights -= filters.enlarge(ground, scale.cell)
+        np.minimum(heights, filters.enlarge(lasting, scale.cell), out=heights)
+        np.maximum(heights, 0, out=heights)
+        if self.relative:
+            level = filters.enlarge(np.abs(ground), scale.cell)
+            if not self.black_ridges:
+                level += heights
+            np.divide(heights, level, out=heights, where=level > 0)
+            del level
+        return filters.enlarge(heights, scale.sample)[core]
+
+    def brightness(
+        self, image: Array, mask: Array | None, core: tuple[slice, ...], block: Shape
+    ) -> Array:
+        """Return an image with bright ridges, at `core` in a frame of whole blocks."""
+        sides = [-(-c.stop // b) * b for c, b in zip(core, block, strict=True)]
+        frame = np.full(sides, np.nan)
+        np.copyto(frame[core], image, where=True if mask is None else mask)
+        if self.relative:
+            # The fourth root weighs shades nearly as a logarithm does, and allows 0.
+            np.sqrt(np.sqrt(frame, out=frame), out=frame)
+        frame *= -HEADROOM if self.black_ridges else HEADROOM
+        return self.filters.clip_spikes(frame)
+
+
+def _finish(
+    heights: Array, mask: Array | None, relative: bool, dtype: np.dtype[Any]
+) -> Array:
+    """Turn what the detector found into the result, in place where possible."""
+    result = np.ascontiguousarray(heights)
+    if relative:
+        # From a ratio of fourth roots to 1 - darker / brighter.
+        np.subtract(1, np.minimum(result, 1, out=result), out=result)
+        np.square(np.square(result, out=result), out=result)
+        np.subtract(1, result, out=result)
+    gain = GAIN if relative else GAIN / HEADROOM
+    np.minimum(result, float(np.finfo(dtype).max) / (1.01 * gain), out=result)
+    result *= gain
+    if mask is not None:
+        np.copyto(result, 0, where=~mask)
+    bits, unit = result.view(np.int64), 1 << (53 - BITS)
+    bits += unit // 2
+    bits &= -unit
+    return result.astype(dtype, copy=False)
+
+
+def ridge_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """Return the dtype of the ridge map of an image."""
+    return np.dtype("f4" if dtype.kind == "f" and dtype.itemsize < 8 else "f8")
+
+
+def check_values(values: Array, mask: Array | None, relative: bool) -> None:
+    """Refuse infinite values, and negative ones if contrast is `relative`."""
+    usable = True if mask is None else mask
+    if values.dtype.kind == "f" and (np.isinf(values) & usable).any():
+        raise ValueError(
+            "`image` must be finite; got infinite values. Leave them out with "
+            "`mask=np.isfinite(image)`."
+        )
+    if relative and values.dtype.kind in "if" and ((values < 0) & usable).any():
+        raise ValueError(
+            "`relative=True` needs an `image` of brightness, which is >= 0; got "
+            "negative values. Subtract the value of black, or clip them."
+        )
+
+
+def check_space(shape: Shape, spacing: Any, sheets: bool) -> Space:
+    """Check that a channel is 2-D or 3-D, sides of 1 aside, and its `spacing`."""
+    axes = tuple(axis for axis, side in enumerate(shape) if side != 1)
+    if len(shape) < 2 or len(axes) > 3:
+        raise ValueError(
+            f"`image` must be 2-D or 3-D, channels aside; got {len(shape)}-D. For "
+            "channels or time, pass `channel_axis`."
+        )
+    if check_flag(sheets, "sheets") and len(axes) < 3:
+        raise ValueError(
+            f"`sheets=True` needs a 3-D `image`; got shape {shape}. In 2-D, a sheet "
+            "is a ridge."
+        )
+    sizes = read_spacing(1 if spacing is None else spacing, len(shape)).sizes
+    return Space(axes, tuple(shape[a] for a in axes), tuple(sizes[a] for a in axes))
+
+
+def check_length(length: Any, spacing: Any) -> float:
+    """Return a whole number of pixels, or any physical length."""
+    if spacing is None:
+        return min(check_integer(length, "length", minimum=1), 2**62)
+    return check_positive(length, "length")
+
+
+def check_widths(width: Any) -> list[float]:
+    """Return the distinct widths, narrowest first."""
+    widths = list(width) if is_sequence(width) else [width]
+    if not widths:
+        raise ValueError(f"`width` must hold at least one number; got {width!r}.")
+    return sorted({check_positive(each, "width") for each in widths})
+
+
+def check_ridge_filter(
+    shape: Shape,
+    dtype: np.dtype[Any],
+    length: Any,
+    width: Any,
+    *,
+    black_ridges: bool,
+    relative: bool,
+    sheets: bool,
+    spacing: Any,
+    workers: int | None,
+) -> RidgeFilter:
+    """Check the arguments of `path_ridges` for results of `shape` and `dtype`."""
+    space = check_space(shape, spacing, sheets)
+    length, widths = check_length(length, spacing), check_widths(width)
+    if len(space.shape) < 2 or 0 in shape:
+        widths = []  # a single row has no flanks
+    scales = (
+        Scale.plan(space.shape, space.spacing, each, length, bool(sheets))
+        for each in widths
+    )
+    return RidgeFilter(
+        space,
+        tuple(dict.fromkeys(scales)),
+        check_flag(black_ridges, "black_ridges"),
+        check_flag(relative, "relative"),
+        dtype,
+        Filters(count_workers(workers)),
+    )
