@@ -27,7 +27,7 @@ def masks(draw):
     )
     noise = ndimage.gaussian_filter(noise, draw(st.sampled_from([0, 0.7, 1.5, 3])))
     mask = noise >= np.quantile(noise, draw(st.sampled_from([0, 0.2, 0.5, 0.7, 0.9])))
-    return mask, draw(st.tuples(*[st.sampled_from([1, 1, 0.3, 2.5])] * ndim))
+    return mask, draw(st.tuples(*[st.sampled_from([1, 1, 0.3, 2.5, 1e5])] * ndim))
 
 
 @given(masks(), st.sampled_from([None, None, 0, 6]))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
 from ..._core.checks import Array
 
@@ -132,6 +133,6 @@ class Curves:
             head, tail = (np.repeat(values[end], padded) for end in self.ends)
             continued = signs * values[source] + mirrored * (head + tail)
             continued += laps * (tail - head)
-            points[:, axis] = np.convolve(continued, _UNSHRINKING, "same")[real]
-        radii = np.convolve(self.radii[source], _GAUSSIAN, "same")[real]
+            points[:, axis] = ndimage.correlate1d(continued, _UNSHRINKING)[real]
+        radii = ndimage.correlate1d(self.radii[source], _GAUSSIAN)[real]
         return replace(self, points=points, radii=radii)

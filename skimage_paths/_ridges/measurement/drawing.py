@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -17,8 +18,9 @@ _MOST_TRIED = 5000
 def draw(solid: Solid, curves: Curves, mask: Array) -> Curves:
     """Return the pixels along the curves in `mask`, which is `solid` with its holes."""
     mask = np.pad(mask, 1)
-    fine = curves.resample(0.7).extend(curves.points[curves.ends])
-    pixels = solid.pixels(fine.points)
+    on_grid = replace(curves, points=curves.points / solid.spacing)
+    fine = on_grid.resample(0.7).extend(on_grid.points[curves.ends])
+    pixels = solid.pixels(fine.points * solid.spacing)
     for end in fine.ends[~mask.ravel()[pixels[fine.ends] @ solid.strides]]:
         pixels[end] = _nearest_pixel(mask, pixels[end])
     indices = pixels @ solid.strides
@@ -27,7 +29,7 @@ def draw(solid: Solid, curves: Curves, mask: Array) -> Curves:
     pixels, radii, owners = pixels[kept], fine.radii[kept], fine.owners[kept]
 
     # Where a curve crosses a pinhole or cuts a corner of a thin ridge, go round it.
-    apart = abs(np.diff(pixels, axis=0)).max(axis=1) > 1
+    apart = norms(np.diff(pixels, axis=0)) >= 2
     gaps = np.flatnonzero(apart & (np.diff(owners) == 0))
     detours = [_detour(mask, *pixels[gap : gap + 2].tolist()) for gap in gaps]
     if added := [pixel for detour in detours for pixel in detour]:
@@ -68,8 +70,8 @@ def _without_corners(pixels: Array, owners: Array) -> Array:
     """Return the indices of the pixels that a chain needs to stay connected."""
     kept = np.arange(len(pixels))
     while True:
-        chain, owner = pixels[kept], owners[kept]
-        skips = abs(chain[2:] - chain[:-2]).max(axis=1, initial=0) <= 1
+        chain, owner = pixels.take(kept, 0), owners[kept]
+        skips = norms(chain[2:] - chain[:-2]) < 2
         spare = np.flatnonzero(skips & (owner[2:] == owner[:-2])) + 1
         if not len(spare):
             return kept

@@ -113,7 +113,7 @@ class Graph:
         pixels = np.fromiter(chain.from_iterable(e.pixels for e in self.edges), np.intp)
         sizes = np.array([len(edge.pixels) for edge in self.edges])
         closed = np.array([edge.is_ring for edge in self.edges])
-        return Curves(self.points[pixels], self.radii[pixels], sizes, closed)
+        return Curves(self.points.take(pixels, 0), self.radii[pixels], sizes, closed)
 
     def nodes_at_ends(self) -> list[Node]:
         """Return the head of each edge, and then the tail of each."""
@@ -140,6 +140,6 @@ class Ends:
 
     def total(self, values: Array) -> Array:
         """Sum a value of each end over its node, and return the sum at each end."""
-        sums = np.zeros((self.nodes.size, *values.shape[2:]))
-        np.add.at(sums, self.nodes, values)
-        return sums[self.nodes]
+        nodes, columns = self.nodes.ravel(), values.reshape(self.nodes.size, -1).T
+        sums = [np.bincount(nodes, column)[nodes] for column in columns]
+        return np.transpose(sums).reshape(values.shape)

@@ -95,12 +95,10 @@ class RidgeNetwork:
         ax = pyplot.gca() if ax is None else ax
         if backdrop is not None:
             ax.imshow(backdrop, cmap="gray")
-        none = np.empty((0, len(shape)), int)
-        before = np.concatenate([none, *(path[:-1] for path in self.paths)])
-        after = np.concatenate([none, *(path[1:] for path in self.paths)])
+        steps, widths = steps_and_widths(self)
         lines = collections.LineCollection(
-            list(np.stack([before, after], axis=1)[..., shown[::-1]]),
-            array=self.skeleton[tuple(before.T)],
+            list(steps[..., shown[::-1]]),
+            array=widths,
             cmap="plasma",
             capstyle="round",
         )
@@ -127,6 +125,13 @@ def empty_network(
         branches["intensity_mean"] = np.empty(0)
     none = np.empty((0, len(shape)), np.intp)
     return RidgeNetwork(np.zeros(shape), branches, [], none, none, spacing)
+
+
+def steps_and_widths(network: RidgeNetwork) -> tuple[Array, Array]:
+    """Return the two pixels of each step, as (steps, 2, ndim), and the width there."""
+    steps = [np.stack([path[:-1], path[1:]], axis=1) for path in network.paths]
+    pairs = np.concatenate([np.empty((0, 2, network.skeleton.ndim), np.intp), *steps])
+    return pairs, network.skeleton[tuple(pairs[:, 0].T)]
 
 
 def spatial_axes(shape: Shape) -> tuple[int, ...]:

@@ -9,6 +9,11 @@ from ... import _kernels
 from ..._core.checks import Array
 
 
+def quick_tree(points: Array) -> KDTree:
+    """Return a tree that is cheap to build, for about as many queries as points."""
+    return KDTree(points, 32, compact_nodes=False, balanced_tree=False)
+
+
 class Solid:
     """A mask with a frame of one empty pixel. Points are physical, one in each row."""
 
@@ -33,8 +38,7 @@ class Solid:
     @cached_property
     def _outline(self) -> KDTree:
         pairs = zip(self._faces, np.diag(self.spacing / 2), strict=True)
-        middles = np.concatenate([self.locate(face) + half for face, half in pairs])
-        return KDTree(middles, 32, compact_nodes=False, balanced_tree=False)
+        return quick_tree(np.concatenate([self.locate(i) + half for i, half in pairs]))
 
     def locate(self, indices: Array) -> Array:
         """Return the centres of the pixels with these flat indices."""
@@ -53,9 +57,14 @@ class Solid:
         """Tell which points are in the mask."""
         return self.mask.ravel()[self.index(points)]
 
-    def depth(self, points: Array) -> Array:
-        """Return the distance from each point to the outline."""
-        return self._outline.query(points)[0]
+    def depth(self, indices: Array) -> Array:
+        """Return the distance to the outline from the pixels at these flat indices."""
+        flat, finest = self.mask.ravel(), self.spacing.min()
+        depths, inner = np.full(len(indices), finest / 2), np.ones(len(indices), bool)
+        for step in self.strides[self.spacing == finest]:
+            inner &= flat[indices - step] & flat[indices + step]
+        depths[inner] = self._outline.query(self.locate(indices[inner]))[0]
+        return depths
 
     def to_border(self, points: Array) -> Array:
         """Return the distance from each point to the border of the image."""

@@ -15,7 +15,7 @@ from ..._core.checks import Array, Shape
 from ..._core.threads import run_interruptibly
 from ..._kernels.cancellation import raise_if_cancelled
 from .curves import norms
-from .solid import Solid
+from .solid import Solid, quick_tree
 
 #: Each round restores one branch of each lost part.
 _ROUNDS = 4
@@ -29,9 +29,7 @@ def thin(solid: Solid) -> Array:
     around = np.ones((3,) * skeleton.ndim, bool)
     parts, _ = ndimage.label(solid.mask, around)
     _seed_erased_parts(solid, skeleton, parts.ravel())
-    # One pixel of the outline in each cell of a coarse grid stands for the rest.
-    cells = np.ravel_multi_index(_cells(solid.rim, skeleton.shape), skeleton.shape)
-    lost = solid.rim[np.unique(cells, return_index=True)[1]]
+    lost = _sample_outline(solid, skeleton)
     for _ in range(_ROUNDS if len(lost) else 0):
         lost, nearest = _out_of_reach(solid, skeleton, parts.ravel(), lost)
         grown = [
@@ -47,13 +45,21 @@ def _cells(pixels: Array, shape: Shape) -> tuple[Array, ...]:
     return tuple(index // _CELL for index in np.unravel_index(pixels, shape))
 
 
+def _sample_outline(solid: Solid, skeleton: Array) -> Array:
+    """Return one pixel of the outline from each cell that has no skeleton."""
+    samples = np.zeros([side // _CELL + 1 for side in skeleton.shape], np.intp)
+    samples[_cells(solid.rim, skeleton.shape)] = solid.rim
+    samples[_cells(np.flatnonzero(skeleton), skeleton.shape)] = 0
+    return samples[samples > 0]
+
+
 def _seed_erased_parts(solid: Solid, skeleton: Array, parts: Array) -> None:
     """Mark the deepest pixel of each part that has no skeleton."""
     erased = np.bincount(parts[solid.rim], minlength=1) > 0
     erased[parts[skeleton.ravel()]] = False
     if erased.any():
         pixels = np.flatnonzero(erased[parts])
-        pixels = pixels[np.argsort(-solid.depth(solid.locate(pixels)))]
+        pixels = pixels[np.argsort(-solid.depth(pixels))]
         skeleton.flat[pixels[np.unique(parts[pixels], return_index=True)[1]]] = True
 
 
@@ -64,7 +70,7 @@ def _out_of_reach(
     centres = np.flatnonzero(skeleton)
     points, apart = solid.locate(centres), skeleton.shape @ solid.spacing
     # One more coordinate puts the parts far from each other.
-    tree = KDTree(np.c_[points, apart * parts[centres]], balanced_tree=False)
+    tree = quick_tree(np.c_[points, apart * parts[centres]])
     reach, nearest = tree.query(np.c_[solid.locate(pixels), apart * parts[pixels]])
     far = np.flatnonzero(reach > 2 * solid.grain + 1)
     # The nearest point may be the thin tip of a spur, so try those around it too.
@@ -73,7 +79,7 @@ def _out_of_reach(
         if count > 1:
             _, around = tree.query(tree.data[nearest[far]], count)
         used, places = np.unique(around, return_inverse=True)
-        radii = solid.depth(points[used])[places].reshape(around.shape).max(axis=1)
+        radii = solid.depth(centres[used])[places].reshape(around.shape).max(axis=1)
         far = far[reach[far] > 2 * (radii + solid.grain)]
     return pixels[far], points[nearest[far]]
 
@@ -102,7 +108,7 @@ def _regrow(solid: Solid, skeleton: Array, limb: Array, nearest: Array) -> bool:
     box = tuple(map(slice, corner, solid.pixels(points.max(axis=0) + 2 * reach.min())))
     inside, goals = solid.mask[box], np.argwhere(skeleton[box])
     costs = np.full(inside.shape, np.inf)
-    costs[inside] = solid.depth((np.argwhere(inside) + corner) * solid.spacing) ** -2
+    costs[inside] = solid.depth((np.argwhere(inside) + corner) @ solid.strides) ** -2
     search = MCP_Geometric(costs, sampling=tuple(solid.spacing))
     tip = solid.pixels(points[reach.argmax()]) - corner
     totals = search.find_costs([tip], goals, find_all_ends=False)[0][tuple(goals.T)]

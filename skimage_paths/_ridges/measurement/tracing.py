@@ -1,10 +1,10 @@
 """Follow the pixels of a skeleton from node to node."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from scipy import sparse
-from skimage.graph import pixel_graph
 
 from ..._core.checks import Array
 from .curves import Curves
@@ -14,10 +14,10 @@ from .solid import Solid
 
 def trace(solid: Solid, skeleton: Array) -> Graph:
     """Return the graph of a skeleton, with an edge for each step between junctions."""
-    links, indices = _neighbours(skeleton)
-    points = solid.locate(indices)
-    graph = Graph(points, solid.depth(points))
-    degrees, radii = np.diff(links.indptr), graph.radii.tolist()
+    indices = np.flatnonzero(skeleton)
+    links = _neighbours(solid, skeleton, indices)
+    graph = Graph(solid.locate(indices), solid.depth(indices))
+    degrees, radii = np.diff(links.indptr), graph.radii.data
     nodes = {p: Node(p, radii[p]) for p in np.flatnonzero(degrees != 2).tolist()}
     for pixels in _chains(links):
         if pixels[0] not in nodes:  # the start of a ring
@@ -31,10 +31,10 @@ def trace(solid: Solid, skeleton: Array) -> Graph:
             _reach_ends(solid, graph, chains)
 
     # A pixel on its own is what is left of a blob, unless the mask has no more.
-    around = np.argwhere(np.ones((3,) * skeleton.ndim)) - 1
+    around = _steps(skeleton.ndim)
     alone = np.flatnonzero(degrees == 0)
     company = solid.mask.ravel()[indices[alone, None] + around @ solid.strides]
-    for pixel in alone[company.sum(axis=1) > 1].tolist():
+    for pixel in alone[company.any(axis=1)].tolist():
         graph.add_dot(nodes[pixel])
     return graph
 
@@ -61,11 +61,12 @@ def _reach_ends(solid: Solid, graph: Graph, chains: Curves) -> None:
 def _chains(links: sparse.csr_array) -> Iterator[list[int]]:
     """Yield each run of pixels with two neighbours, and the pixels at its ends."""
     plain = np.diff(links.indptr) == 2
-    starts, neighbours = links.indptr.tolist(), links.indices.tolist()
+    # Memory views give Python integers, without a list of them all.
+    starts, neighbours = links.indptr.data, links.indices.data
     # One neighbour of a plain pixel is the sum of both less the other.
-    sums, ahead = (links @ np.arange(len(plain))).tolist(), plain.tolist()
-    done = [False] * len(plain)
-    for origin in np.argsort(plain, kind="stable").tolist():  # nodes, then rings
+    sums = (links @ np.arange(len(plain))).data
+    ahead, done = bytearray(plain.data), bytearray(len(plain))
+    for origin in np.argsort(plain, kind="stable").data:  # nodes, then rings
         if done[origin]:
             continue
         ahead[origin] = False
@@ -80,13 +81,27 @@ def _chains(links: sparse.csr_array) -> Iterator[list[int]]:
         done[origin] = True
 
 
-def _neighbours(skeleton: Array) -> tuple[sparse.csr_array, Array]:
-    """Link adjacent pixels, except across a corner that two shorter steps go round."""
-    steps, indices = pixel_graph(skeleton, connectivity=skeleton.ndim)
-    steps = sparse.csr_array(steps)
-    steps.data = np.rint(steps.data**2)  # the number of axes that a step moves along
-    links = shorter = steps == 1
-    for axes in range(2, skeleton.ndim + 1):
-        links = links + ((steps == axes) > shorter @ shorter)
-        shorter = shorter + (steps == axes)
-    return links, indices
+def _neighbours(solid: Solid, skeleton: Array, indices: Array) -> sparse.csr_array:
+    """Link adjacent pixels, except across a corner that two shorter steps go round.
+
+    `skimage.graph.pixel_graph` takes longer for the links than thinning does.
+    """
+    steps, flat = _steps(skeleton.ndim), skeleton.ravel()
+    present = {step: flat[indices + step @ solid.strides] for step in steps}
+    pairs = []
+    for step in steps[len(steps) // 2 :]:  # one of each two opposite steps
+        linked = present[step].copy()
+        for corner in product(*({0, move} for move in step)):
+            if any(corner) and corner != step:
+                linked &= ~present[corner]
+        here = np.flatnonzero(linked)
+        pairs.append([here, indices.searchsorted(indices[here] + step @ solid.strides)])
+    ends = np.hstack(pairs)
+    rows, columns = np.hstack([ends, ends[::-1]])
+    return sparse.csr_array(
+        (np.ones(len(rows), bool), (rows, columns)), (len(indices),) * 2
+    )
+
+
+def _steps(ndim: int) -> list[tuple[int, ...]]:
+    return [step for step in product((-1, 0, 1), repeat=ndim) if any(step)]
