@@ -28,6 +28,17 @@ class Box:
         """Return the `size`-fold dilation."""
         return Box(*(tuple(size * d for d in end) for end in (self.low, self.high)))
 
+    def within(self, shape: Shape) -> "Box":
+        """Return the part whose offsets join two pixels of an image."""
+        low = (max(d, 1 - side) for d, side in zip(self.low, shape, strict=True))
+        high = (min(d, side - 1) for d, side in zip(self.high, shape, strict=True))
+        return Box(tuple(low), tuple(high))
+
+    def lines(self) -> list["Box"]:
+        """Return a line along each axis; their sum is the box."""
+        lows, highs = (np.diag(end).tolist() for end in (self.low, self.high))
+        return [Box(tuple(a), tuple(b)) for a, b in zip(lows, highs, strict=True)]
+
     def offsets(self, shape: Shape) -> Array:
         """Return the offsets that join two pixels of an image, one in each row."""
         grids = np.meshgrid(*self._ranges(shape), indexing="ij")

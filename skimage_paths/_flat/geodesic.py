@@ -5,7 +5,7 @@ import numpy as np
 from .. import _kernels
 from .._core.checks import Array
 from .._kernels.memory import aligned_zeros
-from .erosion import dilate, erode, fold, layout_for
+from .erosion import dilate, erode, layout_for, plan_pass
 from .footprints import Footprint
 
 ORDERS = ("open-dilate", "dilate-open")
@@ -93,7 +93,9 @@ def _settle(
     layers = np.full((len(stages), layout.size), np.iinfo(mask.dtype).max, mask.dtype)
     source = seed
     for layer, (factor, dilates) in zip(layers[1:], stages, strict=False):
-        source = fold(source, [factor], np.empty_like(source), highest=dilates)
+        source = plan_pass(source, -factor if dilates else factor, dilates, 1)(
+            source, np.empty_like(source)
+        )
         layout.view(layer)[...] = source
     np.maximum(seed, stepped, out=layout.view(layers[0]))
     shifts = [factor @ layout.strides for factor, _ in stages]

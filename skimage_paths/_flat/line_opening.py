@@ -7,7 +7,8 @@ from .._core.docstrings import document
 from .._core.images import check_image
 from .._core.key_filter import on_keys
 from .._core.threads import count_workers
-from .segments import MODES, check_angles, open_by_segments
+from .segments import check_angles
+from .supremum import MODES, open_by_segments
 
 _DOCS = {
     "parameters": """

@@ -1,85 +1,104 @@
-"""Flat erosion or dilation as a chain of small stages, in one pass over an image."""
+"""Flat erosions and dilations as a list of small steps, run on one tile at a time."""
 
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from skimage_paths._kernels.common cimport key_t, poll
-from skimage_paths._kernels.fold cimport fold, higher
+from skimage_paths._kernels.fold cimport fold
+
+cdef enum:
+    MAX_AXES = 64
+    SPAN = 1 << 13  # the pixels between two polls
+    # The columns of a step.
+    TARGET = 0
+    BEGIN = 1
+    END = 2
+    FIRST = 3
+    COUNT = 4
+    HIGHEST = 5
 
 
-def stream(
-    const key_t[:, ::1] source,
-    const Py_ssize_t[::1] source_times,
-    key_t[:, ::1] out,
-    const Py_ssize_t[::1] out_times,
-    key_t[::1] rings,
-    Py_ssize_t[:, ::1] taps,
-    const Py_ssize_t[::1] bounds,
-    Py_ssize_t chunk,
-    key_t outside,
-    bint highest,
-    bint accumulate,
+cdef void copy_box(
+    key_t* out,
+    const Py_ssize_t* out_strides,
+    const key_t* source,
+    const Py_ssize_t* strides,
+    const Py_ssize_t* sides,
+    Py_ssize_t axes,
+) noexcept nogil:
+    # With no `source`, write the highest key.
+    cdef Py_ssize_t i
+    if axes > 1:
+        for i in range(sides[0]):
+            copy_box(
+                out + i * out_strides[0], out_strides + 1,
+                source + i * strides[0] if source else source, strides + 1,
+                sides + 1, axes - 1,
+            )
+    elif source:
+        memcpy(out, source, sides[0] * sizeof(key_t))
+    else:
+        memset(out, 0xFF, sides[0] * sizeof(key_t))
+
+
+def run(
+    const key_t[::1] image,
+    key_t[::1] out,
+    const Py_ssize_t[:, ::1] geometry,
+    const Py_ssize_t[:, ::1] corners,
+    key_t[::1] buffers,
+    Py_ssize_t size,
+    Py_ssize_t origin,
+    const Py_ssize_t[:, ::1] steps,
+    const Py_ssize_t[::1] terms,
+    bint top_outside,
+    bint mark_inside,
 ):
-    """Pass the rows of `source` through a chain of stages, `chunk` pixels at a time.
+    """Run `steps` on the tiles of `image` at `corners`, and put the last in `out`.
 
-    Each stage keeps its recent output in a ring, so the work stays in cache. A tap is
-    a column of `taps`: a position in `rings`, and the start and end of its ring. Stage
-    s owns the taps ``bounds[s]:bounds[s + 1]``; it writes through the first what it
-    folds from the others. Stage 0 takes row r of `source` at ``source_times[r]`` and
-    `outside` between rows. The last stage gives row r of `out` at ``out_times[r]``;
-    with `accumulate` it only raises `out`.
+    The rows of `geometry` are the shape of the image, its strides, the shape of a tile,
+    its halo, and the strides in a buffer. Each of the `buffers` has `size` pixels and
+    the tile's corner at `origin`. The first takes the image, with the highest or the
+    lowest key outside it. With `mark_inside`, the second is highest inside it and 0
+    outside. A step sets ``buffers[TARGET + i]``, for i from BEGIN to END, to the HIGHEST
+    or lowest ``buffers[term + i]`` over COUNT `terms` from the FIRST.
     """
-    cdef Py_ssize_t width = source.shape[1], stages = bounds.shape[0] - 1
-    cdef Py_ssize_t time = min(source_times[0], out_times[0])
-    cdef Py_ssize_t row_in = 0, row_out = 0, done = 0
-    cdef Py_ssize_t stage, tap, i, begin, end, filled
-    cdef key_t* head = NULL
-    cdef key_t* pixels
-    cdef const key_t* values
+    cdef const Py_ssize_t* shape = &geometry[0, 0]
+    cdef const Py_ssize_t* strides = &geometry[1, 0]
+    cdef const Py_ssize_t* core = &geometry[2, 0]
+    cdef const Py_ssize_t* halo = &geometry[3, 0]
+    cdef const Py_ssize_t* padded = &geometry[4, 0]
+    cdef const Py_ssize_t* step = NULL
+    cdef key_t* pixels = &buffers[0]
+    cdef Py_ssize_t wide[MAX_AXES]
+    cdef Py_ssize_t own[MAX_AXES]
+    cdef Py_ssize_t axes = geometry.shape[1], done = 0
+    cdef Py_ssize_t tile, axis, corner, low, source, target, place, s, at, length
     with nogil:
-        while row_out < out.shape[0]:
-            head = &rings[taps[0, 0]]
-            filled = 0
-            while row_in < source.shape[0] and source_times[row_in] < time + chunk:
-                begin = max(source_times[row_in] - time, 0)
-                end = min(source_times[row_in] + width - time, chunk)
-                for i in range(filled, begin):
-                    head[i] = outside
-                values = &source[row_in, time + begin - source_times[row_in]]
-                memcpy(head + begin, values, (end - begin) * sizeof(key_t))
-                filled = end
-                if source_times[row_in] + width > time + chunk:
-                    break
-                row_in += 1
-            for i in range(filled, chunk):
-                head[i] = outside
+        for tile in range(corners.shape[0]):
+            source, target, place = 0, 0, origin
+            for axis in range(axes):
+                corner = corners[tile, axis]
+                low = max(corner - halo[axis], 0)
+                wide[axis] = min(corner + core[axis] + halo[axis], shape[axis]) - low
+                own[axis] = min(core[axis], shape[axis] - corner)
+                source += low * strides[axis]
+                target += corner * strides[axis]
+                place -= (corner - low) * padded[axis]
+            memset(pixels, 0xFF if top_outside else 0, size * sizeof(key_t))
+            copy_box(pixels + place, padded, &image[source], strides, wide, axes)
+            if mark_inside:
+                memset(pixels + size, 0, size * sizeof(key_t))
+                copy_box(pixels + size + place, padded, <key_t*>NULL, strides, wide, axes)
 
-            for stage in range(stages):
-                tap = bounds[stage]
-                head = &rings[taps[0, tap]]
-                if stage:
-                    i = bounds[stage + 1] - tap - 1
-                    fold(head, &rings[0], &taps[0, tap + 1], i, chunk, highest)
-                if taps[0, tap] == taps[1, tap] and stage < stages - 1:
-                    # A copy past the end of the ring lets readers run over the seam.
-                    memcpy(&rings[taps[2, tap]], head, chunk * sizeof(key_t))
-
-            while row_out < out.shape[0] and out_times[row_out] < time + chunk:
-                begin = max(out_times[row_out] - time, 0)
-                end = min(out_times[row_out] + width - time, chunk)
-                pixels = &out[row_out, time + begin - out_times[row_out]]
-                values = head + begin
-                if accumulate:
-                    for i in range(end - begin):
-                        pixels[i] = higher(pixels[i], values[i])
-                else:
-                    memcpy(pixels, values, (end - begin) * sizeof(key_t))
-                if out_times[row_out] + width > time + chunk:
-                    break
-                row_out += 1
-
-            for tap in range(taps.shape[1]):
-                taps[0, tap] += chunk
-                if taps[0, tap] >= taps[2, tap]:
-                    taps[0, tap] -= taps[2, tap] - taps[1, tap]
-            time += chunk
-            poll(&done, 16 * taps.shape[1])
+            for s in range(steps.shape[0]):
+                step = &steps[s, 0]
+                at = step[BEGIN]
+                while at < step[END]:
+                    length = min(step[END] - at, <Py_ssize_t>SPAN)
+                    fold(
+                        pixels + step[TARGET] + at, pixels + at, &terms[step[FIRST]],
+                        step[COUNT], length, sizeof(key_t), step[HIGHEST],
+                    )
+                    poll(&done, step[COUNT] * (length * sizeof(key_t) // 256 + 1))
+                    at += length
+            copy_box(&out[target], strides, pixels + step[TARGET], padded, own, axes)

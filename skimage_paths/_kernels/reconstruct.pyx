@@ -12,7 +12,7 @@ from libc.stdlib cimport free, realloc
 from libc.string cimport memset
 
 from skimage_paths._kernels.common cimport key_t, poll
-from skimage_paths._kernels.fold cimport fold, higher, lower
+from skimage_paths._kernels.fold cimport fold
 
 cdef extern from *:
     """
@@ -46,6 +46,14 @@ cdef struct Bucket:
     Entry* entries
     Py_ssize_t count
     Py_ssize_t capacity
+
+
+cdef inline key_t higher(key_t a, key_t b) noexcept nogil:
+    return a if a > b else b
+
+
+cdef inline key_t lower(key_t a, key_t b) noexcept nogil:
+    return a if a < b else b
 
 
 cdef int enlarge(Bucket* bucket) except -1 nogil:
@@ -132,7 +140,7 @@ cdef Py_ssize_t sweep(
     while visited < size:
         length = min(row - visited % row, size - visited, <Py_ssize_t>SPAN)
         at = visited if step > 0 else size - visited - length
-        fold(&values[0], image + at, shifts, count, length, True)
+        fold(&values[0], image + at, shifts, count, length, sizeof(key_t), True)
         changes = 0
         for i in range(length):
             value = lower(values[i], mask[at + i])

@@ -25,7 +25,8 @@ from .._flat.footprints import (
     reach,
 )
 from .._flat.geodesic import ORDERS, grow
-from .._flat.segments import MODES, check_angles, open_by_segments
+from .._flat.segments import check_angles
+from .._flat.supremum import MODES, open_by_segments
 from .._grid.graphs import AdjacencyLike, Graph
 from .._kernels.cancellation import raise_if_cancelled
 from .._paths.path_filter import PathFilter, PathOptions, check_path_filter

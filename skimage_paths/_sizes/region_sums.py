@@ -2,6 +2,7 @@
 
 from bisect import bisect, bisect_left
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -61,23 +62,31 @@ class Regions:
             self.counts = np.array([len(self.pixels)])
 
     def sum(self, image: Keys, dtype: np.dtype[Any]) -> Array:
-        """Return the sum over each region, as Python integers or as float64."""
+        """Return the sum over each region, exactly or as float64."""
         flat, sums = np.ravel(image.array), zero_volumes(len(self.counts), dtype)
-        filled = np.flatnonzero(self.counts)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for part, regions, cuts in self._chunks:
+                keys = flat[part] if self.pixels is None else flat[self.pixels[part]]
+                terms = _sum_between(image.decode(keys), cuts)
+                sums[regions] += terms.astype(sums.dtype)
+        return sums
+
+    @cached_property
+    def _chunks(self) -> list[tuple[slice, Array, Array]]:
+        """Each `CHUNK` of the pixels, the regions in it, and where those start."""
+        filled, chunks = np.flatnonzero(self.counts), []
         starts = (np.cumsum(self.counts) - self.counts)[filled]
         for start in range(0, int(self.counts.sum()), CHUNK):
-            part = slice(start, start + CHUNK)
-            keys = flat[part] if self.pixels is None else flat[self.pixels[part]]
             span = slice(bisect(starts, start) - 1, bisect_left(starts, start + CHUNK))
             cuts = np.maximum(starts[span] - start, 0)
-            with np.errstate(over="ignore", invalid="ignore"):
-                sums[filled[span]] += _sum_between(image.decode(keys), cuts)
-        return sums
+            chunks.append((slice(start, start + CHUNK), filled[span], cuts))
+        return chunks
 
 
 def zero_volumes(shape: int | Shape, dtype: np.dtype[Any]) -> Array:
     """Return zeros of the type in which an image of `dtype` is summed."""
-    return np.zeros(shape, np.float64 if dtype.kind == "f" else object)
+    exact = np.int64 if dtype.itemsize <= 2 else object
+    return np.zeros(shape, np.float64 if dtype.kind == "f" else exact)
 
 
 def _sum_between(values: Array, cuts: Array) -> Array:
@@ -90,12 +99,14 @@ def _sum_between(values: Array, cuts: Array) -> Array:
 
     if values.dtype == np.float32 and len(cuts) == 1:
         aligned = np.require(values, requirements=["C", "A"])
-        return np.array([_kernels.load("sums").add(aligned)])
+        return np.array([_kernels.load("sums").add_floats(aligned)])
+    if values.dtype in (np.uint8, np.bool_) and len(cuts) == 1:
+        total = _kernels.load("sums").add_bytes(np.ascontiguousarray(values).view("u1"))
+        return np.array([total])
     if values.dtype.kind == "f":
         return add(values, np.float64)
     if values.itemsize < 8:
-        wide = np.int32 if values.itemsize == 1 else np.int64
-        return add(values, wide).astype(object)
+        return add(values, np.int32 if values.itemsize == 1 else np.int64)
     halves = values >> 32, values & 0xFFFFFFFF
     high, low = (add(half.astype(np.int64), np.int64).astype(object) for half in halves)
     return high * 2**32 + low

@@ -9,7 +9,7 @@ from literal import flat as literal
 from skimage import morphology
 
 from skimage_paths._core.keys import to_keys
-from skimage_paths._flat import erosion
+from skimage_paths._flat import erosion, tiles
 from skimage_paths._flat.footprints import box, check_footprint, disk
 
 
@@ -36,7 +36,8 @@ def test_images_longer_than_the_rings(shape, dtype, cpu_target):
 
 @pytest.mark.parametrize("shape", [(90, 37), (61, 9, 7)])
 def test_slabs_join_exactly(shape, monkeypatch):
-    monkeypatch.setattr(erosion, "SLAB", 1)
+    monkeypatch.setattr(tiles, "TILE", 256)
+    monkeypatch.setattr(tiles, "THREAD", 1)
     keys = random_image(shape, "u2")
     footprint = random_image((6,) + (3,) * (len(shape) - 1), "?")
     element = check_footprint(footprint, len(shape))

@@ -1,0 +1,159 @@
+"""Run many folds on one tile of an image after another, so that they stay in cache."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from .. import _kernels
+from .._core.checks import Array, Shape
+from .._core.limits import fit_workers
+from .._core.threads import run_jobs
+from .._kernels.memory import LINE, allocate, round_up
+from .chords import Stages
+
+#: Bytes of a tile with its halo; a few such buffers should fit in the L2 cache.
+TILE = 128 << 10
+#: Bytes that a thread must read to repay its start.
+THREAD = 8 << 20
+
+#: The values that a program starts from: the keys, and the highest key wherever the
+#: image has a pixel.
+IMAGE, INSIDE = 0, 1
+
+
+class Program:
+    """Folds of shifted values, on tiles that see `halo` pixels beyond each side.
+
+    Each tile is laid out in one line, where an offset is a distance by `strides`.
+    """
+
+    def __init__(
+        self, shape: Shape, itemsize: int, halo: Sequence[int], workers: int
+    ) -> None:
+        self.shape, self.halo, self.workers = shape, halo, workers
+        self.lanes = LINE // itemsize
+        self.row = max((a for a, side in enumerate(shape) if side > 1), default=0)
+        self.core = list(shape)
+        self._cut(TILE // itemsize)
+        self.strides = _strides(self._padded())
+        self.span = self._distance([side - 1 for side in self.core]) + 1
+        self.origin = round_up(self._distance(halo), self.lanes) + self.lanes
+        self.size = round_up(self.span, self.lanes) + 2 * self.origin
+        self.steps: list[tuple[bool, list[tuple[int, int]]]] = []
+        self.marked = False
+
+    @property
+    def wasteful(self) -> bool:
+        """Whether most of a large tile is halo, so that it pays to fold in passes."""
+        return self.size > max(3 * math.prod(self.core), 2 * TILE * self.lanes // LINE)
+
+    def fold(
+        self, source: int, stages: Stages, highest: bool, also: int | None = None
+    ) -> int:
+        """Add an erosion of a value, or with `highest` the adjoint dilation.
+
+        The value `also` is one more term. Return the number of the new value.
+        """
+        last, sign = INSIDE + len(self.steps), -1 if highest else 1
+        for stage in stages:
+            terms = [(last + s if s else source, sign * d) for s, d in stage]
+            self.steps.append((highest, terms))
+        if also is not None:
+            terms.append((also, 0))
+            self.marked |= also == INSIDE
+        return INSIDE + len(self.steps)
+
+    def run(self, keys: Array, out: Array, top_outside: bool, lower: str) -> Array:
+        """Put the last value in `out`. Both arrays are C-contiguous and apart.
+
+        Outside the image `IMAGE` is the highest key or 0. `lower` names the arguments
+        to blame for a lack of memory. No fold may be added after the first run.
+        """
+        (geometry, corners), (steps, terms, count) = self._tiles, self._linked
+        each = count * self.size * keys.itemsize
+        useful = min(self.workers, len(corners), keys.nbytes * len(terms) // THREAD + 1)
+        threads = fit_workers(useful, each, 0, lower)
+
+        def work(part: int) -> None:
+            cuts = (len(corners) * (part + end) // threads for end in (0, 1))
+            _kernels.load("flat").run(
+                *(keys.reshape(-1), out.reshape(-1), geometry, corners[slice(*cuts)]),
+                *(allocate([], [each])[0].view(keys.dtype), self.size, self.origin),
+                *(steps, terms, top_outside, self.marked),
+            )
+
+        run_jobs(work, range(threads), threads)
+        return out
+
+    @cached_property
+    def _tiles(self) -> tuple[Array, Array]:
+        """The kernel's geometry and corners, without the axes of side 1."""
+        axes = [axis for axis, side in enumerate(self.shape) if side > 1] or [0]
+        rows = self.shape, _strides(self.shape), self.core, self.halo, self.strides
+        geometry = np.array([[row[axis] for axis in axes] for row in rows], np.intp)
+        starts = [range(0, self.shape[axis], self.core[axis]) for axis in axes]
+        return geometry, np.array(list(itertools.product(*starts)), np.intp)
+
+    @cached_property
+    def _linked(self) -> tuple[Array, Array, int]:
+        """The kernel's steps and terms, and how many buffers they use.
+
+        Going backwards, each step gets a free buffer and the range that is read of it.
+        """
+        count = 1 + self.marked
+        last = INSIDE + len(self.steps)
+        # Where the tile's corner is in the buffer of each value that is still to come.
+        places = {IMAGE: self.origin, INSIDE: self.origin + self.size}
+        places[last], count = self.origin + count * self.size, count + 1
+        lows, highs = {last: 0}, {last: self.span}
+        rows, shifts, free = [], [], []
+        for value in range(last, INSIDE, -1):
+            highest, terms = self.steps[value - INSIDE - 1]
+            low, high = lows[value], highs[value]
+            begin = low - low % self.lanes
+            rows.append((places[value], begin, high, len(shifts), len(terms), highest))
+            for source, distance in terms:
+                if source not in places:
+                    if not free:
+                        free, count = [self.origin + count * self.size], count + 1
+                    places[source] = free.pop()
+                    lows[source], highs[source] = low + distance, high + distance
+                elif source > INSIDE:
+                    lows[source] = min(lows[source], low + distance)
+                    highs[source] = max(highs[source], high + distance)
+                shifts.append(places[source] + distance)
+            free.append(places[value])
+        return np.array(rows[::-1], np.intp), np.array(shifts, np.intp), count
+
+    def _cut(self, pixels: int) -> None:
+        """Shrink the tile to about so many `pixels`, as far as the halo allows."""
+        shape, core = self.shape, self.core
+        least = [3 * reach + 1 for reach in self.halo]
+        least[self.row] += 4 * self.lanes  # short rows are slow to copy
+        while (excess := math.prod(self._padded()) / pixels) > 1:
+            axis = max(range(len(shape)), key=lambda a: core[a] / least[a])
+            if core[axis] < 1.5 * least[axis]:
+                break
+            side = max(int(core[axis] / min(excess, 2)), least[axis])
+            core[axis] = -(-shape[axis] // -(-shape[axis] // side))
+        if tuple(core) == shape and math.prod(shape) > pixels:
+            axis = next(axis for axis, side in enumerate(shape) if side > 1)
+            core[axis] = -(-shape[axis] // self.workers)
+
+    def _padded(self) -> list[int]:
+        # Along a whole side, one band is the end of a row and the start of the next.
+        sides = zip(self.core, self.halo, self.shape, strict=True)
+        padded = [core + reach * (1 + (core < side)) for core, reach, side in sides]
+        if padded[self.row] >= 4 * self.lanes:  # aligned rows load faster
+            padded[self.row] = round_up(padded[self.row], self.lanes // 2)
+        return padded
+
+    def _distance(self, offset: Sequence[int]) -> int:
+        return sum(d * stride for d, stride in zip(offset, self.strides, strict=True))
+
+
+def _strides(shape: Sequence[int]) -> list[int]:
+    return [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
