@@ -9,7 +9,9 @@ from .._core.images import check_image
 from .._core.key_filter import on_keys
 from .._core.threads import count_workers
 from .erosion import dilate
-from .footprints import FootprintLike, Points, check_footprint
+from .footprints import Box, Points
+from .memory import require_copies
+from .read_footprint import FootprintLike, check_footprint
 
 _DOCS = {
     "annular": """
@@ -116,13 +118,16 @@ def _annular(
     closing: bool,
 ) -> Array:
     checked = check_image(image, channel_axis)
-    element = check_footprint(footprint, len(checked.shape))
+    element = check_footprint(footprint, checked.shape)
     threads = count_workers(workers)
 
     def opening(keys: Array) -> Array:
-        offsets = element.offsets(keys.shape)
-        ring = Points(np.unique(np.vstack([offsets, -offsets]), axis=0))
-        return np.minimum(dilate(keys, ring, threads), keys)
+        require_copies(keys, 1)
+        if isinstance(element, Box) or not element.points.any(axis=1).all():
+            return keys.copy()  # each pixel is its own partner
+        ring = Points(np.vstack([element.points, -element.points]))
+        partners = dilate(keys, ring, threads)
+        return np.minimum(partners, keys, out=partners)
 
     return checked.map(
         lambda values, _: on_keys(opening, values, None, closing, "same"), out

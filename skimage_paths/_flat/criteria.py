@@ -6,10 +6,12 @@ from .._core.checks import Array, check_choice, check_integer
 from .._core.docstrings import document
 from .._core.images import check_image
 from .._core.key_filter import on_keys
+from .._core.keys import KeyWidth
 from .._core.threads import count_workers
 from .erosion import open_keys
-from .footprints import FootprintLike, check_footprint
-from .geodesic import ORDERS, grow
+from .geodesic import ORDERS, grow, growth_copies
+from .memory import require_copies
+from .read_footprint import FootprintLike, check_footprint
 
 _DOCS = {
     "image_and_size": """
@@ -275,13 +277,17 @@ def _filter(
             f"`criterion_size` must be from 0 to {largest} for size {size} and order "
             f"{order!r}; got {criterion_size}."
         )
-    element = check_footprint(footprint, len(checked.shape))
+    element = check_footprint(footprint, checked.shape)
     threads = count_workers(workers)
 
     def opening(keys: Array) -> Array:
+        require_copies(keys, 1 + growth_copies(criterion_size, order))
         seed = open_keys(keys, element.scaled(size), threads)
         return grow(seed, keys, element, criterion_size, order, threads)
 
+    # Only this order is slow enough to repay a search for 8-bit keys.
+    slow = order == "dilate-open" and checked.array.itemsize > 1 and criterion_size > 1
+    width: KeyWidth = "narrow" if slow else "same"
     return checked.map(
-        lambda values, _: on_keys(opening, values, None, closing, "same"), out
+        lambda values, _: on_keys(opening, values, None, closing, width), out
     )

@@ -15,13 +15,11 @@ from .._core.checks import Array, Shape
 from .._grid.layout import Layout
 from .._kernels.cancellation import raise_if_cancelled
 from .chords import Chords, cover, find_chords
-from .footprints import Box, Footprint
+from .footprints import LOWER, Box, Footprint
 from .tiles import IMAGE, Program
 
 #: Takes keys and an array apart from them, and returns the result in that.
 Pass = Callable[[Array, Array], Array]
-
-LOWER = "the size of `footprint`, `size` or `sizes`"
 
 
 def erode(
@@ -45,7 +43,7 @@ def open_keys(keys: Array, footprint: Footprint, workers: int = 1) -> Array:
 
 def layout_for(keys: Array, factors: list[Array]) -> Layout:
     """Return a layout with guards for every offset in `factors`."""
-    ends = np.abs(np.vstack([np.zeros(keys.ndim, np.intp), *factors])).max(axis=0)
+    ends = np.max([[0] * keys.ndim, *map(_halo, factors)], axis=0)
     return Layout(keys.shape, (tuple(ends.tolist()),), keys.itemsize)
 
 
@@ -65,11 +63,14 @@ def plan_pass(
     top = not (highest or inside)
     if len(offsets) == 0:
         nothing = keys.dtype.type(np.iinfo(keys.dtype).max if top else 0)
-        return lambda _, out: np.bitwise_or(np.zeros_like(out), nothing, out=out)
-    halo = [int(max(-along.min(), along.max())) for along in offsets.T]
-    program = Program(keys.shape, keys.itemsize, halo, workers)
+        return lambda _, out: np.positive(nothing, out=out)
+    program = Program(keys.shape, keys.itemsize, _halo(offsets), workers)
     program.fold(IMAGE, cover(find_chords(offsets, program.strides)), highest)
     return lambda source, out: program.run(source, out, top, lower)
+
+
+def _halo(offsets: Array) -> list[int]:
+    return [int(max(-axis.min(initial=0), axis.max(initial=0))) for axis in offsets.T]
 
 
 def _apply(
@@ -93,7 +94,7 @@ def _apply(
 def _plan_box(
     shape: Shape, itemsize: int, box: Box, highest: bool, workers: int
 ) -> list[Program]:
-    """Plan to fold along one axis after another, in one pass unless the box is large."""
+    """Plan a fold along each axis in turn, in one pass unless the box is large."""
     box = box.within(shape)
     halo = [max(-low, high) for low, high in zip(box.low, box.high, strict=True)]
     axes = [axis for axis, reach in enumerate(halo) if reach]

@@ -1,19 +1,18 @@
-"""Flat structuring elements: users' footprints, boxes and disks, as sets of offsets."""
+"""Flat structuring elements, as sets of offsets: boxes, disks and any others."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._core.arrays import check_array
 from .._core.checks import Array, Shape, check_integer
-from .._kernels.cancellation import raise_if_cancelled
+from .._core.limits import require_memory
+from .._grid.step_costs import Spacing, precision_of
 
-#: An array, or scikit-image's sequence of ``(array, repeats)`` pairs.
-FootprintLike = ArrayLike | Sequence[tuple[ArrayLike, int]]
+LOWER = "the size of `footprint`, `size` or `sizes`"
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,15 @@ class Box:
     low: tuple[int, ...]
     high: tuple[int, ...]
     repeats = 1
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return len(self.low)
+
+    def ends(self, axis: int) -> tuple[int, int]:
+        """Return the lowest and the highest offset along an axis."""
+        return self.low[axis], self.high[axis]
 
     def scaled(self, size: int) -> "Box":
         """Return the `size`-fold dilation."""
@@ -39,22 +47,21 @@ class Box:
         lows, highs = (np.diag(end).tolist() for end in (self.low, self.high))
         return [Box(tuple(a), tuple(b)) for a, b in zip(lows, highs, strict=True)]
 
+    def count(self, shape: Shape) -> int:
+        """Return the number of `offsets`."""
+        return math.prod(self.within(shape)._sides())
+
     def offsets(self, shape: Shape) -> Array:
         """Return the offsets that join two pixels of an image, one in each row."""
-        grids = np.meshgrid(*self._ranges(shape), indexing="ij")
-        return np.stack(grids, axis=-1).reshape(-1, len(shape))
+        part = self.within(shape)
+        return _list_offsets(np.broadcast_to(True, part._sides()), part.low)
 
-    def factors(self, shape: Shape) -> list[Array]:
-        """Return sets of offsets, each on its own axes, whose sum is `offsets`."""
-        units = np.eye(len(shape), dtype=np.intp)
-        lines = map(np.outer, self._ranges(shape), units)
-        return [line for line in lines if len(line) > 1]
+    def factors(self, shape: Shape) -> list["Footprint"]:
+        """Return footprints, each on its own axes, whose sum is one repeat."""
+        return [line for line in self.within(shape).lines() if line.low != line.high]
 
-    def _ranges(self, shape: Shape) -> list[Array]:
-        return [
-            np.arange(max(low, 1 - side), min(high, side - 1) + 1)
-            for low, high, side in zip(self.low, self.high, shape, strict=True)
-        ]
+    def _sides(self) -> list[int]:
+        return [high - low + 1 for low, high in zip(self.low, self.high, strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,17 +71,34 @@ class Points:
     points: Array
     repeats: int = 1
 
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return int(self.points.shape[1])
+
+    def ends(self, axis: int) -> tuple[int, int]:
+        """Return the lowest and the highest offset of one repeat along an axis."""
+        return int(self.points[:, axis].min()), int(self.points[:, axis].max())
+
     def scaled(self, size: int) -> "Points":
         """Return the `size`-fold dilation."""
         return replace(self, repeats=self.repeats * size)
 
+    def count(self, shape: Shape) -> int:
+        """Return the number of `offsets`."""
+        return len(self.offsets(shape))
+
     def offsets(self, shape: Shape) -> Array:
         """Return the offsets of one repeat that join two pixels of an image."""
-        return self.points[(np.abs(self.points) < shape).all(axis=1)]
+        points = self.points
+        for axis, side in enumerate(shape):
+            if len(points) and max(map(abs, Points(points).ends(axis))) >= side:
+                points = points[np.abs(points[:, axis]) < side]
+        return points
 
-    def factors(self, shape: Shape) -> list[Array]:
-        """Return `offsets` as a sum of one term."""
-        return [self.offsets(shape)]
+    def factors(self, shape: Shape) -> list["Footprint"]:
+        """Return one repeat, as a sum of one term."""
+        return [Points(self.offsets(shape))]
 
 
 Footprint = Box | Points
@@ -86,35 +110,64 @@ def box(radius: int | Sequence[int], ndim: int) -> Box:
     return Box(tuple(-r for r in radii), radii)
 
 
+def from_members(members: Array, origin: Sequence[int]) -> Footprint:
+    """Return the offsets from the index `origin` to each element that is not 0."""
+    count, axes = np.count_nonzero(members), range(members.ndim)
+    if count == 0:
+        return Points(np.empty((0, members.ndim), np.intp))
+    used = [
+        np.flatnonzero(members.any(axis=tuple(a for a in axes if a != axis)))
+        for axis in axes
+    ]
+    low, high = (tuple(int(used[a][end]) - origin[a] for a in axes) for end in (0, -1))
+    bounds = Box(low, high)
+    if max(low) <= 0 <= min(high) and count == math.prod(bounds._sides()):
+        return bounds
+    return Points(_list_offsets(members, [-index for index in origin]))
+
+
 def neighbours(connectivity: int, ndim: int) -> Footprint:
     """Return the origin and the unit steps along up to `connectivity` axes at once."""
     if connectivity >= ndim:
         return box(1, ndim)
-    steps = np.array(list(itertools.product((-1, 0, 1), repeat=ndim)))
-    return Points(steps[np.abs(steps).sum(axis=1) <= connectivity])
+    units = np.eye(ndim, dtype=np.intp)
+    steps = [
+        (np.array(signs, np.intp) @ units[list(axes)]).tolist()
+        for moves in range(connectivity + 1)
+        for axes in itertools.combinations(range(ndim), moves)
+        for signs in itertools.product((-1, 1), repeat=moves)
+    ]
+    return Points(np.array(sorted(steps)))
 
 
-def disk(radius: float, shape: Shape) -> Footprint:
+def disk(radius: Any, shape: Shape, spacing: Spacing | None = None) -> Footprint:
     """Return the offsets within `radius`, as far as they matter in `shape`."""
-    bounds = box(int(radius), len(shape))
-    if radius**2 >= sum((side - 1) ** 2 for side in shape):
-        return bounds
-    offsets = bounds.offsets(shape)
-    return Points(offsets[(offsets**2).sum(axis=1) <= radius**2])
+    sizes = spacing.sizes if spacing else (1,) * len(shape)
+    limit = _squared_limit(radius, spacing)
+    reaches = [
+        min(reach, side - 1)
+        for reach, side in zip(
+            disk_reaches(radius, len(shape), spacing), shape, strict=True
+        )
+    ]
+    scale = float(radius) if spacing else 1
+    squares = [
+        (np.arange(-reach, reach + 1) * size / scale) ** 2
+        for reach, size in zip(reaches, sizes, strict=True)
+    ]
+    if sum(along[0] for along in squares) <= limit:
+        return box(reaches, len(shape))
+    require_memory(2 * math.prod(map(len, squares)), "`sizes`")
+    *others, last = np.ix_(*squares)
+    return from_members(last <= limit - sum(others), reaches)
 
 
-def reach(footprint: Footprint) -> int:
-    """Return how far an erosion or a dilation looks along any one axis."""
-    if isinstance(footprint, Box):
-        return max(map(abs, footprint.low + footprint.high))
-    return int(np.abs(footprint.points).max()) * footprint.repeats
-
-
-def count_points(footprint: Footprint) -> int:
-    """Return the number of offsets in one repeat of a footprint."""
-    if isinstance(footprint, Box):
-        return int(np.prod(np.subtract(footprint.high, footprint.low) + 1))
-    return len(footprint.points)
+def disk_reaches(radius: Any, ndim: int, spacing: Spacing | None) -> list[int]:
+    """Return how many pixels a disk reaches along each axis."""
+    if spacing is None:
+        return [int(radius)] * ndim
+    padded = float(radius) * math.sqrt(_squared_limit(radius, spacing))
+    return [int(min(padded / size, 2**62)) for size in spacing.sizes]
 
 
 def check_connectivity(connectivity: int | None, ndim: int) -> int:
@@ -129,72 +182,18 @@ def check_connectivity(connectivity: int | None, ndim: int) -> int:
     return int(connectivity)
 
 
-def check_footprint(
-    footprint: FootprintLike | None, ndim: int, offset: ArrayLike | None = None
-) -> Footprint:
-    """Return a user's footprint, with its origin at the index `offset`.
-
-    None is the box of side 3. As in scikit-image, the default origin on an even side
-    is the lower of the two middle pixels.
-    """
-    if footprint is None:
-        footprint = np.ones((3,) * ndim, bool)
-    members, origin = np.ones((1,) * ndim, bool), np.zeros(ndim, np.intp)
-    for index, (part, repeats) in enumerate(_parts(footprint)):
-        part = _check_part(part, ndim)
-        for turn in range(check_integer(repeats, "repeats of a footprint")):
-            members = _add(members, part) if index or turn else part
-            origin += (np.array(part.shape) - 1) // 2
-    if offset is not None:
-        origin = _check_offset(offset, members.shape)
-    points = np.argwhere(members) - origin
-    low, high = points.min(axis=0), points.max(axis=0)
-    if len(points) == np.prod(high - low + 1) and low.max() <= 0 <= high.min():
-        return Box(tuple(low.tolist()), tuple(high.tolist()))
-    return Points(points)
+def _squared_limit(radius: Any, spacing: Spacing | None) -> float:
+    """Return the largest squared distance in a disk: in pixels, or else in radii."""
+    if spacing is None:
+        return float(radius) ** 2
+    # Rounding errors must not push three pixels of 0.1 beyond a radius of 0.3.
+    return (1 + spacing.precision + precision_of(radius)) ** 2
 
 
-def _parts(footprint: Any) -> Any:
-    """Return the ``(array, repeats)`` pairs of a sequence, or the one of an array."""
-
-    def is_pair(item: Any) -> bool:
-        pair = isinstance(item, Sequence) and len(item) == 2
-        return pair and not np.isscalar(item[0]) and np.isscalar(item[1])
-
-    if isinstance(footprint, Sequence) and footprint and all(map(is_pair, footprint)):
-        return footprint
-    return [(footprint, 1)]
-
-
-def _check_part(part: ArrayLike, ndim: int) -> Array:
-    members = check_array(part, "footprint") != 0
-    if members.ndim != ndim:
-        raise ValueError(
-            f"`footprint` must have {ndim} dimension(s), like the image without its "
-            f"channels; got shape {members.shape}."
-        )
-    if not members.any():
-        raise ValueError(
-            f"`footprint` must hold a True value; got none in shape {members.shape}."
-        )
-    return members
-
-
-def _check_offset(offset: ArrayLike, shape: Shape) -> Array:
-    index = check_array(offset, "offset")
-    whole = index.dtype.kind in "iu" and index.shape == (len(shape),)
-    if not whole or (index < 0).any() or (index >= shape).any():
-        raise ValueError(
-            f"`offset` must be an integer index into a footprint of shape {shape}; "
-            f"got {offset!r}."
-        )
-    return index.astype(np.intp)
-
-
-def _add(first: Array, second: Array) -> Array:
-    """Return the Minkowski sum of two boolean arrays."""
-    total = np.zeros(np.add(first.shape, second.shape) - 1, bool)
-    for corner in np.argwhere(second):
-        total[tuple(map(slice, corner, corner + first.shape))] |= first
-        raise_if_cancelled()
-    return total
+def _list_offsets(members: Array, corner: Sequence[int]) -> Array:
+    """Return the offset of each member, given that of the first element."""
+    # Planning a fold takes about as much again as the offsets.
+    require_memory(16 * (members.ndim + 1) * int(np.count_nonzero(members)), LOWER)
+    offsets = np.argwhere(members)
+    offsets += corner
+    return offsets

@@ -1,6 +1,7 @@
 """Connected components under the connectivity that an opening defines."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,8 @@ from .._core.arrays import check_filtered
 from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.images import check_image
+from .._core.limits import require_memory
+from .._core.threads import run_interruptibly
 from .footprints import check_connectivity
 
 
@@ -55,6 +58,7 @@ def label_by_opening(
            [1, 1, 0, 2, 2]])
     """
     array = check_image(image).array
+    require_memory(11 * array.size, "the size of `image`")
     members = array != 0
     values = array[members]
     if (values != values[:1]).any():
@@ -71,8 +75,12 @@ def label_by_opening(
     opened = check_filtered(opening(members.copy()), members, "opening")
     if added := np.count_nonzero(opened > members):
         raise ValueError(f"`opening` must only remove pixels; it added {added}.")
-    structure = ndimage.generate_binary_structure(array.ndim, connectivity)
-    count = ndimage.label(opened, structure, output=labels)
+    shape = [side for side in array.shape if side > 1] or [1]
+    structure = ndimage.generate_binary_structure(len(shape), connectivity)
+    label = partial(
+        ndimage.label, opened.reshape(shape), structure, labels.reshape(shape)
+    )
+    count = run_interruptibly(label, array.size)
     removed = members > opened
     labels[removed] = count + 1 + np.arange(np.count_nonzero(removed))
     return labels

@@ -13,6 +13,7 @@ from .._core.threads import count_workers
 from .._kernels.cancellation import raise_if_cancelled
 from .erosion import dilate, erode
 from .footprints import box
+from .memory import require_copies
 
 
 @document()
@@ -61,6 +62,7 @@ def median_set(
     share, threads = _check_weight(weight), count_workers(workers)
 
     def interpolate(one: Array, other: Array) -> Array:
+        require_copies(one, 5 + 2 * (one.dtype.kind != "u"), "first")
         keys = to_keys(one), to_keys(other)
         result = _median(np.minimum(*keys), np.maximum(*keys), share, threads)
         return from_keys(result, one.dtype)

@@ -1,5 +1,7 @@
 """Rank-max openings, which ask for only part of a footprint."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,13 +9,11 @@ from .._core.checks import Array, check_integer
 from .._core.docstrings import document
 from .._core.images import check_image
 from .._core.key_filter import on_keys
-from .._core.threads import count_workers, run_jobs
-from .._kernels.cancellation import raise_if_cancelled
-from .erosion import dilate, layout_for
-from .footprints import Footprint, FootprintLike, check_footprint, count_points
-
-#: Bytes of keys whose ranks are found together, so that they stay in cache.
-CHUNK = 1 << 17
+from .._core.threads import count_workers
+from .erosion import dilate
+from .memory import require_copies
+from .rank_filter import erode_sparing
+from .read_footprint import FootprintLike, check_footprint
 
 _DOCS = {
     "rank_max": """
@@ -124,50 +124,24 @@ def _rank_max(
     closing: bool,
 ) -> Array:
     checked = check_image(image, channel_axis)
-    element = check_footprint(footprint, len(checked.shape))
-    spare = count_points(element) - check_integer(rank, "rank", minimum=1)
-    if spare < 0:
+    element = check_footprint(footprint, checked.shape)
+    rank = check_integer(rank, "rank", minimum=1)
+    # The offsets that leave the image count too, unless a window is sure to pass.
+    count, boundless = element.count(checked.shape), (2**61,) * len(checked.shape)
+    if count - rank < math.prod(checked.shape):
+        count = check_footprint(footprint, boundless).count(boundless)
+    if rank > count:
         raise ValueError(
-            f"`rank` must be from 1 to {count_points(element)}, the number of pixels "
-            f"in `footprint`; got {rank}."
+            f"`rank` must be from 1 to {count}, the number of pixels in `footprint`; "
+            f"got {rank}."
         )
     threads = count_workers(workers)
 
     def opening(keys: Array) -> Array:
-        ranked = _erode_sparing(keys, element, spare, threads)
-        return np.minimum(dilate(ranked, element, threads), keys)
+        require_copies(keys, 2)
+        ranked = erode_sparing(keys, element, count - rank, threads)
+        return np.minimum(dilate(ranked, element, threads), keys, out=ranked)
 
     return checked.map(
         lambda values, _: on_keys(opening, values, None, closing, "ranked"), out
     )
-
-
-def _erode_sparing(
-    keys: Array, footprint: Footprint, spare: int, workers: int
-) -> Array:
-    """Return the highest level that at most `spare` pixels of each window are below."""
-    offsets = footprint.offsets(keys.shape)
-    layout = layout_for(keys, [offsets])
-    shifts = (offsets @ layout.strides).tolist()
-    bits = int(keys.max()).bit_length()
-    source = np.full(layout.size, keys.max())
-    layout.view(source)[...] = keys
-    levels = np.zeros_like(source)
-    chunk = CHUNK // keys.itemsize
-
-    def select(start: int) -> None:
-        # The level is found bit by bit, since comparing and counting vectorise.
-        level = levels[start : min(start + chunk, layout.stop)]
-        below = np.empty(len(level), bool)
-        count = np.empty(len(level), np.min_scalar_type(max(len(shifts), spare)))
-        for bit in reversed(range(bits)):
-            trial = level | keys.dtype.type(1 << bit)
-            count.fill(0)
-            for shift in shifts:
-                np.less(source[start + shift :][: len(level)], trial, out=below)
-                count += below.view(np.uint8)
-            np.maximum(level, trial * (count <= spare), out=level)
-            raise_if_cancelled()
-
-    run_jobs(select, range(layout.start, layout.stop, chunk), workers)
-    return layout.view(levels).copy()

@@ -8,8 +8,10 @@ from .._core.docstrings import document
 from .._core.image_pairs import check_pair
 from .._core.keys import from_keys, to_keys
 from .._core.threads import count_workers
-from .footprints import FootprintLike, box, check_footprint
-from .geodesic import ORDERS, grow, reconstruct
+from .footprints import box
+from .geodesic import ORDERS, grow, growth_copies, reconstruct
+from .memory import require_copies
+from .read_footprint import FootprintLike, check_footprint
 
 
 @document()
@@ -72,7 +74,7 @@ def reconstruction(
     """
     reverse = check_choice(method, "method", ("dilation", "erosion")) == "erosion"
     pair = check_pair(mask, seed, ("mask", "seed"), channel_axis)
-    element = check_footprint(footprint, len(pair.image.shape), offset)
+    element = check_footprint(footprint, pair.image.shape, offset)
     count_workers(workers)
     beyond = np.less if reverse else np.greater
     if count := np.count_nonzero(beyond(pair.other, pair.image.array)):
@@ -83,6 +85,8 @@ def reconstruction(
         )
 
     def spread(limits: Array, start: Array) -> Array:
+        encoded = reverse or limits.dtype.kind != "u"
+        require_copies(limits, 2 + 2 * encoded, "mask")
         keys = reconstruct(to_keys(start, reverse), to_keys(limits, reverse), element)
         return from_keys(keys, limits.dtype, reverse)
 
@@ -156,6 +160,7 @@ def leveling(
         return from_keys(keys, values.dtype, reverse)
 
     def level(values: Array, start: Array) -> Array:
+        require_copies(values, 3 + growth_copies(criterion_size, order))
         # No pixel crosses the image, and a pixel on the other side offers most in the
         # first step. So the two sides of Meyer's iteration can be run apart.
         raised, lowered = (advance(values, start, side) for side in (False, True))

@@ -51,7 +51,7 @@ def check_angles(angles: ArrayLike | None, ndim: int) -> Angles:
 
 
 def segments(length: int, angles: Angles, shape: Shape, whole: bool) -> Iterator[Array]:
-    """Yield the segments that fit in `shape` if `whole`, or else their parts that do."""
+    """Yield the segments that fit in `shape` if `whole`, or else the parts that do."""
     middle, ndim = (length - 1) // 2, len(shape)
     places = np.arange(max(-middle, 1 - max(shape)), min(length - middle, max(shape)))
     sides = np.array(shape)
@@ -223,7 +223,8 @@ def _spread(count: int, ndim: int) -> Array:
         chosen.append(direction := candidates[farthest])
         # No candidate is farther from its nearest choice than this one was.
         radius = math.sqrt(2 - 2 * closeness[farthest] + 1e-9)
-        near = sum(tree.query_ball_point([direction, -direction], radius), [])
+        one, other = tree.query_ball_point([direction, -direction], radius)
+        near = np.array(one + other)
         cosines = np.abs(candidates[near] @ direction).round(12)
         closeness[near] = np.maximum(closeness[near], cosines)
     return np.array(chosen)

@@ -10,6 +10,7 @@ from .._core.checks import Array, Shape
 from .._kernels.cancellation import raise_if_cancelled
 from .chords import cover, find_chords
 from .erosion import plan_pass
+from .memory import require_copies
 from .segments import Angles, segments
 from .tiles import IMAGE, INSIDE, Program
 
@@ -26,6 +27,7 @@ def open_by_segments(
     inside, result = mode == "inside", None
     lines = segments(length, angles, keys.shape, inside)
     while batch := list(itertools.islice(lines, BATCH)):
+        require_copies(keys, 1)
         for opened in _open(keys, batch, inside, workers):
             result = (
                 opened if result is None else np.maximum(result, opened, out=result)
@@ -42,6 +44,7 @@ def _open(
     if program := _plan(keys.shape, keys.itemsize, frozen, inside, workers):
         yield program.run(keys, np.empty_like(keys), not inside, "`length`")
         return
+    require_copies(keys, 2 + (len(batch) > 1))
     eroded = np.empty_like(keys)
     for line in batch:
         erode = plan_pass(keys, line, False, workers, inside=inside, lower="`length`")

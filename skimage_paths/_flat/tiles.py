@@ -109,7 +109,9 @@ class Program:
         places = {IMAGE: self.origin, INSIDE: self.origin + self.size}
         places[last], count = self.origin + count * self.size, count + 1
         lows, highs = {last: 0}, {last: self.span}
-        rows, shifts, free = [], [], []
+        rows = []
+        shifts: list[int] = []
+        free: list[int] = []
         for value in range(last, INSIDE, -1):
             highest, terms = self.steps[value - INSIDE - 1]
             low, high = lows[value], highs[value]

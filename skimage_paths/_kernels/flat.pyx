@@ -59,8 +59,8 @@ def run(
     its halo, and the strides in a buffer. Each of the `buffers` has `size` pixels and
     the tile's corner at `origin`. The first takes the image, with the highest or the
     lowest key outside it. With `mark_inside`, the second is highest inside it and 0
-    outside. A step sets ``buffers[TARGET + i]``, for i from BEGIN to END, to the HIGHEST
-    or lowest ``buffers[term + i]`` over COUNT `terms` from the FIRST.
+    outside. A step sets ``buffers[TARGET + i]``, for i from BEGIN to END, to the
+    HIGHEST or lowest ``buffers[term + i]`` over COUNT `terms` from the FIRST.
     """
     cdef const Py_ssize_t* shape = &geometry[0, 0]
     cdef const Py_ssize_t* strides = &geometry[1, 0]
@@ -88,7 +88,8 @@ def run(
             copy_box(pixels + place, padded, &image[source], strides, wide, axes)
             if mark_inside:
                 memset(pixels + size, 0, size * sizeof(key_t))
-                copy_box(pixels + size + place, padded, <key_t*>NULL, strides, wide, axes)
+                place += size
+                copy_box(pixels + place, padded, <key_t*>NULL, strides, wide, axes)
 
             for s in range(steps.shape[0]):
                 step = &steps[s, 0]

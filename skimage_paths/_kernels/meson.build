@@ -10,12 +10,14 @@ scalar_kernels = [
   'parsimonious',
   'propagation',
   'rays',
+  'sliding_rank',
   'sums',
 ]
 # Built once per CPU target, each as its own extension module: in one shared
 # object the linker could merge the copies and hand AVX2 code to the baseline.
 vector_kernels = [
   'best_paths',
+  'bit_planes',
   'counting',
   'flat',
   'rank_graph',

@@ -11,23 +11,9 @@ from libc.stdint cimport uint8_t, uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memset
 
+from skimage_paths._kernels.bits cimport bit_length
 from skimage_paths._kernels.common cimport key_t, poll
 from skimage_paths._kernels.fold cimport fold
-
-cdef extern from *:
-    """
-    static inline int bit_length(unsigned long long x) {
-    #if defined(__GNUC__)
-        return x ? 64 - __builtin_clzll(x) : 0;
-    #else
-        int length = 0;
-        for (int shift = 32; shift; shift >>= 1)
-            if (x >> shift) { x >>= shift; length += shift; }
-        return length + (int)x;
-    #endif
-    }
-    """
-    int bit_length(unsigned long long x) noexcept nogil
 
 cdef enum:
     SPAN = 2048  # the most pixels that a sweep takes at once
@@ -61,7 +47,10 @@ cdef int enlarge(Bucket* bucket) except -1 nogil:
     cdef void* entries = realloc(bucket.entries, capacity * sizeof(Entry))
     if entries == NULL:
         with gil:
-            raise MemoryError("No room for the queue of the reconstruction.")
+            raise MemoryError(
+                f"The queue needs {capacity * sizeof(Entry):,} more bytes than are "
+                "available. Lower the size of the image."
+            )
     bucket.entries, bucket.capacity = <Entry*>entries, capacity
     return 0
 

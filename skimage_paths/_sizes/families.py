@@ -16,15 +16,9 @@ from .._core.keys import Keys, encode, from_keys, sort_order, to_keys
 from .._core.threads import count_workers
 from .._flat.criteria import largest_criterion
 from .._flat.erosion import dilate, erode, layout_for, open_keys
-from .._flat.footprints import (
-    FootprintLike,
-    check_connectivity,
-    check_footprint,
-    disk,
-    neighbours,
-    reach,
-)
+from .._flat.footprints import check_connectivity, disk, neighbours
 from .._flat.geodesic import ORDERS, grow
+from .._flat.read_footprint import FootprintLike, check_footprint
 from .._flat.segments import check_angles
 from .._flat.supremum import MODES, open_by_segments
 from .._grid.graphs import AdjacencyLike, Graph
@@ -97,7 +91,7 @@ class Squares(Family):
         self.unit = neighbours(self.ndim, self.ndim)
 
     def reach(self, size: int) -> int:
-        return 2 * reach(self.unit.scaled(size))
+        return 2 * size
 
     def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
         eroded, done = keys, 0
@@ -230,7 +224,7 @@ class Criteria(Family):
         order: str = "open-dilate",
     ) -> None:
         self.criterion_size = check_integer(criterion_size, "criterion_size")
-        self.unit = check_footprint(footprint, self.ndim)
+        self.unit = check_footprint(footprint, self.shape)
         self.order = check_choice(order, "order", ORDERS)
 
     def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:

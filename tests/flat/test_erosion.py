@@ -10,13 +10,14 @@ from skimage import morphology
 
 from skimage_paths._core.keys import to_keys
 from skimage_paths._flat import erosion, tiles
-from skimage_paths._flat.footprints import box, check_footprint, disk
+from skimage_paths._flat.footprints import box, disk
+from skimage_paths._flat.read_footprint import check_footprint
 
 
 @given(literal.images_and_footprints(), st.integers(0, 3))
 def test_any_footprint(case, size):
     keys, footprint = to_keys(case[0]), case[1]
-    element = check_footprint(footprint, keys.ndim).scaled(size)
+    element = check_footprint(footprint, keys.shape).scaled(size)
     assert_same(erosion.erode(keys, element), literal.erode(keys, footprint, size))
     assert_same(erosion.dilate(keys, element), literal.dilate(keys, footprint, size))
 
@@ -40,7 +41,7 @@ def test_slabs_join_exactly(shape, monkeypatch):
     monkeypatch.setattr(tiles, "THREAD", 1)
     keys = random_image(shape, "u2")
     footprint = random_image((6,) + (3,) * (len(shape) - 1), "?")
-    element = check_footprint(footprint, len(shape))
+    element = check_footprint(footprint, shape)
     assert_same(erosion.open_keys(keys, element, 3), literal.opening(keys, footprint))
 
 
@@ -55,13 +56,13 @@ def test_slabs_join_exactly(shape, monkeypatch):
 )
 def test_footprints_mean_what_they_do_in_scikit_image(footprint):
     keys = random_image((30, 31))
-    ours = erosion.open_keys(keys, check_footprint(footprint, 2))
+    ours = erosion.open_keys(keys, check_footprint(footprint, keys.shape))
     theirs = morphology.opening(keys, footprint, mode="ignore")
     assert_same(ours[9:-9, 9:-9], theirs[9:-9, 9:-9])
 
 
 def test_huge_sizes_stop_when_nothing_changes():
     keys = random_image((20, 9))
-    cross = check_footprint(morphology.diamond(1), 2)
+    cross = check_footprint(morphology.diamond(1), keys.shape)
     for element in box(10**12, 2), disk(10**12, keys.shape), cross.scaled(10**12 + 1):
         assert_same(erosion.erode(keys, element), np.full_like(keys, keys.min()))
