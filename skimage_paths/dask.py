@@ -237,7 +237,7 @@ def rorpo(image: Any, length: float | Sequence[float], **options: Any) -> Any:
 
 def granulometry(
     image: Any,
-    sizes: int | Iterable[int],
+    sizes: int | Iterable[float],
     family: FamilyLike = "disk",
     *,
     labels: Any = None,

@@ -1,5 +1,7 @@
 """Granulometries chunk by chunk: each chunk sums its own pixels."""
 
+import math
+from bisect import bisect_left
 from typing import Any, NamedTuple
 
 import dask
@@ -8,9 +10,15 @@ import numpy as np
 from .._core.checks import Array
 from .._grid.graphs import check_adjacency
 from .._paths.borders import shift
-from .._sizes.families import FamilyLike, check_family, check_sizes
-from .._sizes.granulometry import Granulometry, build_granulometry, check_finite
+from .._sizes.families import FamilyLike, check_family
+from .._sizes.granulometry import (
+    Granulometry,
+    build_granulometry,
+    check_finite,
+    require_curves,
+)
 from .._sizes.region_sums import Regions, check_labels, measure, zero_volumes
+from .._sizes.size_lists import check_sizes, sort_sizes
 from .blocks import Block, check_lazy_image
 from .paths import no_exact_form
 
@@ -38,9 +46,10 @@ def lazy_granulometry(
 ) -> Any:
     """Return a Delayed `Granulometry`."""
     source = check_lazy_image(image, mask, channel_axis)
-    dtype, used = source.dtype, sorted(set(check_sizes(sizes)))
+    dtype, used = source.dtype, sort_sizes(check_sizes(sizes, options))
     filters = check_family(family, source.shape, dtype, workers, options)
-    reach = filters.reach(max(map(abs, used)))
+    require_curves(math.prod(source.channel_shape), used)
+    reach = filters.reach(max(-used[0], used[-1]))
     if reach is None:
         raise no_exact_form(
             f"The family {family!r} with these options",
@@ -50,6 +59,7 @@ def lazy_granulometry(
         source = source.with_extra(labels, "labels")
 
     labelled, channel_shape = labels is not None, source.channel_shape
+    closings, spacing = bisect_left(used, 0), filters.spacing
 
     def on_block(block: Block, lowest: Any, highest: Any) -> Sums:
         shape, local = block.values.shape, dict(options)
@@ -65,9 +75,8 @@ def lazy_granulometry(
         regions = Regions(shape, own, owners, names)
         least = check_finite(block.values, block.mask)
         columns = []
-        for floor, closing in (highest, True), (lowest, False):
+        for floor, side in (highest, used[:closings]), (lowest, used[closings:]):
             values, usable = block.planted(floor)[:2]
-            side = [size for size in used if (size < 0) == closing]
             total, volumes = measure(values, usable, regions, filters, side)
             columns.append(volumes)
         counts = regions.counts.astype(total.dtype)
@@ -88,7 +97,7 @@ def lazy_granulometry(
         sums = sums.reshape(*channel_shape, *sums.shape[1:])
         sums = sums[..., 0, :] if names is None else sums
         return build_granulometry(
-            used, sums[..., 2:], sums[..., 1], sums[..., 0], names
+            used, sums[..., 2:], sums[..., 1], sums[..., 0], names, spacing
         )
 
     def tasks(channel: Any) -> Any:
@@ -97,6 +106,6 @@ def lazy_granulometry(
         floors = [None, None]
         if channel.mask is not None or not filters.covers:
             floors = [channel.floor(closing) for closing in (False, True)]
-        return channel.reduce(on_block, [reach + 1] * len(source.shape), list, *floors)
+        return channel.reduce(on_block, [side + 1 for side in reach], list, *floors)
 
     return dask.delayed(join, pure=True)([tasks(c) for c in source.channels()])

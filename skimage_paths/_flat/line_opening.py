@@ -19,9 +19,10 @@ _DOCS = {
         angles : int or array_like, optional
             None takes every digital segment of that length: ``4 * (length - 1)``
             directions in 2-D, and about ``12 * length**2`` in 3-D. An integer takes
-            that many directions, evenly spread and starting with the axes. A sequence
-            gives angles in degrees, counter-clockwise from the horizontal (2-D only).
-            An array of shape ``(n, ndim)`` gives direction vectors.
+            that many directions, evenly spread and starting with the axes; in 3-D and
+            beyond, over 16,384 are rounded up to a regular grid. A sequence gives
+            angles in degrees, counter-clockwise from the horizontal (2-D only). An
+            array of shape ``(n, ndim)`` gives direction vectors.
         mode : {"inside", "ignore"}, optional
             Whether a segment must lie in the image, as a path does, or only its middle
             pixel, as with ``mode="ignore"`` in `skimage.morphology`.

@@ -1,21 +1,22 @@
 """Alternating sequential filters: openings and closings of growing size."""
 
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import Array, check_choice
 from .._core.docstrings import document
 from .._core.images import check_image
-from .families import FamilyLike, check_family, check_sizes
+from .families import MANY, Family, FamilyLike, check_family, is_flat
+from .size_lists import Sizes, check_sizes, first_index, sort_sizes
 
 
 @document()
 def alternating_sequential_filter(
     image: ArrayLike,
-    sizes: int | Iterable[int],
+    sizes: int | Iterable[float],
     family: FamilyLike = "square",
     *,
     start: str = "opening",
@@ -34,8 +35,9 @@ def alternating_sequential_filter(
     ----------
     image : array_like
         A binary or grey image of any number of dimensions.
-    sizes : int or sequence of int
-        Increasing sizes; a number n stands for 1 to n.
+    sizes : int or sequence of float
+        Increasing sizes; a number n stands for 1 to n. They are whole pixels, or any
+        physical sizes with `spacing`.
     family : str or callable, optional
         The openings, as in `granulometry`; the closings are their duals. Each step
         uses the disk or the segments of its own size alone.
@@ -45,7 +47,7 @@ def alternating_sequential_filter(
     {out}
     {workers}
     **kwargs
-        Options of the family.
+        Options of the family, such as `spacing` for ``"disk"`` and ``"path"``.
 
     Returns
     -------
@@ -62,16 +64,38 @@ def alternating_sequential_filter(
     array([1, 1, 1, 1, 1, 7, 7, 7, 7, 7, 7, 7])
     """
     checked = check_image(image, channel_axis)
-    used = check_sizes(sizes, minimum=0)
-    if any(later <= earlier for earlier, later in pairwise(used)):
+    used = check_sizes(sizes, kwargs, minimum=0)
+    if used != sort_sizes(used):
         raise ValueError(f"`sizes` must be increasing, without repeats; got {used}.")
     closes_first = check_choice(start, "start", ("opening", "closing")) == "closing"
     filters = check_family(family, checked.shape, checked.array.dtype, workers, kwargs)
+    used = filters.unsaturated(used if used[0] else used[1:])
+    return checked.map(
+        lambda values, _: _alternate(values, used, filters, closes_first), out
+    )
 
-    def alternate(values: Array, _: Array | None) -> Array:
-        for size in filter(None, used):
-            values = filters.apply(values, size, closes_first)
-            values = filters.apply(values, size, not closes_first)
-        return values
 
-    return checked.map(alternate, out)
+def _alternate(
+    values: Array, sizes: Sizes, family: Family, closes_first: bool
+) -> Array:
+    """Apply each size in turn, skipping those that are sure to change nothing."""
+
+    def differs(size: Any) -> bool:
+        return not (
+            np.array_equal(family.apply(values, size, closes_first), halfway)
+            and np.array_equal(family.apply(halfway, size, not closes_first), values)
+        )
+
+    index = 0
+    while index < len(sizes):
+        halfway = family.apply(values, sizes[index], closes_first)
+        before, values = values, family.apply(halfway, sizes[index], not closes_first)
+        index += 1
+        if len(sizes) - index < MANY or not np.array_equal(before, values):
+            continue
+        if family.keeps_flat and is_flat(values):
+            break
+        if family.nests:
+            # Where two sizes agree, so do all between them.
+            index = first_index(sizes, index, differs)
+    return values

@@ -1,6 +1,8 @@
 """Families of openings indexed by size, and the work that their sizes share."""
 
 import inspect
+import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -10,45 +12,77 @@ from numpy.typing import ArrayLike
 
 from .. import _kernels
 from .._core.arrays import check_filtered
-from .._core.checks import Array, Shape, check_choice, check_integer, is_sequence
+from .._core.checks import Array, Shape, check_choice, check_integer
 from .._core.key_filter import raise_floor
 from .._core.keys import Keys, encode, from_keys, sort_order, to_keys
+from .._core.limits import require_memory
 from .._core.threads import count_workers
 from .._flat.criteria import largest_criterion
 from .._flat.erosion import dilate, erode, layout_for, open_keys
-from .._flat.footprints import check_connectivity, disk, neighbours
-from .._flat.geodesic import ORDERS, grow
+from .._flat.footprints import check_connectivity, disk, disk_reaches, neighbours
+from .._flat.geodesic import ORDERS, grow, growth_copies
+from .._flat.memory import require_copies
 from .._flat.read_footprint import FootprintLike, check_footprint
 from .._flat.segments import check_angles
 from .._flat.supremum import MODES, open_by_segments
 from .._grid.graphs import AdjacencyLike, Graph
+from .._grid.step_costs import Spacing, read_spacing
 from .._kernels.cancellation import raise_if_cancelled
+from .._paths.borders import joint_reach
 from .._paths.path_filter import PathFilter, PathOptions, check_path_filter
+from .size_lists import Sizes, first_index
 
 FamilyLike = str | Callable[[Array, int], ArrayLike]
-Openings = Iterator[tuple[int, Array]]
+Openings = Iterator[tuple[Any, Array]]
+
+#: From so many sizes on, it pays to search for those that change nothing more.
+MANY = 64
 
 
 class Family:
-    """Openings of channels of one shape and dtype, by sizes from 1 on."""
+    """Openings of channels of one shape and dtype, by sizes above 0."""
 
     #: Whether every pixel keeps a value of the image without `raise_floor`.
     covers = False
+    #: Whether a larger size alone never keeps more.
+    nests = True
+    #: From this size on, the openings of any image are all the same.
+    saturation: float = math.inf
+    #: The size of a pixel, if the sizes are physical.
+    spacing: Spacing | None = None
 
     def __init__(self, shape: Shape, dtype: np.dtype[Any], workers: int) -> None:
         self.shape, self.dtype, self.workers = shape, dtype, workers
         self.ndim = len(shape)
 
+    @property
+    def keeps_flat(self) -> bool:
+        """Whether an image of one value passes every size unchanged."""
+        return self.covers or self.dtype.kind != "b"
+
     def configure(self) -> None:
         """Check and keep the family's options, which are this method's keywords."""
 
-    def reach(self, size: int) -> int | None:
-        """Return how far the filters up to `size` look; None if there is no bound."""
+    def reach(self, size: Any) -> Sequence[int] | None:
+        """Return how far the filters up to `size` look along each axis, if bounded."""
         return None
 
+    def unsaturated(self, sizes: Sizes) -> Sizes:
+        """Return the increasing `sizes` up to the first that reaches `saturation`."""
+        return sizes[: bisect_left(sizes, self.saturation) + 1]
+
+    def changing(self, values: Array, sizes: Sizes, closing: bool) -> Sizes:
+        """Return the increasing `sizes` less those that only repeat the last result."""
+        if len(sizes) < MANY or not self.nests or self.saturation < math.inf:
+            return self.unsaturated(sizes)
+        last = self.apply(values, sizes[-1], closing)
+        return _until(
+            sizes, lambda n: np.array_equal(self.apply(values, n, closing), last)
+        )
+
     def sieve(
-        self, values: Array, sizes: Sequence[int], closing: bool
-    ) -> Iterator[tuple[int, Keys]]:
+        self, values: Array, sizes: Sizes, closing: bool
+    ) -> Iterator[tuple[Any, Keys]]:
         """Yield each of the increasing `sizes`, first to last or last to first.
 
         With it comes the filtered image, valid until the next one is asked for.
@@ -60,14 +94,19 @@ class Family:
             yield size, Keys(opened, decode)
             raise_if_cancelled()
 
-    def apply(self, values: Array, size: int, closing: bool) -> Array:
+    def apply(self, values: Array, size: Any, closing: bool) -> Array:
         """Return the opening or the closing of one size."""
         ((_, (keys, decode)),) = self.sieve(values, [size], closing)
         return decode(keys)
 
-    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
+    def openings(self, keys: Array, sizes: Sizes) -> Openings:
         """Like `sieve`, on keys and with 0 where nothing fits."""
         raise NotImplementedError
+
+
+def _until(sizes: Sizes, settled: Callable[[Any], bool]) -> Sizes:
+    """Return `sizes` up to the first that has `settled`."""
+    return sizes[: first_index(sizes, 0, settled) + 1] if settled(sizes[-2]) else sizes
 
 
 def _cheap_keys(values: Array, closing: bool) -> Keys:
@@ -90,10 +129,11 @@ class Squares(Family):
     def configure(self) -> None:
         self.unit = neighbours(self.ndim, self.ndim)
 
-    def reach(self, size: int) -> int:
-        return 2 * size
+    def reach(self, size: int) -> list[int]:
+        return [2 * size] * self.ndim
 
-    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
+    def openings(self, keys: Array, sizes: Sizes) -> Openings:
+        require_copies(keys, 2)
         eroded, done = keys, 0
         buffers = [np.empty_like(keys) for _ in range(2)]
         for size in sizes:
@@ -110,7 +150,7 @@ class Diamonds(Squares):
         self.unit = neighbours(1, self.ndim)
 
 
-def _nest(opening: Callable[[int], Array], sizes: Sequence[int]) -> Openings:
+def _nest(opening: Callable[[Any], Array], sizes: Sizes) -> Openings:
     """Join each opening with those of the larger sizes, which makes a granulometry."""
     larger = None
     for size in reversed(sizes):
@@ -122,34 +162,59 @@ def _nest(opening: Callable[[int], Array], sizes: Sequence[int]) -> Openings:
 class Disks(Family):
     """Digital disks, made to nest."""
 
-    covers = True
+    covers, nests = True, False
 
-    def reach(self, size: int) -> int:
-        return 2 * size
+    def configure(self, spacing: float | Sequence[float] | None = None) -> None:
+        self.spacing = None if spacing is None else read_spacing(spacing, self.ndim)
 
-    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
-        return _nest(
-            lambda size: open_keys(keys, disk(size, keys.shape), self.workers), sizes
-        )
+    def reach(self, size: Any) -> list[int]:
+        return [2 * reach for reach in disk_reaches(size, self.ndim, self.spacing)]
+
+    def changing(self, values: Array, sizes: Sizes, closing: bool) -> Sizes:
+        # Once every disk holds a lowest pixel, so does every larger one.
+        if len(sizes) < MANY:
+            return sizes
+        return _until(sizes, lambda size: is_flat(self.apply(values, size, closing)))
+
+    def openings(self, keys: Array, sizes: Sizes) -> Openings:
+        def opening(size: Any) -> Array:
+            return open_keys(keys, disk(size, keys.shape, self.spacing), self.workers)
+
+        require_copies(keys, 2 + (len(sizes) > 1))
+        return _nest(opening, sizes)
+
+
+def is_flat(values: Array) -> bool:
+    """Tell whether an image has only one value."""
+    return bool(values.min() == values.max())
 
 
 class Lines(Family):
     """Straight segments, made to nest."""
 
+    nests = False
+
     def configure(self, angles: ArrayLike | None = None, mode: str = "inside") -> None:
-        self.directions = check_angles(angles, self.ndim)
+        self.angles = check_angles(angles, self.ndim)
         self.mode = check_choice(mode, "mode", MODES)
+        self.covers = self.mode == "ignore"
+        if self.mode == "inside":
+            self.saturation = max(self.shape) + 1
+        elif self.angles is not None or self.ndim == 1:
+            self.saturation = 2 * max(self.shape)
 
-    def reach(self, size: int) -> int:
-        return max(size - 1, 0)
+    def reach(self, size: int) -> list[int]:
+        return [max(size - 1, 0)] * self.ndim
 
-    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
-        options = self.directions, self.mode, self.workers
+    def openings(self, keys: Array, sizes: Sizes) -> Openings:
+        options = self.angles, self.mode, self.workers
         return _nest(lambda size: open_by_segments(keys, size, *options), sizes)
 
 
 class PathOpenings(Family):
     """Path openings, which run on values since a border mode can add one."""
+
+    keeps_flat = False
 
     def configure(
         self,
@@ -164,21 +229,22 @@ class PathOpenings(Family):
             1, adjacency, constrained, spacing, mode, cval, margin
         )
         self.mode = self.filter(self.dtype, False, 1).border.mode
+        self.spacing = None if spacing is None else read_spacing(spacing, self.ndim)
 
-    def filter(self, dtype: np.dtype[Any], closing: bool, size: int) -> PathFilter:
+    def filter(self, dtype: np.dtype[Any], closing: bool, size: Any) -> PathFilter:
         """Return the filter of one size."""
         options = self.options._replace(length=size)
         return check_path_filter(self.shape, dtype, closing, options, self.workers)
 
-    def reach(self, size: int) -> int | None:
-        terms = self.filter(self.dtype, False, max(size, 1)).terms
+    def reach(self, size: Any) -> Shape | None:
+        terms = self.filter(self.dtype, False, size or 1).terms
         if self.mode == "wrap" or any(isinstance(t.adjacency, Graph) for t in terms):
             return None
-        return max(max(term.reach) for term in terms)
+        return joint_reach(terms)
 
     def sieve(
-        self, values: Array, sizes: Sequence[int], closing: bool
-    ) -> Iterator[tuple[int, Keys]]:
+        self, values: Array, sizes: Sizes, closing: bool
+    ) -> Iterator[tuple[Any, Keys]]:
         if self.mode == "inside" and values.dtype.kind != "b":
             # No value comes from outside, so all lengths can share one set of keys.
             source, decode = encode(values, closing, "ranked")
@@ -195,10 +261,12 @@ class Areas(Family):
 
     def configure(self, connectivity: int | None = 1) -> None:
         self.unit = neighbours(check_connectivity(connectivity, self.ndim), self.ndim)
+        self.saturation = math.prod(self.shape) + 1
 
-    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
+    def openings(self, keys: Array, sizes: Sizes) -> Openings:
         kernel, offsets = _kernels.load("components"), self.unit.offsets(keys.shape)
         layout = layout_for(keys, [offsets])
+        require_memory(32 * layout.size, "the size of `image`")
         steps = (offsets[offsets.any(axis=1)] @ layout.strides).astype(np.intp)
         places = layout.view(np.arange(layout.size, dtype=np.intp)).ravel()
         order = places[sort_order(keys)[::-1]]
@@ -227,7 +295,8 @@ class Criteria(Family):
         self.unit = check_footprint(footprint, self.shape)
         self.order = check_choice(order, "order", ORDERS)
 
-    def openings(self, keys: Array, sizes: Sequence[int]) -> Openings:
+    def openings(self, keys: Array, sizes: Sizes) -> Openings:
+        require_copies(keys, 1 + growth_copies(self.criterion_size, self.order))
         grown = None
         for size in reversed(sizes):
             seed = open_keys(keys, self.unit.scaled(size), self.workers)
@@ -250,14 +319,16 @@ class Reconstructions(Criteria):
 class Custom(Family):
     """A user's opening. Its closing is the opening of the reversed values."""
 
+    nests = keeps_flat = False
+
     def __init__(
         self, function: Callable[..., ArrayLike], options: dict[str, Any]
     ) -> None:
         self.function, self.options = function, options
 
     def sieve(
-        self, values: Array, sizes: Sequence[int], closing: bool
-    ) -> Iterator[tuple[int, Keys]]:
+        self, values: Array, sizes: Sizes, closing: bool
+    ) -> Iterator[tuple[Any, Keys]]:
         negate = np.negative if values.dtype.kind == "f" else np.invert
         source = negate(values) if closing else values
         for size in sizes:
@@ -301,25 +372,3 @@ def check_family(
         raise TypeError(f"The family {family!r} takes {names}; got `{unknown[0]}`.")
     result.configure(**options)
     return result
-
-
-def check_sizes(sizes: Any, minimum: int | None = None) -> list[int]:
-    """Return whole sizes in the order given; a number n stands for 1 to n."""
-    if not is_sequence(sizes):
-        return list(range(1, check_integer(sizes, "sizes", minimum=1) + 1))
-    result = [check_integer(size, "sizes", minimum) for size in sizes]
-    if not result or max(map(abs, result)) >= 2**62:
-        raise ValueError(
-            f"`sizes` must hold one or more whole numbers below 2**62; got {sizes!r}."
-        )
-    return result
-
-
-def split_sizes(sizes: Sequence[int]) -> Iterator[tuple[bool, list[int]]]:
-    """Yield False and the sizes of the openings, then True and those of the closings.
-
-    Each list is positive and increasing, and an empty one is left out.
-    """
-    for closing, sign in (False, 1), (True, -1):
-        if side := sorted({sign * size for size in sizes if sign * size > 0}):
-            yield closing, side

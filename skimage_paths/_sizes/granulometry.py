@@ -1,6 +1,7 @@
 """Size distributions: how much of an image each of a family of openings removes."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -12,8 +13,11 @@ from .._core.checks import Array, check_choice, check_flag
 from .._core.docstrings import document
 from .._core.extremes import extreme
 from .._core.images import check_masked_image
-from .families import FamilyLike, check_family, check_sizes
+from .._core.limits import require_memory
+from .._grid.step_costs import Spacing
+from .families import FamilyLike, check_family
 from .region_sums import Regions, check_labels, measure, zero_volumes
+from .size_lists import Sizes, check_sizes, size_array, sort_sizes, split_sizes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,8 +34,9 @@ class Granulometry:
 
     Attributes
     ----------
-    sizes : ndarray of int
-        The sizes used, increasing, in pixels. Negative ones are closings.
+    sizes : ndarray
+        The sizes used, increasing, in pixels or in the units of `spacing`: int64 if
+        they are all whole, or else float64. Negative ones are closings.
     volumes : ndarray
         The sum of each filtered image. For an integer or boolean image it is exact:
         int64, or Python integers if that is too small. For a float image, float64.
@@ -49,6 +54,8 @@ class Granulometry:
         The sum of the image itself.
     labels : ndarray of int or None
         The label of each row.
+    spacing : tuple of float or None
+        The size of a pixel along each axis, if the sizes are physical.
 
     Examples
     --------
@@ -71,6 +78,7 @@ class Granulometry:
     spectrum: Array
     total: Any
     labels: Array | None = None
+    spacing: tuple[float, ...] | None = None
 
     def plot(
         self, ax: "Axes | None" = None, *, curve: str = "spectrum", **kwargs: Any
@@ -104,8 +112,10 @@ class Granulometry:
                 names[-1] = f"label {self.labels[index[-1]]}"
             style = {"label": ", ".join(names) or None, **kwargs}
             ax.plot(self.sizes, rows[index], **style)
-        ax.set(xlabel="size (pixels)", ylabel=curve)
-        ax.locator_params(axis="x", integer=True)
+        in_pixels = self.spacing is None and self.sizes.dtype.kind == "i"
+        unit = "pixels" if in_pixels else "units of spacing"
+        ax.set(xlabel=f"size ({unit})", ylabel=curve)
+        ax.locator_params(axis="x", integer=in_pixels)
         if rows.ndim > 1 and 0 < rows[..., 0].size <= 10:
             ax.legend()
         return ax
@@ -118,7 +128,7 @@ Granulometry.__module__ = "skimage_paths"
 @document()
 def granulometry(
     image: ArrayLike,
-    sizes: int | Iterable[int],
+    sizes: int | Iterable[float],
     family: FamilyLike = "disk",
     *,
     labels: ArrayLike | None = None,
@@ -138,9 +148,10 @@ def granulometry(
     ----------
     image : array_like
         A binary or grey image of any number of dimensions, with finite values.
-    sizes : int or sequence of int
-        The sizes, in pixels; a number n stands for 1 to n. Negative sizes are
-        closings, and 0 is the image itself. They are sorted, and repeats dropped.
+    sizes : int or sequence of float
+        The sizes; a number n stands for 1 to n. They are whole pixels, or any physical
+        sizes with `spacing`. Negative sizes are closings, and 0 is the image itself.
+        They are sorted, and repeats dropped.
     family : str or callable, optional
         ``"square"``, ``"diamond"`` or ``"disk"`` (the size is the radius), ``"line"``
         or ``"path"`` (the length), ``"area"`` (the number of pixels),
@@ -157,7 +168,8 @@ def granulometry(
     {channel_axis}
     {workers}
     **kwargs
-        Options of the family, such as `angles` for ``"line"``.
+        Options of the family, such as `angles` for ``"line"``, or `spacing`, the size
+        of a pixel along each axis, for ``"disk"`` and ``"path"``.
 
     Returns
     -------
@@ -182,20 +194,27 @@ def granulometry(
     array([8, 8, 4, 4, 0])
     >>> result.spectrum
     array([0. , 0.5, 0. , 0.5, 0. ])
+
+    With pixels of 0.25 mm, the bars are 0.5 and 1 mm long:
+
+    >>> granulometry(bars, [0.5, 0.75, 1, 1.25], "path", spacing=0.25).volumes
+    array([8, 4, 4, 0])
     """
     checked = check_masked_image(image, mask, channel_axis, by_channel=True)
     shape, dtype = checked.shape, checked.array.dtype
-    used = sorted(set(check_sizes(sizes)))
+    used = sort_sizes(check_sizes(sizes, kwargs))
     filters = check_family(family, shape, dtype, workers, kwargs)
     owners = None if labels is None else check_labels(labels, shape)
     names = None if owners is None else np.unique(owners[owners > 0])
+    rows = (math.prod(checked.channel_shape), 1 if names is None else len(names))
+    require_curves(math.prod(rows), used)
     channels = list(checked.channels())
     lowest = [check_finite(values, usable) for values, usable in channels]
 
-    rows = (len(channels), 1 if names is None else len(names))
     volumes, total = zero_volumes((*rows, len(used)), dtype), zero_volumes(rows, dtype)
     floor = zero_volumes(rows, dtype)
-    with _progress(progress, len(channels) * sum(map(bool, used))) as advance:
+    steps = len(channels) * sum(len(side) for _, side in split_sizes(used))
+    with _progress(progress, steps) as advance:
         for index, (values, usable) in enumerate(channels):
             regions = Regions(shape, usable, owners, names)
             total[index], volumes[index] = measure(
@@ -207,8 +226,13 @@ def granulometry(
     axes = (*checked.channel_shape, *([] if names is None else [len(names)]))
     volumes = volumes.reshape(*axes, len(used))
     return build_granulometry(
-        used, volumes, total.reshape(axes), floor.reshape(axes), names
+        used, volumes, total.reshape(axes), floor.reshape(axes), names, filters.spacing
     )
+
+
+def require_curves(rows: int, sizes: Sizes) -> None:
+    """Raise `MemoryError` unless the curves for so many channels and labels fit."""
+    require_memory((8 + 56 * rows) * len(sizes), "the number of `sizes`")
 
 
 def check_finite(values: Array, mask: Array | None) -> int | float:
@@ -225,18 +249,19 @@ def check_finite(values: Array, mask: Array | None) -> int | float:
 
 
 def build_granulometry(
-    sizes: Sequence[int],
+    sizes: Sizes,
     volumes: Array,
     total: Array,
     floor: Array,
-    labels: Array | None = None,
+    labels: Array | None,
+    spacing: Spacing | None,
 ) -> Granulometry:
     """Return the curves for the summed `volumes` at the increasing `sizes`.
 
     `total` is the volume of the image, and `floor` that of the level from which the
     distribution is measured. Both lack the last axis of `volumes`.
     """
-    steps = np.array(sizes, np.int64)
+    steps = size_array(sizes)
     with np.errstate(over="ignore", invalid="ignore"):
         lost = total[..., None] - volumes
         scale = (total[..., None] - floor[..., None]).astype(float)
@@ -254,8 +279,9 @@ def build_granulometry(
     spectrum[..., 1:] += between * (steps[1:] <= 0)
     removed = np.where(steps < 0, -lost, lost)
     volumes, removed, total = map(_compact, (volumes, removed, total))
+    pixel = None if spacing is None else spacing.sizes
     return Granulometry(
-        steps, volumes, removed, share(lost), spectrum, total[()], labels
+        steps, volumes, removed, share(lost), spectrum, total[()], labels, pixel
     )
 
 
@@ -266,10 +292,10 @@ def _compact(volumes: Array) -> Array:
 
 
 @contextmanager
-def _progress(show: bool, steps: int) -> Iterator[Callable[[], object]]:
-    """Give the function to call after each step."""
+def _progress(show: bool, steps: int) -> Iterator[Callable[[int], object]]:
+    """Give the function to tell how many more steps are done."""
     if not check_flag(show, "progress"):
-        yield lambda: None
+        yield lambda _: None
         return
     try:
         from tqdm import tqdm

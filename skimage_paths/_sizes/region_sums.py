@@ -1,7 +1,7 @@
 """Sums of an image over regions: exact for integers, in float64 for floats."""
 
 from bisect import bisect, bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,9 @@ from .._core.arrays import check_array
 from .._core.checks import Array, Shape
 from .._core.extremes import fill_masked
 from .._core.keys import Keys, sort_order, to_keys
-from .families import Family, split_sizes
+from .._core.limits import require_memory
+from .families import Family
+from .size_lists import Sizes, split_sizes
 
 #: Pixels that are decoded and summed together, in cache.
 CHUNK = 1 << 17
@@ -51,14 +53,14 @@ class Regions:
         self.pixels: Array | None = None
         self.counts = np.array([np.prod(shape, dtype=np.int64)])
         if labels is not None and names is not None:
-            pixels = np.flatnonzero(labels if mask is None else mask & (labels > 0))
+            pixels = _list_pixels(labels if mask is None else mask & (labels > 0), 3)
             owners = labels.ravel()[pixels]
             order = sort_order(to_keys(owners))
             self.pixels = pixels[order]
             ends = np.searchsorted(owners[order], names, side="right")
             self.counts = np.diff(ends, prepend=0)
         elif mask is not None:
-            self.pixels = np.flatnonzero(mask)
+            self.pixels = _list_pixels(mask, 1)
             self.counts = np.array([len(self.pixels)])
 
     def sum(self, image: Keys, dtype: np.dtype[Any]) -> Array:
@@ -81,6 +83,12 @@ class Regions:
             cuts = np.maximum(starts[span] - start, 0)
             chunks.append((slice(start, start + CHUNK), filled[span], cuts))
         return chunks
+
+
+def _list_pixels(chosen: Array, lists: int) -> Array:
+    """Return the flat indices of the `chosen` pixels, if so many such `lists` fit."""
+    require_memory(8 * lists * int(np.count_nonzero(chosen)), "the size of `image`")
+    return np.flatnonzero(chosen)
 
 
 def zero_volumes(shape: int | Shape, dtype: np.dtype[Any]) -> Array:
@@ -117,20 +125,25 @@ def measure(
     mask: Array | None,
     regions: Regions,
     family: Family,
-    sizes: Sequence[int],
-    advance: Callable[[], object] = lambda: None,
+    sizes: Sizes,
+    advance: Callable[[int], object] = lambda _: None,
 ) -> tuple[Array, Array]:
-    """Return the volume of each region, and its volumes at the distinct `sizes`.
+    """Return the volume of each region, and its volumes at the increasing `sizes`.
 
-    Nothing fits where `mask` is False. `advance` is called after each filter.
+    Nothing fits where `mask` is False. `advance` is told how many more sizes are done.
     """
     total = regions.sum(Keys(values, np.asarray), values.dtype)
     volumes = np.repeat(total[:, None], len(sizes), axis=1)
-    columns = {size: column for column, size in enumerate(sizes)}
     for closing, side in split_sizes(sizes) if regions.counts.any() else ():
         source = fill_masked(values, mask, closing)
-        for size, filtered in family.sieve(source, side, closing):
-            column = columns[-size if closing else size]
-            volumes[:, column] = regions.sum(filtered, values.dtype)
-            advance()
+        needed = family.changing(source, side, closing)
+        # The columns of this side, from the size nearest to 0 outwards.
+        columns = (
+            volumes[:, len(side) - 1 :: -1] if closing else volumes[:, -len(side) :]
+        )
+        for size, filtered in family.sieve(source, needed, closing):
+            columns[:, bisect_left(needed, size)] = regions.sum(filtered, values.dtype)
+            advance(1)
+        columns[:, len(needed) :] = columns[:, [len(needed) - 1]]
+        advance(len(side) - len(needed))
     return total, volumes

@@ -112,7 +112,7 @@ criteria = sp.opening_with_reconstruction_criteria
         (lambda: sp.granulometry(F, "12"), TypeError, "`sizes`.*'12'"),
         (lambda: sp.granulometry(F, b"12"), TypeError, "`sizes`.*'12'"),
         (lambda: sp.granulometry(F, 2, "star"), ValueError, "`family`"),
-        (lambda: sp.granulometry(F, 2, angles=3), TypeError, "no options.*`angles`"),
+        (lambda: sp.granulometry(F, 2, angles=3), TypeError, "`spacing`.*`angles`"),
         (lambda: sp.granulometry(F, 2, labels=F.T), ValueError, "`labels`.*shape"),
         (lambda: sp.granulometry(F, 2, labels=-F), ValueError, "`labels`"),
         (lambda: sp.granulometry(F, 2, labels=F / 2), TypeError, "`labels`"),

@@ -132,7 +132,7 @@ def test_the_semigroup_law(family, options):
 def test_reach_is_enough_for_a_block(family):
     image = literal.texture((40, 40))
     filters = check_family(family, image.shape, image.dtype, 1, {})
-    reach = filters.reach(4)
+    reach = filters.reach(4)[0]
     block = image[15 - reach : 25 + reach]
     local = check_family(family, block.shape, block.dtype, 1, {}).apply(block, 4, False)
     assert_same(local[reach:-reach], filters.apply(image, 4, False)[15:25])
@@ -280,6 +280,40 @@ def test_size_transform_finds_the_largest_loss(image, family):
     untouched = losses.max(axis=0) == 0
     expected[untouched] = 4 * (image > literal.floor(image))[untouched]
     assert_same(size_transform(image, [4, 1, 2], family), expected.astype(np.int64))
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_mask_in_a_size_map_is_background_to_both_signs(family):
+    image, mask = finite(literal.texture((12, 13), "f4")), np.tri(12, 13, 5, bool)
+    for sizes, fill in ([1, 2, 4], image[mask].min()), ([-3, -1], image[mask].max()):
+        expected = size_transform(np.where(mask, image, fill), sizes, family) * mask
+        holed = np.where(mask, image, np.nan)
+        assert_same(size_transform(holed, sizes, family, mask=mask), expected)
+        carried = size_transform(np.ma.masked_invalid(holed), sizes, family)
+        assert_same(carried.data, expected)
+        assert_same(carried.mask, ~mask)
+    assert not size_transform(image, 2, family, mask=np.zeros_like(mask)).any()
+
+
+@pytest.mark.parametrize(
+    ("dtype", "held", "not_held"),
+    [
+        ("u1", 255, 256),
+        ("u1", [0, 2], [-1, 2]),
+        (">i2", [-3, 2], [2, 2**15]),
+        ("i1", range(-128, 128), range(-129, 0)),
+        ("?", 1, 2),
+        ("f2", 2048, range(1, 2051)),
+        ("f4", [2, 2**30], [2**24 + 1]),
+    ],
+)
+def test_a_size_map_fits_any_out_that_holds_the_sizes(dtype, held, not_held):
+    image, out = literal.texture((9, 10)), np.zeros((9, 10), dtype)
+    with pytest.raises(TypeError, match="`out`.*`sizes`"):
+        size_transform(image, not_held, out=out)
+    assert not out.any()
+    assert size_transform(image, held, out=out) is out
+    assert out.tolist() == size_transform(image, held).tolist()
 
 
 @pytest.mark.parametrize("family", FAMILIES)
