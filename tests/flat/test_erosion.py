@@ -24,7 +24,8 @@ def test_any_footprint(case, size):
 
 @pytest.mark.parametrize("dtype", ["u1", "u2", "u4", "u8"])
 @pytest.mark.parametrize("shape", [(9000,), (70, 130), (5, 2500), (14, 19, 41)])
-def test_images_longer_than_the_rings(shape, dtype, cpu_target):
+def test_images_of_many_tiles(shape, dtype, cpu_target, monkeypatch):
+    monkeypatch.setattr(tiles, "TILE", 2048)
     keys, ndim = random_image(shape, dtype), len(shape)
     radius = {1: 40, 2: 9, 3: 3}[ndim]
     ball = (np.indices((2 * radius + 1,) * ndim) - radius) ** 2
@@ -36,7 +37,7 @@ def test_images_longer_than_the_rings(shape, dtype, cpu_target):
 
 
 @pytest.mark.parametrize("shape", [(90, 37), (61, 9, 7)])
-def test_slabs_join_exactly(shape, monkeypatch):
+def test_threads_join_exactly(shape, monkeypatch):
     monkeypatch.setattr(tiles, "TILE", 256)
     monkeypatch.setattr(tiles, "THREAD", 1)
     keys = random_image(shape, "u2")
@@ -59,6 +60,24 @@ def test_footprints_mean_what_they_do_in_scikit_image(footprint):
     ours = erosion.open_keys(keys, check_footprint(footprint, keys.shape))
     theirs = morphology.opening(keys, footprint, mode="ignore")
     assert_same(ours[9:-9, 9:-9], theirs[9:-9, 9:-9])
+
+
+@pytest.mark.parametrize(
+    ("shape", "footprint"),
+    [
+        ((7, 6), [[0, 1, 0], [1, 0, 1], [0, 1, 0]]),
+        ((9, 8), [[0, 0, 1], [1, 0, 0], [0, 1, 0]]),
+        ((7,), [1, 0, 0, 0, 0, 0, 0, 1, 0]),
+    ],
+)
+def test_repeats_skip_whole_periods(shape, footprint):
+    keys = expected = np.argsort(random_image(shape), None).reshape(shape).astype("u1")
+    element, results = check_footprint(footprint, shape), []
+    for size in range(1, 460):
+        results.append(expected := literal.erode(expected, footprint))
+        if size > 450 or size < 40:
+            assert_same(erosion.erode(keys, element.scaled(size)), expected)
+    assert (results[-1] != results[-2]).any()
 
 
 def test_huge_sizes_stop_when_nothing_changes():

@@ -24,6 +24,7 @@ from skimage_paths import (
     rank_max_opening,
     tophat,
 )
+from skimage_paths._flat import rank_filter, segments, supremum, tiles
 
 
 @given(images(2, 2, max_side=7), st.integers(1, 6))
@@ -89,19 +90,86 @@ def test_no_line_fits():
     assert line_closing(np.zeros((2, 2), bool), 3).all()
 
 
-def test_lines_do_not_depend_on_workers():
-    image = random_image((300, 500))
-    assert_same(line_opening(image, 5, workers=3), line_opening(image, 5, workers=1))
+@pytest.mark.parametrize("mode", ["inside", "ignore"])
+@pytest.mark.parametrize(("length", "dtype"), [(9, "u1"), (23, "u2"), (61, "u1")])
+def test_lines_on_many_tiles(length, dtype, mode, monkeypatch, cpu_target):
+    for module, name, value in (
+        (tiles, "TILE", 4096),
+        (tiles, "THREAD", 1),
+        (supremum, "BATCH", 5),
+    ):
+        monkeypatch.setattr(module, name, value)
+    image = literal.texture((97, 431 if length < 50 else 71), dtype)
+    degrees, half = [0, 8, 22, 37, 45, 61, 90, 104, 148], length // 2
+    border = np.pad(image, half * (mode == "inside"))
+    expected = np.full_like(border, image.min())
+    for angle in np.deg2rad(degrees):
+        step = np.array([-np.sin(angle), np.cos(angle)])
+        points = np.outer(range(-half, half + 1), step / abs(step).max())
+        footprint = np.zeros((length, length), bool)
+        footprint[tuple(np.rint(points).astype(int).T + half)] = True
+        expected = np.maximum(expected, literal.opening(border, footprint))
+    expected = expected[half:-half, half:-half] if mode == "inside" else expected
+    assert_same(line_opening(image, length, degrees, mode=mode, workers=3), expected)
+
+
+@given(st.integers(2, 30), st.integers(1, 700))
+def test_a_count_of_angles_gives_the_segments_of_each_angle(length, count):
+    def listed(angles):
+        lines = segments.segments(
+            length, segments.check_angles(angles, 2), (40, 40), True
+        )
+        return {frozenset(map(tuple, line.tolist())) for line in lines}
+
+    assert listed(count) == listed(np.arange(count) * 180 / count)
+
+
+@given(images(2, 2, max_side=4), st.integers(2, 40))
+def test_lines_far_longer_than_the_image(image, length):
+    expected, span = np.full_like(image, literal.floor(image)), length - 1
+    for other in range(-span, span + 1):
+        for end in [(span, other)] + [(other, span)] * (abs(other) < span):
+            # Drawn from either end, a line takes either pixel where it passes midway.
+            forth, back = draw.line(0, 0, *end), draw.line(*end, 0, 0)
+            for line in np.transpose(forth), np.transpose(back)[::-1]:
+                points = line - line[span // 2] + 3
+                footprint = np.zeros((7, 7), bool)
+                footprint[tuple(points[((points >= 0) & (points < 7)).all(1)].T)] = 1
+                expected = np.maximum(expected, literal.opening(image, footprint))
+    assert_same(line_opening(image, length, mode="ignore"), expected)
+
+
+def rank_max(image, footprint, rank):
+    top = literal.limits(image)[1]
+    window = [literal.shift(image, d, top) for d in literal.offsets(footprint)]
+    spread = literal.dilate(np.sort(window, axis=0)[-rank], footprint)
+    return np.maximum(np.minimum(image, spread), literal.floor(image))
+
+
+@pytest.mark.parametrize("dtype", ["?", "u1", "i2", "f4", "f8"])
+@pytest.mark.parametrize(
+    ("shape", "footprint"),
+    [
+        ((150, 120), morphology.disk(4)),
+        ((300, 260), np.ones((10, 1))),
+        ((40, 9), np.eye(13)),
+        ((9, 8, 7), morphology.ball(2)),
+        ((30,), np.ones(70)),
+    ],
+)
+def test_rank_max_by_a_sliding_histogram(shape, footprint, dtype, monkeypatch):
+    monkeypatch.setattr(rank_filter, "SLIDE", 0)
+    image, count = random_image(shape, dtype), int(footprint.sum())
+    for rank in 2, count // 2, count - 1:
+        result = rank_max_opening(image, footprint, rank, workers=2)
+        assert_same(result, rank_max(image, footprint, rank))
 
 
 @given(literal.images_and_footprints(), st.data())
 def test_rank_max_opening(case, draws):
     image, footprint = case
     rank = draws.draw(st.integers(1, int(footprint.sum())))
-    top = literal.limits(image)[1]
-    window = [literal.shift(image, d, top) for d in literal.offsets(footprint)]
-    spread = literal.dilate(np.sort(window, axis=0)[-rank], footprint)
-    expected = np.maximum(np.minimum(image, spread), literal.floor(image))
+    expected = rank_max(image, footprint, rank)
     assert_same(rank_max_opening(image, footprint, rank), expected)
     assert_same(rank_max_opening(expected, footprint, rank), expected)
     assert_same(rank_max_closing(negate(image), footprint, rank), negate(expected))

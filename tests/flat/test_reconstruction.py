@@ -73,6 +73,16 @@ def test_the_queue_follows_a_winding_slope(dtype):
     assert_same(reconstruction(seed, mask), mask)
 
 
+@pytest.mark.parametrize("length", [60, 900])
+def test_a_large_footprint_near_and_far(length):
+    # On the longer strip, whole dilations give up and the kernel takes over.
+    mask, footprint = random_image((9, length)) | 1, morphology.disk(7)
+    seed = np.zeros_like(mask)
+    seed[4, 0] = mask[4, 0]
+    expected = morphology.reconstruction(seed, mask, footprint=footprint).astype("u1")
+    assert_same(reconstruction(seed, mask, footprint=footprint), expected)
+
+
 def test_mixed_dtypes_meet_exactly_or_not_at_all():
     mask = np.array([2, 3, 1], np.uint8)
     assert_same(reconstruction(mask - 1.5, mask), np.array([1.5, 1.5, 1]))
@@ -126,6 +136,17 @@ def terol(image, footprint, size, criterion, order):
 def test_criteria_equal_the_literal_iteration(image, footprint, size, criterion, order):
     expected = terol(image, footprint, size, criterion, order)
     assert_same(criteria(image, size, criterion, footprint, order=order), expected)
+
+
+@pytest.mark.parametrize(
+    ("sides", "criterion"),
+    [((3, 3), 2), ((3, 3), 5), ((3, 3), 10), ((3, 3), 11), ((3, 5), 4), ((1, 3), 3)],
+)
+def test_dilate_open_crosses_the_tiles_of_bits(sides, criterion, cpu_target):
+    image, footprint = data.grass()[:75, :110], np.ones(sides, bool)
+    expected = terol(image, footprint, criterion + 2, criterion, "dilate-open")
+    result = criteria(image, criterion + 2, criterion, footprint, order="dilate-open")
+    assert_same(result, expected)
 
 
 def test_criteria_go_beyond_a_reconstruction_under_the_erosion(cpu_target):

@@ -21,6 +21,17 @@ def offsets(footprint):
     return np.argwhere(footprint) - (np.array(footprint.shape) - 1) // 2
 
 
+def add_up(sequence):
+    """Return the footprint that ``(array, repeats)`` pairs with odd sides stand for."""
+    total = np.ones((1,) * sequence[0][0].ndim, bool)
+    for part, repeats in sequence:
+        for _ in range(repeats):
+            before, total = total, np.zeros(np.add(total.shape, part.shape) - 1, bool)
+            for corner in np.argwhere(part):
+                total[tuple(map(slice, corner, corner + before.shape))] |= before
+    return total
+
+
 def shift(image, offset, outside):
     """Return the image of ``image[x + offset]``."""
     result = np.full_like(image, outside)
