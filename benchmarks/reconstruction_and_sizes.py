@@ -1,7 +1,7 @@
 """Time reconstruction, line openings and granulometries beside their peers.
 
-Each figure is the peer's time divided by ours, on one core and 1024 x 1024 pixels.
-Name some of the groups to run only those; "disk" spends minutes in scikit-image.
+Each figure is the peer's time divided by ours, on about 1000 x 1000 pixels and with
+every core for both. Name some of the groups to run only those.
 """
 
 import argparse
@@ -17,24 +17,33 @@ from harness import (
     peak_bytes,
     photograph,
     print_machine,
+    race,
     report,
     seconds,
 )
 from scipy import ndimage
-from skimage import morphology
+from skimage import data, morphology
 
 import skimage_paths as sp
+
+Call = Callable[[], object]
 
 SIZES = range(1, 21)
 
 
-def compare(
-    case: str, target: float, ours: Callable[[], object], **peers: Callable[[], object]
-) -> None:
-    """Report the ratio to the first peer, and every time."""
-    times = {name: seconds(call) for name, call in {"ours": ours, **peers}.items()}
-    detail = ", ".join(f"{name} {1e3 * time:.0f} ms" for name, time in times.items())
-    report(case, times[next(iter(peers))] / times["ours"], target, detail)
+def compare(case: str, target: float, ours: Call, name: str, peer: Call) -> None:
+    """Report the ratio to a peer, and both times."""
+    times = race(ours, peer)
+    detail = f"ours {1e3 * times[0]:.0f} ms, {name} {1e3 * times[1]:.0f} ms"
+    report(case, times[1] / times[0], target, detail)
+
+
+def load(name: str, kind: str) -> Array:
+    """Return a photograph of the harness, or the green channel of a star field."""
+    if name != "hubble":
+        return photograph(name, kind)
+    image = np.ascontiguousarray(data.hubble_deep_field()[..., 1])
+    return image if kind == "uint8" else ndimage.gaussian_filter(image.astype(kind), 1)
 
 
 def spiral(side: int) -> Array:
@@ -52,13 +61,13 @@ def reconstruction(image: Array, name: str) -> None:
     border = image.copy()
     border[1:-1, 1:-1] = image.min()
     for start, seed in ("erosion", ndimage.grey_erosion(image, 15)), ("border", border):
-        ours = partial(sp.reconstruction, seed, image, workers=1)
+        ours = partial(sp.reconstruction, seed, image)
         peer = partial(diplib.MorphologicalReconstruction, seed, image, 2)
         np.testing.assert_array_equal(ours(), np.asarray(peer()))
-        compare(f"reconstruction, {name}, {start}", 2, ours, DIPlib=peer)
+        compare(f"reconstruction, {name}, {start}", 2, ours, "DIPlib", peer)
         if image.dtype == np.uint8:
             memory = peak_bytes(ours) / image.size
-            report("  bytes a pixel", memory, 16, at_most=True)
+            report("  bytes a pixel, without the queue", memory, 16, at_most=True)
 
 
 def winding() -> None:
@@ -68,7 +77,7 @@ def winding() -> None:
         mask = spiral(side)
         seed = np.zeros_like(mask)
         seed[0, 0] = 255
-        ours = partial(sp.reconstruction, seed, mask, workers=1)
+        ours = partial(sp.reconstruction, seed, mask)
         np.testing.assert_array_equal(ours(), mask)
         costs.append(1e9 * seconds(ours) / mask.size)
     detail = ", ".join(f"{cost:.1f}" for cost in costs) + " ns a pixel"
@@ -79,22 +88,18 @@ def winding() -> None:
 def criteria(image: Array, name: str) -> None:
     """Compare both orders with scikit-image's plain reconstruction."""
     peer = partial(morphology.reconstruction, ndimage.grey_erosion(image, 15), image)
-    for order in "open-dilate", "dilate-open":
+    targets = {"open-dilate": 4, "dilate-open": 4 if image.dtype == np.uint8 else 1}
+    for order, target in targets.items():
         opening = sp.opening_with_reconstruction_criteria
-        ours = partial(opening, image, 7, 3, order=order, workers=1)
-        compare(f"criteria, {name}, {order}", 2, ours, skimage=peer)
+        ours = partial(opening, image, 7, 3, order=order)
+        compare(f"criteria, {name}, {order}", target, ours, "scikit-image", peer)
 
 
-def loops(
-    image: Array, footprints: Sequence[Array], reduce: Callable[[Array], object]
-) -> dict[str, Callable[[], object]]:
-    """Return the loops over the openings of scikit-image and of OpenCV."""
-    return {
-        "skimage": lambda: [reduce(morphology.opening(image, f)) for f in footprints],
-        "OpenCV": lambda: [
-            reduce(cv2.morphologyEx(image, cv2.MORPH_OPEN, f)) for f in footprints
-        ],
-    }
+def loop(
+    image: Array, footprints: Sequence[Array], use: Callable[[Array], object]
+) -> Call:
+    """Return a loop over the openings of OpenCV."""
+    return lambda: [use(cv2.morphologyEx(image, cv2.MORPH_OPEN, f)) for f in footprints]
 
 
 def line(image: Array, name: str) -> None:
@@ -107,9 +112,9 @@ def line(image: Array, name: str) -> None:
         footprints.append(np.zeros(points.max(axis=0) + 1, np.uint8))
         footprints[-1][tuple(points.T)] = 1
     best = np.zeros_like(image)
-    peers = loops(image, footprints, lambda opened: np.maximum(best, opened, out=best))
-    ours = partial(sp.line_opening, image, 23, 44, workers=1)
-    compare(f"line_opening, {name}", 10, ours, **peers)
+    peer = loop(image, footprints, lambda opened: np.maximum(best, opened, out=best))
+    ours = partial(sp.line_opening, image, 23, 44)
+    compare(f"line_opening, {name}", 2, ours, "OpenCV", peer)
     np.testing.assert_array_equal(ours()[23:-23, 23:-23], best[23:-23, 23:-23])
 
 
@@ -118,10 +123,9 @@ def sieve(family: str, image: Array, name: str) -> None:
     footprints = [morphology.disk(size) for size in SIZES]
     if family == "square":
         footprints = list(map(np.ones_like, footprints))
-    ours = partial(sp.granulometry, image, SIZES, family, workers=1)
-    compare(
-        f"{family} granulometry, {name}", 10, ours, **loops(image, footprints, np.sum)
-    )
+    ours = partial(sp.granulometry, image, SIZES, family)
+    peer = loop(image, footprints, np.sum)
+    compare(f"{family} granulometry, {name}", 2, ours, "OpenCV", peer)
 
 
 def path(image: Array, name: str) -> None:
@@ -131,11 +135,31 @@ def path(image: Array, name: str) -> None:
         compare(
             f"path granulometry, {name}",
             15,
-            partial(sp.granulometry, image, lengths, "path", workers=1),
-            DIPlib=lambda: [
-                np.sum(np.asarray(diplib_opening(image, n))) for n in lengths
-            ],
+            partial(sp.granulometry, image, lengths, "path"),
+            "DIPlib",
+            lambda: [np.sum(np.asarray(diplib_opening(image, n))) for n in lengths],
         )
+
+
+def scaling() -> None:
+    """Time each operator on ten times the pixels, mirrored from the same photograph."""
+    tile = photograph("retina", side=1000)
+    images = tile, np.pad(tile, (0, 2162), "symmetric")
+    opening = sp.opening_with_reconstruction_criteria
+    operators: dict[str, Callable[[Array], object]] = {
+        "opening_by_reconstruction": lambda f: sp.opening_by_reconstruction(f, 7),
+        "criteria, open-dilate": lambda f: opening(f, 7, 3),
+        "criteria, dilate-open": lambda f: opening(f, 7, 3, order="dilate-open"),
+        "line_opening": lambda f: sp.line_opening(f, 23, 44),
+        "rank_max_opening": lambda f: sp.rank_max_opening(f, np.ones((5, 5)), 20),
+        "square granulometry": lambda f: sp.granulometry(f, SIZES, "square"),
+        "disk granulometry": lambda f: sp.granulometry(f, SIZES, "disk"),
+        "size_transform": lambda f: sp.size_transform(f, 5),
+    }
+    for name, operator in operators.items():
+        small, large = (seconds(partial(operator, image), 0.7) for image in images)
+        detail = f"{1e3 * small:.0f} and {1e3 * large:.0f} ms"
+        report(f"10 x the pixels, {name}", large / small, 13, detail, at_most=True)
 
 
 GROUPS = {
@@ -146,26 +170,27 @@ GROUPS = {
     "disk": partial(sieve, "disk"),
     "path": path,
 }
+#: The groups that make their own images.
+ALONE = {"spiral": winding, "scaling": scaling}
 
 
 def main() -> None:
     """Run the groups named on the command line, or all of them."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("groups", nargs="*", help=", ".join(GROUPS))
-    parser.add_argument("--images", nargs="+", default=["retina", "grass"])
-    parser.add_argument("--dtypes", nargs="+", default=["uint8", "float32"])
+    parser.add_argument("groups", nargs="*", help=", ".join(GROUPS | ALONE))
+    parser.add_argument("--images", nargs="+", default=["retina", "grass", "hubble"])
+    parser.add_argument("--dtypes", nargs="+", default=["uint8"])
     arguments = parser.parse_args()
-    if unknown := set(arguments.groups) - set(GROUPS):
+    if unknown := set(arguments.groups) - set(GROUPS | ALONE):
         parser.error(f"unknown groups: {', '.join(unknown)}")
-    diplib.SetNumberOfThreads(1)
-    cv2.setNumThreads(1)
     print_machine("scikit-image", "diplib", "opencv-python-headless")
-    for group in arguments.groups or GROUPS:
+    for group in arguments.groups or GROUPS | ALONE:
+        if group in ALONE:
+            ALONE[group]()
+            continue
         for name in arguments.images:
             for kind in arguments.dtypes:
-                GROUPS[group](photograph(name, kind), f"{name} {kind}")
-        if group == "reconstruction":
-            winding()
+                GROUPS[group](load(name, kind), f"{name} {kind}")
 
 
 if __name__ == "__main__":
