@@ -66,4 +66,7 @@ def _overflow(dtype: np.dtype[Any], wider: str | None) -> OverflowError:
     advice = "Scale the image down."
     if wider:
         advice = f"Convert the image to a wider dtype.{OR_OUT} of dtype {wider}."
-    return OverflowError(f"The difference does not fit in {dtype.name}. {advice}")
+    return OverflowError(
+        f"`image` has too wide a range. The difference does not fit in {dtype.name}. "
+        f"{advice}"
+    )
