@@ -286,8 +286,8 @@ def _check_keywords(function: Callable[..., Any], options: dict[str, Any]) -> No
 
 def __getattr__(name: str) -> Any:
     """Explain why an operator of the package is missing here."""
-    not_operators = "Adjacency", "Granulometry", "cone", "cones"
-    if name in skimage_paths.__all__ and name not in not_operators:
+    public = getattr(skimage_paths, name) if name in skimage_paths.__all__ else None
+    if inspect.isfunction(public) and name not in ("cone", "cones"):
         raise AttributeError(
             f"`{name}` has no exact chunked form in `skimage_paths.dask`, and is not "
             f"approximated. Call `skimage_paths.{name}` on the computed array."

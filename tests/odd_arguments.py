@@ -166,11 +166,8 @@ class Arguments:
 
     def offsets(self):
         moves = [-1, 0, 1, 1, 2, 40, 10**9]
-        step = lambda: (
-            self.pick(moves) or 1,
-            *(self.pick(moves) for _ in self.spatial[1:]),
-        )  # noqa: E731
-        return [step() for _ in range(self.pick([1, 2, 3]))]
+        steps = [[self.pick(moves) for _ in self.spatial] for _ in range(3)]
+        return [(first or 1, *rest) for first, *rest in steps[self.pick([0, 1, 2]) :]]
 
     def adjacency(self):
         ndim, pixels = len(self.spatial), int(np.prod(self.spatial))

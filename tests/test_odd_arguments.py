@@ -16,7 +16,7 @@ from odd_arguments import Arguments
 import skimage_paths as sp
 import skimage_paths.dask as spd
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*filtered as a volume")
+pytestmark = pytest.mark.filterwarnings("ignore:.*as a volume")
 
 # Users get the dataclasses as results, and do not call them.
 PUBLIC = [name for name in sp.__all__ if not is_dataclass(getattr(sp, name))]
@@ -24,7 +24,7 @@ FEW = settings(max_examples=max(settings().max_examples // 4, 2))
 
 
 def attempt(call, function):
-    """Return the result of `call`, or the error that blames an argument of `function`."""
+    """Return the result of `call`, or our error on an argument of `function`."""
     try:
         return call()
     except (ValueError, TypeError, OverflowError, MemoryError) as error:
@@ -66,6 +66,8 @@ def check_in_chunks(name, random, show=note):
     theirs = attempt(lambda: function(**arguments), function)
     if isinstance(theirs, Exception) or isinstance(ours, Exception):
         assert type(ours) is type(theirs), (ours, theirs)
+    elif isinstance(theirs, sp.Granulometry) and not theirs.volumes.size:
+        assert not ours.volumes.size  # without a channel, no chunk sees the labels
     elif isinstance(theirs, sp.Granulometry):
         np.testing.assert_allclose(
             *(one.volumes.astype(float) for one in (ours, theirs))

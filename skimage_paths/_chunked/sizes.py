@@ -52,7 +52,7 @@ def lazy_granulometry(
     reach = filters.reach(max(-used[0], used[-1]))
     if reach is None:
         raise no_exact_form(
-            f"The family {family!r} with these options",
+            f"`family={family!r}` with these options",
             "a pixel can depend on any other",
         )
     if labels is not None:

@@ -8,7 +8,7 @@ import numpy as np
 from dask.base import tokenize
 from dask.utils import SerializableLock
 
-from .._core.arrays import check_dtype, is_lazy, read_array
+from .._core.arrays import check_dtype, is_lazy, is_sparse, read_array
 from .._core.checks import Array, Shape, convert_exactly
 
 #: A Dask array; Dask's own annotations are too partial to check against.
@@ -30,7 +30,8 @@ def as_lazy(value: Any, name: str, classes: bool = False) -> Lazy:
     if is_lazy(value):
         array = da.asanyarray(value)
     elif is_stored(value):
-        array = _from_store(value, name)
+        check_dtype(value.dtype, name)
+        array = _from_store(value)
     else:
         array = da.from_array(read_array(value, name, classes), chunks=-1)
     check_dtype(array.dtype, name)
@@ -45,9 +46,13 @@ def as_lazy(value: Any, name: str, classes: bool = False) -> Lazy:
 
 def is_stored(value: Any) -> bool:
     """Tell whether `value` is read piecemeal: a memory map, Zarr, HDF5 or netCDF."""
-    chunked = hasattr(type(value), "chunks") or hasattr(type(value), "chunking")
-    has_pixels = isinstance(getattr(value, "dtype", None), np.dtype) and value.ndim
-    return bool(has_pixels and (chunked or isinstance(value, np.memmap)))
+    if not isinstance(getattr(value, "dtype", None), np.dtype):
+        return False
+    chunked = hasattr(value, "chunks") or hasattr(value, "chunking")
+    # Without `__array__`, slices are the only way to read it.
+    sliced = hasattr(value, "__getitem__") and not hasattr(value, "__array__")
+    piecemeal = chunked or isinstance(value, np.memmap) or sliced
+    return piecemeal and not is_sparse(value) and bool(getattr(value, "shape", ()))
 
 
 def is_masked(array: Lazy) -> bool:
@@ -101,17 +106,18 @@ class _Store:
         return tokenize(self.source)
 
 
-def _from_store(store: Any, name: str) -> Lazy:
-    netcdf = hasattr(store, "chunking")
+def _from_store(store: Any) -> Lazy:
+    shape, netcdf = tuple(store.shape), hasattr(store, "chunking")
     own = store.chunking() if netcdf else getattr(store, "chunks", None)
-    # What netCDF reads is masked and scaled, and so unlike what it stores.
-    sample = store[(slice(1),) * store.ndim]
-    check_dtype(sample.dtype, name)
-    meta = np.empty([0] * store.ndim, sample.dtype)
+    meta = np.empty([0] * len(shape), store.dtype)
+    if netcdf:
+        # What it reads is masked and scaled, and so unlike what it stores.
+        with _NETCDF_LOCK:
+            meta = store[(slice(1),) * len(shape)][(slice(0),) * len(shape)]
     return da.from_array(
-        _Store(store, tuple(store.shape), store.ndim, sample.dtype),
+        _Store(store, shape, len(shape), meta.dtype),
         chunks=tuple(own) if isinstance(own, list | tuple) else "auto",
         lock=netcdf and _NETCDF_LOCK,
         asarray=False,
-        meta=np.ma.masked_array(meta) if np.ma.isMA(sample) else meta,
+        meta=meta,
     )

@@ -156,6 +156,11 @@ def is_picture(value: Any) -> bool:
     return hasattr(type(value), "getbands")
 
 
+def is_sparse(value: Any) -> bool:
+    """Tell whether `value` is a sparse matrix or array."""
+    return hasattr(type(value), "todense")
+
+
 def _unpack(value: Any, name: str, classes: bool) -> Array:
     """Return a plain or a `numpy.ma` array of any dtype."""
     missing = None
@@ -217,7 +222,7 @@ def _refuse_lookalikes(value: Any, name: str) -> None:
             "If that is a file name or a file, read it first, as with "
             "`skimage.io.imread`."
         )
-    if hasattr(type(value), "todense"):
+    if is_sparse(value):
         raise TypeError(
             f"`{name}` must be a dense array; got a sparse matrix, "
             f"{type(value).__name__}. Convert it with `.toarray()` or `.todense()`."

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from .._core.arrays import check_filtered
+from .._core.arrays import check_array, check_filtered
 from .._core.checks import Array
 from .._core.docstrings import document
-from .._core.images import check_image
 from .._core.limits import require_memory
 from .._core.threads import run_interruptibly
 from .footprints import check_connectivity
@@ -57,7 +56,7 @@ def label_by_opening(
            [1, 1, 3, 2, 2],
            [1, 1, 0, 2, 2]])
     """
-    array = check_image(image).array
+    array = check_array(image, "image")
     require_memory(11 * array.size, "the size of `image`")
     members = array != 0
     values = array[members]

@@ -67,6 +67,24 @@ def test_a_file_keeps_its_chunks(stored):
     assert rank(spd, weights=stored) == rank(sp, weights=IMAGE)
 
 
+class Store:
+    def __init__(self):
+        self.shape, self.dtype, self.chunks = IMAGE.shape, IMAGE.dtype, (8, 6)
+        self.reads = []
+
+    def __getitem__(self, index):
+        self.reads.append(IMAGE[index].shape)
+        return IMAGE[index]
+
+
+def test_a_store_is_read_chunk_by_chunk_and_only_when_computed():
+    store = Store()
+    result = spd.path_opening(store, 3)
+    assert not store.reads
+    assert_same(result.compute(), sp.path_opening(IMAGE, 3))
+    assert store.reads == [(8, 6)] * 6
+
+
 def test_netcdf_scales_what_it_stores(tmp_path):
     with netCDF4.Dataset(tmp_path / "image", "w") as file:
         variable = file.createVariable("v", "i2", [file.createDimension("x", 4).name])
