@@ -23,6 +23,14 @@ PUBLIC = [name for name in sp.__all__ if not is_dataclass(getattr(sp, name))]
 FEW = settings(max_examples=max(settings().max_examples // 4, 2))
 
 
+@pytest.fixture(autouse=True, scope="module")
+def little_memory():
+    """Have the calls that need gigabytes refused, not run."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("skimage_paths._core.limits.available_memory", lambda: 2**27)
+        yield
+
+
 def attempt(call, function):
     """Return the result of `call`, or our error on an argument of `function`."""
     try:

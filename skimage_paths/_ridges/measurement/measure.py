@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -106,10 +107,13 @@ def measure_ridges(
     scale = sizes[axes].min()
     relative = sizes[axes] / scale
     squeezed = mask.reshape([mask.shape[axis] for axis in axes])
+    empty = partial(empty_network, mask.shape, tuple(sizes.tolist()))
+    if not mask.size:
+        return empty(intensity is not None)
     solid = Solid(fill_pinholes(squeezed, relative), relative)
     graph = _skeleton_graph(solid)
     if not graph.edges:
-        return empty_network(mask.shape, tuple(sizes.tolist()), intensity is not None)
+        return empty(intensity is not None)
     curves = _centre_lines(solid, graph, None if shortest is None else shortest / scale)
     ends = graph.ends()
     nodes = number_nodes(ends)
