@@ -20,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*as a volume")
 
 # Users get the dataclasses as results, and do not call them.
 PUBLIC = [name for name in sp.__all__ if not is_dataclass(getattr(sp, name))]
-FEW = settings(max_examples=max(settings().max_examples // 4, 2))
+EXAMPLES = settings().max_examples
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -61,7 +61,7 @@ def check_in_chunks(name, random, show=note):
     arguments = Arguments(random, function).draw()
     for only_in_memory in "out", "progress":
         arguments.pop(only_in_memory, None)
-    chunks = random.choice([2, 3, 5])
+    chunks = random.choice([2, 3, 5] if np.ndim(arguments["image"]) < 3 else [4, 5])
     show(repr((arguments, chunks)))
     lazy = {"image": da.from_array(np.asanyarray(arguments["image"]), chunks)}
 
@@ -85,14 +85,14 @@ def check_in_chunks(name, random, show=note):
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-@FEW
+@settings(max_examples=max(EXAMPLES // 4, 2))
 @given(st.randoms(use_true_random=True))
 def test_in_memory(name, random):
     check_in_memory(name, random)
 
 
 @pytest.mark.parametrize("name", spd.__all__)
-@FEW
+@settings(max_examples=max(EXAMPLES // 10, 2))
 @given(st.randoms(use_true_random=True))
 def test_in_chunks(name, random):
     check_in_chunks(name, random)

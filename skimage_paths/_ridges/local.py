@@ -53,7 +53,8 @@ class Filters:
         """Smooth with a Gaussian. An unknown neighbour counts as equal to the pixel."""
         kernel = _kernels.load("ridges").smooth
         for axis, sigma in enumerate(sigmas, 3 - image.ndim):
-            if reach := gaussian_reach(sigma):
+            # A lone sample stays as it is, and its sigma can be of any size.
+            if as_volume(image).shape[axis] > 1 and (reach := gaussian_reach(sigma)):
                 weights = np.exp(-0.5 * (np.arange(1, reach + 1) / sigma) ** 2)
                 weights /= 1 + 2 * weights.sum()
                 out = np.empty_like(image)

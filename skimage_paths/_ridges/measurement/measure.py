@@ -105,6 +105,10 @@ def measure_ridges(
     # The work is done in units of the finest spacing, so tolerances need no scale.
     axes = list(spatial_axes(mask.shape))
     scale = sizes[axes].min()
+    if sizes[axes].max() / 1e6 > scale:
+        raise ValueError(
+            f"`spacing` must differ by a factor of at most 1e6; got {spacing!r}."
+        )
     relative = sizes[axes] / scale
     squeezed = mask.reshape([mask.shape[axis] for axis in axes])
     empty = partial(empty_network, mask.shape, tuple(sizes.tolist()))
