@@ -15,7 +15,8 @@ def copy(out: Array, source: Array, maximum: bool = False) -> None:
     With `maximum`, for keys or bool, `out` keeps the values that are higher.
     """
     axes = [_row_axis(source), _row_axis(out)]
-    if None in axes or axes[0] == axes[1] or out.dtype != source.dtype:
+    bitwise = out.dtype == source.dtype and not out.dtype.hasobject
+    if None in axes or axes[0] == axes[1] or not bitwise:
         if maximum:
             np.maximum(out, source, out=out)
         else:
