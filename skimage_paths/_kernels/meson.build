@@ -11,6 +11,7 @@ scalar_kernels = [
   'propagation',
   'rays',
   'sliding_rank',
+  'strong_components',
   'sums',
 ]
 # Built once per CPU target, each as its own extension module: in one shared

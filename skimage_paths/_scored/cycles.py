@@ -1,18 +1,24 @@
 """Openings that keep only the pixels on closed paths."""
 
-from functools import reduce
+import math
+from collections.abc import Iterator
+from functools import partial, reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .. import _kernels
-from .._core.checks import Array, check_integer
+from .._core.checks import Array, Shape, check_integer
 from .._core.docstrings import document
 from .._core.images import check_masked_image
 from .._core.key_filter import from_level_zero, on_keys
-from .._core.threads import count_workers, run_jobs
-from .._grid.graphs import AdjacencyLike, Graph, check_adjacency, to_graph
+from .._core.limits import fit_workers
+from .._core.threads import count_workers, run_interruptibly, run_jobs
+from .._grid.adjacency import Adjacency, Offset
+from .._grid.graphs import AdjacencyLike, Graph, check_adjacency
+from .._grid.layout import step_fits
 from .._kernels.cancellation import raise_if_cancelled
 
 _DOCS = {
@@ -67,7 +73,8 @@ def cycle_opening(
     opposite, two neighbours already form a cycle.
 
     Without `length`, the time grows with the logarithm of the number of grey levels.
-    With it, each pixel explores all that lies within ``length / 2`` steps.
+    With it, each pixel also explores up to ``length / 2`` steps around it, but only
+    until `length` is a sum of the lengths of the cycles found; so a huge one is cheap.
 
     References
     ----------
@@ -158,13 +165,8 @@ def _filter(
     members = check_adjacency(adjacency, checked.shape)
 
     def open_levels(levels: Array, highest: int) -> Array:
-        keys = levels.astype(np.uint32).ravel()
-        graphs = (to_graph(member, levels.shape) for member in members)
-        if length is None:
-            results = run_jobs(lambda g: _on_any_cycle(keys, g), graphs, threads)
-        else:
-            results = [_on_closed_walk(keys, g, length, threads) for g in graphs]
-        return reduce(np.maximum, results).reshape(levels.shape)
+        solve = partial(_open, levels, length=length, workers=threads)
+        return reduce(np.maximum, map(solve, members)).reshape(levels.shape)
 
     # Masked pixels are at level 0, where they cannot raise any result.
     operator = from_level_zero(open_levels, checked.array.dtype)
@@ -173,53 +175,86 @@ def _filter(
     )
 
 
-def _on_any_cycle(keys: Array, graph: Graph) -> Array:
-    """Find, bit by bit, the level at which each edge falls inside a strong component.
+def _open(
+    levels: Array, member: Adjacency | Graph, length: int | None, workers: int
+) -> Array:
+    """Return the flat opening for one adjacency."""
+    size, count = levels.size, _count_edges(member, levels.shape)
+    index = np.dtype(np.int32 if max(size, count) < 2**31 - 1 else np.int64)
+    workers = fit_workers(
+        workers if length else 1,
+        (4 * index.itemsize + 16) * size,
+        (3 * count + 3 * size) * index.itemsize + 8 * size,
+        "the size of `image`, or the number of steps in `adjacency`",
+    )
+    keys = np.ascontiguousarray(levels, np.uint32).ravel()
+    result = np.zeros_like(keys)
+    edges = _list_edges(member, levels.shape, np.empty((2, count), index))
+    kernel = _kernels.load("strong_components")
+    kernel.raise_levels(result, keys, *edges, length or 0)
+    if length is None or not result.any():
+        return result
 
-    Edges that agree on the bits so far form a graph of their own, in which the
-    components of the higher levels are single vertices. One search for components
-    serves all these graphs, so each bit costs O(edges).
-    """
-    from scipy.sparse.csgraph import connected_components
-
-    values, ranks = np.unique(np.append(keys, np.uint32(0)), return_inverse=True)
-    size = len(keys)
-    pixels = np.repeat(np.arange(size), np.diff(graph.starts))
-    tails, heads = pixels, graph.ends
-    weights = np.minimum(ranks[tails], ranks[heads])
-    found, result = np.zeros_like(weights), np.zeros(size, np.intp)
-    for bit in reversed(range((len(values) - 1).bit_length())):
-        raise_if_cancelled()
-        present = weights >= found + (1 << bit)
-        index = np.int32 if size < 2**31 else np.int64  # older SciPy needs 32 bits
-        rows, columns = tails[present].astype(index), heads[present].astype(index)
-        matrix = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (size, size))
-        count, labels = connected_components(matrix, connection="strong")
-        # Components are numbered after the vertices, so that the graphs stay apart.
-        labels = labels.astype(np.intp) + size
-        inside = labels[tails] == labels[heads]
-        higher = inside & present
-        found += higher.astype(np.intp) << bit
-        # An absent edge within a component has nothing to add at lower levels.
-        keep = higher | ~inside | (tails == heads)
-        ends = np.stack([np.where(higher, e, labels[e])[keep] for e in (tails, heads)])
-        # Renumber the vertices that still have an edge.
-        used = np.zeros(size + count, bool)
-        used[ends] = True
-        tails, heads = (np.cumsum(used) - 1)[ends]
-        size = max(int(np.count_nonzero(used)), 1)
-        pixels, weights, found = pixels[keep], weights[keep], found[keep]
-    np.maximum.at(result, pixels, found)
-    return values[result]
-
-
-def _on_closed_walk(keys: Array, graph: Graph, length: int, workers: int) -> Array:
-    """Return the best level of a closed walk of `length` steps from each pixel."""
-    result, reciprocal = np.zeros_like(keys), graph.reciprocal()
-
-    def explore(origins: Array) -> None:
-        kernel = _kernels.load("closed_walks")
-        kernel.best_levels(graph, reciprocal, keys, length, origins, result)
-
-    run_jobs(explore, np.array_split(np.flatnonzero(keys), workers), workers)
+    # The period of a closed walk's component divides its length, so that is a bound.
+    compress = partial(_compress, _list_edges(member, levels.shape, edges), size)
+    del edges
+    matrix = run_interruptibly(compress, count)
+    del compress
+    graphs = [
+        (part.indptr.astype(index, copy=False), part.indices.astype(index, copy=False))
+        for part in (matrix, run_interruptibly(matrix.tocsc, count))
+    ]
+    explore = partial(
+        _kernels.load("closed_walks").lower_levels, result, keys, graphs, length
+    )
+    run_jobs(
+        explore, np.array_split(np.flatnonzero(result).astype(index), workers), workers
+    )
     return result
+
+
+def _compress(edges: Array, size: int) -> Any:
+    return sparse.csr_array((np.ones(edges.shape[1], bool), tuple(edges)), (size, size))
+
+
+def _moves(member: Adjacency, shape: Shape) -> Iterator[tuple[list[range], Offset]]:
+    """Yield the coordinates from which each step stays in the image, and the step."""
+    for phase in np.ndindex(member.period):
+        for step in member.offsets_at(phase):
+            if step_fits(step, shape):
+                axes = zip(phase, member.period, step, shape, strict=True)
+                yield (
+                    [
+                        range(
+                            first + max(-((first + move) // period), 0) * period,
+                            side - max(move, 0),
+                            period,
+                        )
+                        for first, period, move, side in axes
+                    ],
+                    step,
+                )
+
+
+def _count_edges(member: Adjacency | Graph, shape: Shape) -> int:
+    if isinstance(member, Graph):
+        return len(member.ends)
+    return sum(math.prod(map(len, ranges)) for ranges, _ in _moves(member, shape))
+
+
+def _list_edges(member: Adjacency | Graph, shape: Shape, edges: Array) -> Array:
+    """Fill `edges` with a row of tails and one of heads, with few temporaries."""
+    pixels = np.arange(math.prod(shape), dtype=edges.dtype)
+    if isinstance(member, Graph):
+        edges[0], edges[1] = np.repeat(pixels, np.diff(member.starts)), member.ends
+        return edges
+    start = 0
+    for ranges, step in _moves(member, shape):
+        raise_if_cancelled()
+        where = tuple(slice(r.start, r.stop, r.step) for r in ranges)
+        tails = pixels.reshape(shape)[where].ravel()
+        distance = sum(d * math.prod(shape[a + 1 :]) for a, d in enumerate(step))
+        own = slice(start, start := start + len(tails))
+        edges[0, own] = tails
+        np.add(tails, distance, out=edges[1, own])
+    return edges

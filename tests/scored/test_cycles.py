@@ -30,14 +30,16 @@ def literal(image, adjacency, length, mask):
         inside = ((image >= level) & mask).ravel()
         steps, walks = matrix & inside & inside[:, None], np.eye(image.size, dtype=bool)
         closed = np.zeros(image.size, bool)
-        for _ in range(length or image.size):
+        for _ in range(0 if length else image.size):
             walks = walks @ steps
-            closed = walks.diagonal() | (closed & (length is None))
+            closed = walks.diagonal() | closed
+        if length:
+            closed = np.linalg.matrix_power(steps, length).diagonal()
         result[closed.reshape(image.shape) if index else mask] = level
     return result
 
 
-@pytest.mark.parametrize("length", [None, 1, 3, 4, 6])
+@pytest.mark.parametrize("length", [None, 1, 3, 4, 6, 7, 11, 10**9, 3 * 10**17 + 3])
 @given(images(2, 2, 6), st.sampled_from(ADJACENCIES), st.integers(0, 2**16))
 def test_cycles_match_the_definition(length, image, adjacency, seed):
     rng = np.random.default_rng(seed)
@@ -50,6 +52,19 @@ def test_cycles_match_the_definition(length, image, adjacency, seed):
     assert_same(
         cycle_closing(negate(image), adjacency, length, mask=mask), negate(opened)
     )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_length_on_a_graph_with_few_long_cycles(seed):
+    rng = np.random.default_rng(seed)
+    image, matrix = rng.integers(0, 9, 24).clip(0, 4), np.zeros((24, 24), bool)
+    for size in rng.integers(3, 9, 4):
+        cycle = rng.choice(24, size, replace=False)
+        matrix[cycle, np.roll(cycle, 1)] = True
+    graph, mask = sparse.csr_array(matrix), np.ones(24, bool)
+    for length in [*range(1, 45), 10**9 + 7]:
+        expected = literal(image, graph, length, mask)
+        assert_same(cycle_opening(image, graph, length), expected)
 
 
 def test_a_path_between_two_cycles_is_removed():
