@@ -62,18 +62,20 @@ def add_best_tails(
     Py_ssize_t margin,
     bint backward,
     const sum_t[::1] bonus=None,
+    const sum_t[::1] tolls=None,
 ):
     """Add to `total` the highest sum of a path that goes on from each vertex.
 
-    The empty path counts 0, and a path that stops at v earns ``bonus[v]``. `scores` is
-    scratch, with 0 in the `margin` at either end.
+    The empty path counts 0, and a path that stops at v earns ``bonus[v]``. On a grid,
+    a step to a positive score adds its entry in `tolls`. `scores` is scratch, with 0 in
+    the `margin` at either end.
     """
     cdef Links graph = read_links(links)
     cdef Py_ssize_t size = weights.shape[0], stop = size - margin, block = 1, done = 0
     cdef Py_ssize_t sign = -1 if backward else 1, count, first, i, _i, link
     cdef bint chained = False, rewarded = bonus is not None
     cdef sum_t[BLOCK] tails
-    cdef sum_t carry
+    cdef sum_t carry, toll = 0, chain_toll = 0
     cdef const sum_t* source
     cdef sum_t* target
     if not graph.starts:
@@ -87,16 +89,21 @@ def add_best_tails(
             for i in range(count):
                 tails[i] = bonus[first + i] if rewarded else 0
             for link in range(first_link(&graph, stop - 1), end_link(&graph, stop - 1)):
+                toll = 0 if tolls is None else tolls[link]
                 if chained and graph.distances[link] == 1:
+                    chain_toll = toll
                     continue
                 source = &scores[first + sign * graph.distances[link]]
                 for i in range(count):
-                    tails[i] = source[i] if source[i] > tails[i] else tails[i]
+                    carry = source[i] + toll if source[i] > 0 else source[i]
+                    tails[i] = carry if carry > tails[i] else tails[i]
             source, target = &weights[first], &scores[first]
             if chained:
                 i = 0 if backward else count - 1
                 carry = target[i + sign]
                 for _i in range(count):
+                    if chain_toll and carry > 0:
+                        carry += chain_toll
                     carry = carry if carry > tails[i] else tails[i]
                     tails[i] = carry
                     carry += source[i]

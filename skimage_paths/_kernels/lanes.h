@@ -1,7 +1,7 @@
-/* Operations on one cache line of scores, with one lane per grey level.
+/* Operations on a line of scores, with one lane per grey level.
 
-   `width`, the size of a score, is a constant at every call, so each function folds to
-   one loop of fixed length: a single vector instruction or a few. */
+   `width` and `size`, the bytes of a score and of the line, are constants at every call,
+   so each function folds to one loop of fixed length: a vector instruction or a few. */
 
 #include "vectors.h"
 
@@ -19,7 +19,7 @@
         typedef type score;                                     \
         score lane = 0, sum = 0;                                \
         KEEP_LOOP                                               \
-        for (size_t i = 0; i < LINE / sizeof(score); i++) {     \
+        for (size_t i = 0; i < size / sizeof(score); i++) {     \
             body;                                               \
             lane++;                                             \
         }                                                       \
@@ -44,13 +44,13 @@ FOLDED int count_reached(const uint32_t *levels, uint32_t key)
     return count;
 }
 
-FOLDED void lanes_fill(void *line, int64_t value, size_t width)
+FOLDED void lanes_fill(void *line, int64_t value, size_t width, size_t size)
 {
     EACH_LANE(AT(line) = (score)value);
 }
 
 FOLDED void lanes_max(void *__restrict line, const void *__restrict other,
-                            size_t width)
+                            size_t width, size_t size)
 {
     EACH_LANE(AT(line) = HIGHER(AT(other), AT(line)));
     APART;
@@ -58,7 +58,7 @@ FOLDED void lanes_max(void *__restrict line, const void *__restrict other,
 
 /* Add `gain` in the first `on` lanes, and take `loss` in the others. */
 FOLDED void lanes_step(void *__restrict out, const void *__restrict tail, int on,
-                             int64_t gain, int64_t loss, size_t width)
+                             int64_t gain, int64_t loss, size_t width, size_t size)
 {
     EACH_LANE(score weight = lane < (score)on ? (score)gain : (score)-loss;
               AT(out) = (score)(AT(tail) + weight));
@@ -66,7 +66,7 @@ FOLDED void lanes_step(void *__restrict out, const void *__restrict tail, int on
 
 /* Add `weight` to the best of three lines, or to 0. */
 FOLDED void lanes_extend(void *__restrict out, const void *a, const void *b,
-                               const void *c, const void *weight, size_t width)
+                               const void *c, const void *weight, size_t width, size_t size)
 {
     EACH_LANE(score best = HIGHER(AT(a), 0); best = HIGHER(AT(b), best);
               best = HIGHER(AT(c), best); AT(out) = (score)(best + AT(weight)));
@@ -74,7 +74,7 @@ FOLDED void lanes_extend(void *__restrict out, const void *a, const void *b,
 
 /* Count the lanes where two scores add up to `need`. */
 FOLDED int lanes_reach(const void *first, const void *second, int64_t need,
-                             size_t width)
+                             size_t width, size_t size)
 {
     EACH_LANE(sum += (score)(AT(first) + AT(second)) >= (score)need);
     return total;

@@ -31,7 +31,7 @@ vector_kernels = [
   'systolic',
 ]
 # Only these gain enough from AVX-512 to repay a third build.
-wide_kernels = ['rank_graph', 'sweep']
+wide_kernels = ['sweep']
 
 cc = meson.get_compiler('c')
 targets = {'baseline': []}

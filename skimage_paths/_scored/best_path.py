@@ -4,7 +4,7 @@ import math
 import numbers
 from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -17,10 +17,16 @@ from .._core.checks import Array, check_out
 from .._core.docstrings import document
 from .._core.images import check_masked_image
 from .._core.key_filter import from_level_zero, on_keys
-from .._core.threads import count_workers, run_jobs
-from .._grid.dag import Dag, check_acyclic
+from .._core.limits import require_memory
+from .._core.threads import count_workers
+from .._grid.dag import Dag, to_dags
 from .._grid.graphs import AdjacencyLike
-from .semigroup import best_objects
+from .members import check_members
+from .semigroup import OBJECT_BYTES, best_objects
+from .supremum import supremum
+
+#: The bytes that a thread needs per vertex and component of the weights.
+SCORE_BYTES = 48
 
 
 @document()
@@ -96,10 +102,12 @@ def best_path_score(
     if combine == "lexicographic":
         return _score_vectors(weights, adjacency, mask, channel_axis, out, threads)
     checked = check_masked_image(weights, mask, channel_axis, "weights")
-    dags = check_acyclic(adjacency, checked.shape)
+    dags = to_dags(check_members(adjacency, checked.shape), checked.shape)
+
+    size = _require_memory(dags, SCORE_BYTES + 16)
 
     def best(score: Callable[[Dag], Array]) -> Array:
-        return reduce(np.maximum, run_jobs(score, dags, threads))
+        return supremum(score, dags, threads, SCORE_BYTES * size, "weights")
 
     def best_sum(values: Array, usable: Array | None) -> Array:
         terms, wall = _terms(values, usable, dags)
@@ -118,6 +126,13 @@ def best_path_score(
     if combine == "max":
         return checked.map(best_max, out)
     return checked.map(best_sum, out, _sum_type(checked.array))
+
+
+def _require_memory(dags: list[Dag], each: int) -> int:
+    """Make sure of `each` bytes per vertex of the largest graph; return its size."""
+    size = max(dag.size for dag in dags)
+    require_memory(each * size, "the size of `weights`")
+    return size
 
 
 def _sum_type(weights: Array) -> Any:
@@ -186,8 +201,9 @@ def _score_vectors(
     if np.ma.isMA(weights):
         pixels = np.ma.masked_array(pixels, np.ma.getmaskarray(weights).any(axis=-1))
     checked = check_masked_image(pixels, mask, axes, "weights")
-    dags = check_acyclic(adjacency, checked.shape)
+    dags = to_dags(check_members(adjacency, checked.shape), checked.shape)
     check_out(out, array.shape, _sum_type(array))
+    _require_memory(dags, (SCORE_BYTES + 24) * array.shape[-1])
     result = np.empty(array.shape, _sum_type(array))
     channels = zip(checked.split(array), checked.split(result), strict=True)
     if array.size:
@@ -215,8 +231,9 @@ def _best_vectors(
         place = np.argmax(first != second, axis=-1, keepdims=True)
         return np.where(np.take_along_axis(first > second, place, -1), first, second)
 
-    sums = run_jobs(lambda dag: _join_rows(terms, mask, dag, add=True), dags, workers)
-    return reduce(higher, sums)
+    each = SCORE_BYTES * rows.shape[-1] * max(dag.size for dag in dags)
+    score = partial(_join_rows, terms, mask, add=True)
+    return supremum(score, dags, workers, each, "weights", higher)
 
 
 def _score_objects(
@@ -232,14 +249,15 @@ def _score_objects(
     if opaque:
         pixels = np.zeros_like(weights, bool)  # keeps the mask of a masked array
     checked = check_masked_image(pixels, mask, channel_axis, "weights")
-    dags = check_acyclic(adjacency, checked.shape)
+    dags = to_dags(check_members(adjacency, checked.shape), checked.shape)
+    _require_memory(dags, OBJECT_BYTES + 40 * math.prod(checked.channel_shape))
     result = np.asarray(weights if opaque else checked.array).astype(object)
     if result.size:
         for own, (_, usable) in zip(
             checked.split(result), checked.channels(), strict=True
         ):
             where = ... if usable is None else usable
-            scores = [best_objects(own, usable, dag, combine)[where] for dag in dags]
+            scores = (best_objects(own, usable, dag, combine)[where] for dag in dags)
             own[where] = reduce(np.maximum, scores)
     if not opaque and all(isinstance(score, numbers.Real) for score in result.flat):
         narrow = np.array(result.tolist()).reshape(result.shape)

@@ -13,10 +13,13 @@ from .._core.images import check_masked_image
 from .._core.key_filter import from_level_zero, on_keys
 from .._core.threads import count_workers
 from .._grid.adjacency import Adjacency, is_periodic
-from .._grid.dag import to_dag
-from .._grid.graphs import AdjacencyLike, Graph, check_adjacency
+from .._grid.dag import to_dags
+from .._grid.graphs import AdjacencyLike, Graph
 from .._paths.path_filter import PathOptions, check_path_filter
+from .members import check_members
 from .rank import Rank
+from .rank_on_graphs import rank_on_graphs
+from .rank_on_lines import rank_on_lines
 from .scores import check_criterion, check_weights
 
 _DOCS = {
@@ -102,7 +105,8 @@ def scale_invariant_rank(
     The operator is increasing but not idempotent: each application grows the paths.
 
     A binary image takes linear time, and a grey line of n samples O(n log n). A grey
-    image is scored many levels at a time, in memory proportional to its size.
+    image with few levels is scored at each, and else the levels are searched, in memory
+    proportional to its size.
 
     References
     ----------
@@ -276,10 +280,10 @@ def _filter(
             )
         line_axis = checked.axis_in_channel(axis)
     else:
-        members = check_adjacency(adjacency, checked.shape)
+        members = check_members(adjacency, checked.shape)
         line_axis = _only_axis(members)
         if line_axis is None:
-            dags = [to_dag(member, checked.shape) for member in members]
+            dags = to_dags(members, checked.shape)
     if dags and weights is None and unweighted.fill_fraction == 1:
         # Without gaps this is the plain opening, which has faster kernels.
         pixels = max(math.ceil(unweighted.length), 1)
@@ -303,8 +307,8 @@ def _filter(
         def filter_levels(levels: Array, highest: int) -> Array:
             rank = Rank(levels, highest, usable, criterion, opening=kind != "rank")
             if line_axis is None:
-                return rank.on_graphs(dags, threads)
-            return rank.along_axis(line_axis, threads)
+                return rank_on_graphs(rank, dags, threads)
+            return rank_on_lines(rank, line_axis, threads)
 
         operator = from_level_zero(filter_levels, values.dtype)
         return on_keys(operator, values, usable, kind == "closing", "ranked")

@@ -1,8 +1,8 @@
 """Approximate path openings that look only at a few well-chosen paths."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,20 +12,25 @@ from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.images import check_masked_image
 from .._core.key_filter import from_level_zero, on_keys
-from .._core.threads import count_workers, run_jobs
+from .._core.limits import require_memory
+from .._core.threads import count_workers
 from .._grid.adjacency import Offset, cone
 from .._grid.dag import SortedDag
 from .._grid.graphs import Graph
 from .._grid.layout import Layout
 from .rank import Rank
+from .rank_on_graphs import rank_on_graphs
 from .scores import Criterion, check_criterion
+from .supremum import in_shares
 
 _DIRECTIONS = tuple((i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j)
+#: The bytes per pixel of the selected paths that it takes to make a graph of them.
+FOREST_BYTES = 130
 
 _DOCS = {
     "parameters": """
         image : array_like
-            A binary or grey 2-D image.
+            A binary or grey 2-D image. Further axes may have a side of 1.
         length : float or Fraction
             The least number of pixels in a path without gaps.
         fill_fraction : float or Fraction, optional
@@ -153,8 +158,8 @@ def _filter(
     workers: int | None,
     closing: bool,
 ) -> Array:
-    checked = check_masked_image(image, mask, channel_axis)
-    threads = min(count_workers(workers), len(_DIRECTIONS))
+    checked = check_masked_image(image, mask, channel_axis).squeeze()[0]
+    threads = count_workers(workers)
     if len(checked.shape) != 2:
         raise ValueError(
             f"`image` must have 2 dimensions, besides any `channel_axis`; got shape "
@@ -163,9 +168,10 @@ def _filter(
 
     def filter_channel(values: Array, usable: Array | None) -> Array:
         def filter_levels(levels: Array, highest: int) -> Array:
+            each = (levels.itemsize + 4) * levels.size
+            require_memory(2 * each, "the size of `image`")
             paths = _SelectedPaths(levels, usable, criterion)
-            shares = [_DIRECTIONS[i::threads] for i in range(threads)]
-            return reduce(np.maximum, run_jobs(paths.open, shares, threads))
+            return in_shares(paths.open, _DIRECTIONS, threads, each)
 
         # Ties steer the paths: so no ranks, and -0.0 must not be darker than 0.0.
         if values.dtype.kind == "f":
@@ -190,7 +196,7 @@ class _SelectedPaths:
     def view(self, flat: Array) -> Array:
         return self.layout.view(flat)[:-1, :-1]
 
-    def open(self, directions: tuple[Offset, ...]) -> Array:
+    def open(self, directions: Sequence[Offset]) -> Array:
         """Return the supremum of the openings along the paths of some directions."""
         result, select = np.zeros_like(self.keys), _kernels.load("parsimonious").select
         length = min(max(math.ceil(self.criterion.length), 1), self.longest)
@@ -212,6 +218,7 @@ class _SelectedPaths:
 
     def _open_forest(self, pixels: Array, steps: Array, distances: Array) -> Array:
         """Open merged paths as one graph: each of its paths is part of one of them."""
+        require_memory(FOREST_BYTES * len(pixels), "the size of `image`")
         moves = steps < len(distances)
         ends = np.searchsorted(pixels, pixels[moves] + distances[steps[moves]])
         starts = np.append(0, np.cumsum(moves)).astype(np.intp)
@@ -221,4 +228,4 @@ class _SelectedPaths:
         values, ranks = np.unique(keys, return_inverse=True)
         levels = ranks[1:].astype(np.uint32)
         rank = Rank(levels, len(values), None, self.criterion, opening=True)
-        return values[rank.on_graphs([forest], workers=1)]
+        return values[rank_on_graphs(rank, [forest], workers=1)]

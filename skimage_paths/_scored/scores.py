@@ -14,11 +14,18 @@ import numpy as np
 from .._core.arrays import count_nan, read_array
 from .._core.checks import Array, as_number
 from .._core.images import Image
+from .._core.limits import require_memory
+from .multiples import (
+    coprime_multiples,
+    exact_product,
+    python_multiples,
+    read_fractions,
+    rounded_product,
+    simple_fraction,
+)
 
 #: The kernels can add two scores of this size, and a little more, in 64 bits.
 WIDEST = 2**61
-#: Float weights with a larger common denominator count at their binary value.
-MAX_DENOMINATOR = 10**6
 #: The types of the kernels' scores, each with the limit that `wall` must stay below.
 _SCORE_TYPES = ((np.int16, 2**15 - 1), (np.int32, 2**31 - 1), (np.int64, WIDEST))
 
@@ -26,37 +33,40 @@ _SCORE_TYPES = ((np.int16, 2**15 - 1), (np.int32, 2**31 - 1), (np.int64, WIDEST)
 class Scores(NamedTuple):
     """A path passes if it sums to `need`. None reaches `wall`, and no loss exceeds it.
 
-    `gain` and `loss` have the image's shape, or none. Past `WIDEST` they hold objects.
+    A pixel gains or loses its `measure`, which has the image's shape or none, times a
+    rate. The arrays are made on demand, as they would be much of the working memory.
     """
 
-    gain: Array
-    loss: Array
+    measure: Array
+    rates: tuple[Fraction, Fraction]
     need: int
     wall: int
+    dtype: np.dtype[Any]
+    #: Whether the products are rounded for the path or against it; None if exact.
+    lenient: bool | None = None
 
-    def blocked(self, mask: Array | None) -> "Scores":
-        """Make every path through a pixel outside `mask` fail."""
+    def gain(self, mask: Array | None = None) -> Array:
+        """Return what a present pixel adds. Outside `mask`, it fails every path."""
+        return self._product(self.rates[0], bool(self.lenient), mask, -self.wall)
+
+    def loss(self, mask: Array | None = None) -> Array:
+        """Return what an absent pixel takes. Outside `mask`, it fails every path."""
+        return self._product(self.rates[1], not self.lenient, mask, self.wall)
+
+    def _product(
+        self, rate: Fraction, up: bool, mask: Array | None, outside: int
+    ) -> Array:
+        if self.lenient is None:
+            product = exact_product(self.measure, int(rate), self.wall, self.dtype)
+        else:
+            product = rounded_product(self.measure, rate, self.wall, up)
         if mask is None:
-            return self
-        wall = np.asarray(self.wall, self.gain.dtype)
-        gain, loss = np.where(mask, self.gain, -wall), np.where(mask, self.loss, wall)
-        return self._replace(gain=gain, loss=loss)
-
-    def rounded(self, longest: int, lenient: bool) -> "Scores":
-        """Drop the low bits of wide scores, always for the path or always against."""
-        shift = self.wall.bit_length() - WIDEST.bit_length() + 2
-
-        def scale(score: Any, up: bool) -> Any:
-            return -(-score >> shift) if up else score >> shift
-
-        wall = scale(self.wall, True) + longest
-        loss = np.where(self.loss == self.wall, wall, scale(self.loss, not lenient))
-        gain = np.asarray(scale(self.gain, lenient), np.int64)
-        return Scores(gain, loss.astype(np.int64), scale(self.need, not lenient), wall)
+            return product
+        return np.where(mask, product, self.dtype.type(outside))
 
 
 class Criterion(NamedTuple):
-    """The test that a path must pass. `measure` holds integers; None stands for 1."""
+    """The test that a path must pass. `measure` is exact; None stands for 1."""
 
     fill_fraction: Fraction
     length: Fraction
@@ -64,20 +74,55 @@ class Criterion(NamedTuple):
 
     def weighted(self, weights: Array, mask: Array | None) -> "Criterion":
         """Restate the criterion for pixels of the given weights."""
+        require_memory(weights.size * (weights.itemsize + 9), "the size of `weights`")
         if mask is not None:
             weights = np.where(mask, weights, weights.dtype.type(0))
-        measure, unit = _integer_multiples(weights)
-        return Criterion(self.fill_fraction, self.length / unit, measure)
+        unit = Fraction(1)
+        if weights.dtype.kind == "f":
+            weights, unit = read_fractions(weights)
+        return Criterion(self.fill_fraction, self.length / unit, weights)
 
-    def scores(self, longest: int) -> Scores:
-        """Return the narrowest scores that are exact on paths of `longest` pixels."""
-        measure: Array = np.ones(1, np.int64)
-        length = self.length
-        if self.measure is not None:
-            divisor = int(np.gcd.reduce(self.measure, axis=None)) or 1
-            measure, length = self.measure // divisor, length / divisor
-        heaviest = max(int(measure.max()), 1)
-        most = longest * heaviest
+    def scores(self, longest: int) -> Scores | None:
+        """Return the narrowest scores that are exact on paths of `longest` pixels.
+
+        None if they would be wider than `WIDEST`.
+        """
+        if not (whole := coprime_multiples(self._measure())):
+            return None
+        measure, unit = whole
+        price, need, wall = self._terms(longest * max(int(measure.max()), 1), unit)
+        rates = Fraction(price.denominator), Fraction(price.numerator)
+        for dtype, top in _SCORE_TYPES:
+            if wall < top:
+                return Scores(measure, rates, need, wall, np.dtype(dtype))
+        return None
+
+    def rounded(self, longest: int, lenient: bool) -> Scores:
+        """Return 64-bit scores that err always for the path, or always against it."""
+        measure, wall = self._measure(), WIDEST - 1
+        price = Fraction(2**4000)  # at which the lightest gap outweighs any path
+        if self.fill_fraction < 1:
+            price = self.fill_fraction / (1 - self.fill_fraction)
+        rate = Fraction(price.denominator if price.denominator < 2**20 else 1)
+        most = longest * rate * Fraction(measure.max().item() or 1)
+        bits = most.numerator.bit_length() - most.denominator.bit_length() + 1
+        rate *= Fraction(2) ** (WIDEST.bit_length() - 2 - bits)
+        need = min(math.ceil(self.length * rate), wall)
+        rates = rate, rate * price
+        return Scores(measure, rates, need, wall, np.dtype(np.int64), lenient)
+
+    def unbounded(self, longest: int) -> tuple[Array, Array, int]:
+        """Return each pixel's gain and loss as Python's integers, and a path's need."""
+        measure, unit = python_multiples(np.atleast_1d(self._measure()))
+        price, need, _ = self._terms(longest * max(measure.max(), 1), unit)
+        return measure * price.denominator, measure * price.numerator, need
+
+    def _measure(self) -> Array:
+        return np.ones((), np.uint8) if self.measure is None else self.measure
+
+    def _terms(self, most: int, unit: Fraction) -> tuple[Fraction, int, int]:
+        """Return a gap's price, the need and the wall, for paths of `most` units."""
+        length = self.length / unit
         # Beyond `most`, the price of a gap rules it out just as an infinite one does.
         price = Fraction(most + 1)
         if self.fill_fraction < 1:
@@ -87,19 +132,7 @@ class Criterion(NamedTuple):
         if price > most:
             price = Fraction(most + 1)  # whole, so that gains need no scaling
         wall = most * price.denominator + 1
-        need = min(math.ceil(length * price.denominator), wall)
-        dtype: Any = next((t for t, top in _SCORE_TYPES if wall < top), object)
-        if price > most:
-            loss = (measure > 0).astype(dtype) * wall
-            gain = measure.astype(dtype)
-        else:
-            if max(heaviest * price.numerator, wall) >= WIDEST:
-                measure = measure.astype(object)
-            gain = (measure * price.denominator).astype(dtype)
-            loss = np.minimum(measure * price.numerator, wall).astype(dtype)
-        if self.measure is None:
-            gain, loss = gain.reshape(()), loss.reshape(())
-        return Scores(gain, loss, need, wall)
+        return price, min(math.ceil(length * price.denominator), wall), wall
 
 
 def check_criterion(fill_fraction: Any, length: Any) -> Criterion:
@@ -133,19 +166,6 @@ def check_weights(weights: Any, image: Image, axis: int | None) -> Array:
     return array
 
 
-def simple_fraction(value: Any) -> Fraction:
-    """Return the first convergent of a float that rounds to it: 4/5 for 0.8."""
-    rest = Fraction(float(value))
-    top, bottom, last_top, last_bottom = 1, 0, 0, 1
-    while True:
-        whole, rest = divmod(rest, 1)
-        top, last_top = whole * top + last_top, top
-        bottom, last_bottom = whole * bottom + last_bottom, bottom
-        if not rest or type(value)(top / bottom) == value:
-            return Fraction(top, bottom)
-        rest = 1 / rest
-
-
 def _check_fraction(value: Any, message: str) -> Fraction:
     value = as_number(value, message)
     if not 0 <= value < math.inf:
@@ -164,25 +184,3 @@ def _round_up(fraction: Fraction, limit: int) -> Fraction:
     a, b = near.as_integer_ratio()
     d = limit - (limit + pow(a, -1, b)) % b
     return Fraction((1 + a * d) // b, d)
-
-
-def _integer_multiples(weights: Array) -> tuple[Array, Fraction]:
-    """Return integers, as int64 or objects, and the unit that they count."""
-    if weights.dtype.kind != "f":
-        fits = int(weights.max()) < WIDEST
-        return weights.astype(np.int64 if fits else object), Fraction(1)
-    wide, denominator = weights.astype(float), 1
-    while denominator <= MAX_DENOMINATOR and wide.max() < 2**53 / denominator:
-        multiples = np.rint(wide * denominator)
-        misfits = weights[(multiples / denominator).astype(weights.dtype) != weights]
-        if not misfits.size:
-            return multiples.astype(np.int64), Fraction(1, denominator)
-        more = math.lcm(denominator, simple_fraction(misfits[0]).denominator)
-        if more == denominator:
-            break
-        denominator = more
-    mantissas, exponents = np.frexp(wide)
-    least = int(exponents[wide > 0].min())
-    digits = np.ldexp(mantissas, 53).astype(np.int64).astype(object)
-    shifts = np.maximum(exponents - least, 0).astype(object)
-    return digits << shifts, Fraction(2) ** (least - 53)

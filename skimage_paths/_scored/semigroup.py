@@ -9,6 +9,9 @@ from .._core.checks import Array
 from .._grid.dag import Dag, in_order
 from .._kernels.cancellation import raise_if_cancelled
 
+#: About the bytes that `best_objects` takes per vertex, if the scores are numbers.
+OBJECT_BYTES = 160
+
 
 def best_objects(
     weights: Array, mask: Array | None, dag: Dag, combine: Callable[[Any, Any], Any]

@@ -13,12 +13,14 @@ from scipy import ndimage, sparse
 from skimage_paths import (
     Adjacency,
     cone,
+    cones,
     generalized_path_closing,
     generalized_path_opening,
     incomplete_path_opening,
     path_opening,
     scale_invariant_rank,
 )
+from skimage_paths._scored import rank_on_graphs
 
 FRACTIONS = st.sampled_from(
     [Fraction(n, d) for n, d in [(1, 3), (1, 2), (5, 7), (1, 1)]]
@@ -148,6 +150,8 @@ def test_volumes_match_the_definition():
         [math.pi, 1e200],
         np.array([2**63 + 1, 2**63, 1], "u8"),
         [10**9, 10**9 + 1],
+        [1, math.sqrt(2) * 1e-7, 5e-324],
+        np.float32([math.pi, math.e * 1e-5, 0]),
     ],
 )
 def test_extreme_weights_are_exact(choices, fraction, dtype, axis):
@@ -187,7 +191,7 @@ def test_many_levels_stack_the_binary_results(cpu_target, blur, scale):
     assert_same(opened, np.minimum(expected, image))
 
 
-@pytest.mark.parametrize("shape", [(70, 90), (3, 1500), (14, 15, 16)])
+@pytest.mark.parametrize("shape", [(70, 90), (9, 1500), (300, 130), (14, 15, 16)])
 def test_scanning_and_searching_the_levels_agree(cpu_target, shape):
     # Weights, even of 1, call for the search.
     image = ndimage.uniform_filter(random_image(shape), 2)
@@ -246,6 +250,45 @@ def test_laws(image, fraction, length, seed):
     closed = generalized_path_closing(negate(image), length, fraction)
     assert_same(closed, negate(opened))
     assert (scale_invariant_rank(image, fraction) >= image).all()
+
+
+def test_one_tiny_weight_breaks_the_ties_that_it_touches():
+    image, weights = np.zeros((20, 20), bool), np.ones((20, 20))
+    image[3, 2:6] = image[12, 2:6] = True
+    weights[12, 3] = 1e-30
+    expected = scale_invariant_rank(image, 0.8, 0, cone((0, 1)))
+    assert expected[11:14, [1, 6]].all()
+    expected[11:14, [1, 6]] = False
+    result = scale_invariant_rank(image, 0.8, 0, cone((0, 1)), weights=weights)
+    assert_same(result, expected)
+
+
+def test_a_search_with_no_room_for_parts_gives_the_same(monkeypatch):
+    image = ndimage.gaussian_filter(np.random.default_rng(0).random((30, 40)), 1)
+    expected = scale_invariant_rank(image, 0.8, 9)
+    search = rank_on_graphs._search
+    for room in (64, 2000, 20_000):
+
+        def cramped(rank, scores, known, _, dags, room=room):
+            return search(rank, scores, known, room, dags)
+
+        monkeypatch.setattr(rank_on_graphs, "_search", cramped)
+        assert_same(scale_invariant_rank(image, 0.8, 9), expected)
+        opened = generalized_path_opening(image, 9, 0.8)
+        assert_same(opened, np.minimum(image, expected))
+
+
+@pytest.mark.parametrize("shape", [(40, 50), (9, 10, 11)])
+def test_the_prelude_does_not_change_a_search(shape):
+    image = ndimage.gaussian_filter(np.random.default_rng(0).random(shape, "f4"), 1)
+    mask = np.random.default_rng(1).random(shape) < 0.97
+    alone = [
+        scale_invariant_rank(image, 0.8, 7, c, mask=mask) for c in cones(len(shape))
+    ]
+    expected = np.max(alone, axis=0)
+    assert_same(scale_invariant_rank(image, 0.8, 7, mask=mask), expected)
+    opened = generalized_path_opening(image, 7, 0.8, mask=mask)
+    assert_same(opened, np.minimum(image, expected))
 
 
 def test_a_masked_pixel_is_not_a_gap():

@@ -74,3 +74,25 @@ def test_a_masked_array_brings_its_mask(apply, image):
 def test_tiny_images(apply, shape):
     image = random_image(shape, "?")
     assert apply(image).shape == apply(image, mask=np.zeros(shape, bool)).shape == shape
+
+
+@pytest.mark.parametrize("shape", [(17, 18), (18, 1)])
+def test_a_function_scores_larger_images_too(shape):
+    weights = random_image(shape, "i1").astype(int)
+    expected = sp.best_path_score(weights, combine="max")
+    assert_same(sp.best_path_score(weights, combine=max), expected)
+
+
+@pytest.mark.parametrize("name", sorted({*OPERATORS} - {"rank on lines", "cycle"}))
+def test_sides_of_1_change_nothing(name):
+    apply = OPERATORS[name]
+    binary = name in ("transform", "compensated")
+    image = random_image((12, 17), "?" if binary else "i1")
+    expected = apply(image)
+    if name == "compensated":  # every pixel lies on the border
+        expected = 2 * sp.path_opening_transform(image)
+    shape = (1, 1, 1, 1, 12, 1, 1, 1, 1, 17, 1)
+    assert_same(apply(image.reshape(shape)), expected.reshape(shape))
+    if not name.startswith(("parsimonious", "forest")):
+        thin = image[:, None]
+        assert_same(apply(thin), apply(thin, adjacency=sp.cones(3)))
