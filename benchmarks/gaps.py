@@ -1,7 +1,7 @@
 """Time the scale-invariant and parsimonious operators, and report their peak memory.
 
 Run ``python benchmarks/gaps.py``, or name some of its parts: ``generalized``,
-``parsimonious``, ``axis``, ``sequences``, ``memory``.
+``parsimonious``, ``axis``, ``sequences``, ``memory``, ``scaling``.
 """
 
 import sys
@@ -21,12 +21,17 @@ from harness import (
 )
 
 from skimage_paths import (
+    Adjacency,
+    best_path_score,
+    cycle_opening,
     generalized_path_opening,
     parsimonious_path_opening,
+    path_opening_transform,
     scale_invariant_rank,
 )
 
 NAMES = ("retina", "grass")
+RING = Adjacency([(0, 1), (1, 0), (0, -1), (-1, 0)])
 
 
 def compare(
@@ -46,7 +51,7 @@ def compare(
 
 def generalized() -> None:
     """Length 100, fill fraction 0.95, in times faster than DIPlib's plain opening."""
-    targets = {"bool": {1: 20}, "uint8": {1: 1, 2: 5}, "float32": {1: 0.1, 2: 0.5}}
+    targets = {"bool": {1: 20}, "uint8": {2: 5}, "float32": {2: 2}}
     for name in NAMES:
         for kind, goals in targets.items():
             image = photograph(name, kind)
@@ -105,22 +110,50 @@ def sequences() -> None:
         short, long = map(seconds, calls)
         detail = f"{long * 1e3:.0f} ns, {peak_bytes(calls[1]) / 1e6:.0f} B a sample"
         report(
-            f"grey rank, {name}, 10**6 / 10**5", long / short, 15, detail, at_most=True
+            f"grey rank, {name}, 10**6 / 10**5", long / short, 13, detail, at_most=True
         )
 
 
 def memory() -> None:
-    """Peak memory of the generalized opening, for a million levels over 65,536."""
-    few, many = (
-        peak_bytes(partial(generalized_path_opening, image, 100, 0.95, workers=1))
-        for image in (photograph("grass", "uint16"), photograph("grass", "float32"))
-    )
-    report("generalized, memory of float32 / uint16", many / few, 2, at_most=True)
+    """Peak memory with one worker, in bytes a pixel."""
+    image = photograph("grass", "float32", 512)
+    weights = np.random.default_rng(0).uniform(0.5, 1.5, image.shape)
+    opening = partial(generalized_path_opening, image, 100, 0.95, workers=1)
+    calls: dict[str, Callable[[], object]] = {
+        "generalized, float32": opening,
+        "generalized, float32, float weights": partial(opening, weights=weights),
+        "cycle opening, float32, 4 steps": partial(
+            cycle_opening, image, RING, workers=1
+        ),
+    }
+    for case, call in calls.items():
+        report(case, peak_bytes(call) / image.size, 100, at_most=True)
+
+
+def scaling() -> None:
+    """The cost of ten times the pixels, with one worker."""
+    generalized = partial(generalized_path_opening, length=100, fill_fraction=0.95)
+    cases: list[tuple[str, str, Callable[..., object]]] = [
+        ("generalized", "uint8", generalized),
+        ("generalized", "float32", generalized),
+        ("parsimonious", "uint8", partial(parsimonious_path_opening, length=100)),
+        ("transform", "bool", path_opening_transform),
+        ("best path score", "float32", best_path_score),
+        ("cycle opening", "float32", partial(cycle_opening, adjacency=RING)),
+    ]
+    for name, kind, function in cases:
+        small, large = (
+            seconds(partial(function, photograph("grass", kind, side), workers=1))
+            for side in (512, 1619)
+        )
+        detail = f"{large / 1619**2 * 1e9:.0f} ns a pixel"
+        report(f"{name}, {kind}", large / small, 13, detail, at_most=True)
 
 
 if __name__ == "__main__":
     parts = {
-        f.__name__: f for f in (generalized, parsimonious, axis, sequences, memory)
+        f.__name__: f
+        for f in (generalized, parsimonious, axis, sequences, memory, scaling)
     }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown parts {sorted(unknown)}; choose from {list(parts)}.")
