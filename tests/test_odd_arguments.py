@@ -16,7 +16,11 @@ from odd_arguments import Arguments
 import skimage_paths as sp
 import skimage_paths.dask as spd
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*as a volume")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*as a volume",
+    # Dask joins masked chunks of float16 with a fill value of 1e20.
+    "ignore:overflow encountered in cast:RuntimeWarning:numpy.ma",
+)
 
 # Users get the dataclasses as results, and do not call them.
 PUBLIC = [name for name in sp.__all__ if not is_dataclass(getattr(sp, name))]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array, check_integer
 from .._core.extremes import fill_masked
 from .._core.keys import from_keys, to_keys
@@ -22,7 +23,7 @@ from .walls import Grid, Report, Walls
 def lazy_rorpo(
     image: Any,
     mask: Any = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     workers: int | None = 1,
     spacing: Any = None,
     **arguments: Any,
@@ -87,7 +88,9 @@ def _on_channel(
         block: Block, floor: Any, scale: int, crossing: bool = False
     ) -> list[Array]:
         keys = to_keys(block.extras[0], black)
-        planted = block.planted(floor)
+        # An image that is masked everywhere has no floor that stands for a value.
+        empty = block.mask is not None and not block.mask.any()
+        planted = block.planted(None if empty else floor)
         thick = planted.values
         if block.mask is not None and planted.mask is not None:
             keys = keys * block.mask

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import check_filtered
-from .._core.channels import Stack
+from .._core.channels import ChannelAxis, Stack
 from .._core.checks import Array, Shape, check_flag, check_integer, is_sequence
 from .._core.docstrings import document
 from .._core.extremes import fill_masked
@@ -81,7 +81,7 @@ class Rorpo:
         directions = DIRECTIONS[keys.ndim]
         workers = -(-self.workers // len(directions))
         floor = 0 if dtype.kind == "b" else thick.min()
-        if crossing and mask is not None:
+        if crossing and mask is not None and mask.any():
             thick, mask = np.where(mask, thick, thick.max()), None
 
         def respond(paths: Paths) -> Array:
@@ -222,7 +222,7 @@ def rorpo(
     return_direction: bool = False,
     opening: Opening | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Any:

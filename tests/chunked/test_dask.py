@@ -148,6 +148,11 @@ def test_rorpo(shape, options):
     check("rorpo", image > 20, 4, chunks=8, **options)
 
 
+def test_rorpo_with_an_opening_under_an_empty_mask():
+    opening = partial(sp.robust_path_opening, max_gap=1)
+    check("rorpo", IMAGE / 2, 3, opening=opening, mask=MASK & False)
+
+
 def tube_from_a_block():
     """Only a reconstruction across chunks tells that the tube touches the block."""
     volume = np.zeros((60, 14, 14), "u1")
