@@ -22,6 +22,7 @@ from ._chunked.paths import lazy_along_axis, lazy_path_filter
 from ._chunked.ridges import lazy_path_ridges
 from ._chunked.rorpo import lazy_rorpo
 from ._chunked.sizes import lazy_granulometry
+from ._core.channels import ChannelAxis
 from ._grid.graphs import AdjacencyLike
 from ._sizes.families import FamilyLike
 
@@ -242,7 +243,7 @@ def granulometry(
     *,
     labels: Any = None,
     mask: Any = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     workers: int | None = 1,
     **kwargs: Any,
 ) -> Any:

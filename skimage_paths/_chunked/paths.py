@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.channels import channels_beside
+from .._core.channels import ChannelAxis, channels_beside
 from .._core.checks import Array, Shape, check_axis
 from .._core.residues import difference
 from .._grid.adjacency import Adjacency, is_periodic
@@ -34,7 +34,7 @@ def lazy_path_filter(
     closing: bool,
     residue: bool = False,
     mask: Any = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     workers: int | None = 1,
     **options: Any,
 ) -> Lazy:
@@ -106,7 +106,7 @@ def lazy_along_axis(
     axis: int | None = None,
     weights: Any = None,
     mask: Any = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     workers: int | None = 1,
 ) -> Lazy:
     """Return a lazy scale-invariant operator; each chunk gets whole lines."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import dask
 import numpy as np
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array
 from .._grid.graphs import check_adjacency
 from .._paths.borders import shift
@@ -40,7 +41,7 @@ def lazy_granulometry(
     family: FamilyLike,
     labels: Any,
     mask: Any,
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
     workers: int | None,
     options: dict[str, Any],
 ) -> Any:

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array, as_number
 from .._core.docstrings import document
 from .._core.image_pairs import check_pair
@@ -22,7 +23,7 @@ def median_set(
     second: ArrayLike,
     weight: float | Fraction = 0.5,
     *,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:

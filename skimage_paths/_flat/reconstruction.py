@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array, check_choice, check_integer
 from .._core.docstrings import document
 from .._core.image_pairs import check_pair
@@ -22,7 +23,7 @@ def reconstruction(
     footprint: FootprintLike | None = None,
     offset: ArrayLike | None = None,
     *,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -100,7 +101,7 @@ def leveling(
     *,
     criterion_size: int = 0,
     order: str = "open-dilate",
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.images import check_masked_image
@@ -73,7 +74,7 @@ def path_opening(
     cval: float = 0,
     margin: int | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -128,7 +129,7 @@ def path_closing(
     cval: float = 0,
     margin: int | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -177,7 +178,7 @@ def path_white_tophat(
     cval: float = 0,
     margin: int | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -229,7 +230,7 @@ def path_black_tophat(
     cval: float = 0,
     margin: int | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -282,7 +283,7 @@ def incomplete_path_opening(
     cval: float = 0,
     margin: int | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -343,7 +344,7 @@ def incomplete_path_closing(
     cval: float = 0,
     margin: int | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -402,7 +403,7 @@ def robust_path_opening(
     cval: float = 0,
     margin: int | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -455,7 +456,7 @@ def robust_path_closing(
     cval: float = 0,
     margin: int | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -497,7 +498,7 @@ def _filter(
     image: ArrayLike,
     options: PathOptions,
     mask: ArrayLike | None,
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
     out: Array | None,
     workers: int | None,
     closing: bool,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array, check_choice
 from .._core.docstrings import document
 from .._core.images import check_image
@@ -20,7 +21,7 @@ def alternating_sequential_filter(
     family: FamilyLike = "square",
     *,
     start: str = "opening",
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
     **kwargs: Any,

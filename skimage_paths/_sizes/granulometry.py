@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array, check_choice, check_flag
 from .._core.docstrings import document
 from .._core.extremes import extreme
@@ -134,7 +135,7 @@ def granulometry(
     labels: ArrayLike | None = None,
     mask: ArrayLike | None = None,
     progress: bool = False,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     workers: int | None = None,
     **kwargs: Any,
 ) -> Granulometry:
