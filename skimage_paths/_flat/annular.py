@@ -6,11 +6,10 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.images import check_image
-from .._core.key_filter import on_keys
 from .._core.threads import count_workers
 from .erosion import dilate
 from .footprints import Box, Points
-from .memory import require_copies
+from .memory import map_opening
 from .read_footprint import FootprintLike, check_footprint
 
 _DOCS = {
@@ -122,13 +121,10 @@ def _annular(
     threads = count_workers(workers)
 
     def opening(keys: Array) -> Array:
-        require_copies(keys, 1)
         if isinstance(element, Box) or not element.points.any(axis=1).all():
             return keys.copy()  # each pixel is its own partner
         ring = Points(np.vstack([element.points, -element.points]))
         partners = dilate(keys, ring, threads)
         return np.minimum(partners, keys, out=partners)
 
-    return checked.map(
-        lambda values, _: on_keys(opening, values, None, closing, "same"), out
-    )
+    return map_opening(checked, opening, 1, closing, "same", out)

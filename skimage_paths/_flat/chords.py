@@ -35,7 +35,7 @@ def find_chords(offsets: Array, strides: Sequence[int]) -> Chords:
         return Chords(1, distances.tolist(), [1] * len(distances))
     distances = distances[np.append(True, distances[1:] > distances[:-1])]
     choices = np.array(strides[::-1])
-    if len(distances) <= 4096:
+    if len(distances) <= min(offsets.max() - offsets.min() + 1, 4096):
         # A segment of n pixels repeats within sqrt(n) steps, with about as many slips.
         ahead = distances[len(distances) // 2 :][: math.isqrt(len(distances)) + 4]
         choices = np.concatenate([choices, ahead[1:] - ahead[0]])

@@ -5,12 +5,11 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, check_choice, check_integer
 from .._core.docstrings import document
 from .._core.images import check_image
-from .._core.key_filter import on_keys
 from .._core.keys import KeyWidth
 from .._core.threads import count_workers
 from .erosion import open_keys
 from .geodesic import ORDERS, grow, growth_copies
-from .memory import require_copies
+from .memory import map_opening
 from .read_footprint import FootprintLike, check_footprint
 
 _DOCS = {
@@ -281,13 +280,11 @@ def _filter(
     threads = count_workers(workers)
 
     def opening(keys: Array) -> Array:
-        require_copies(keys, 1 + growth_copies(criterion_size, order))
         seed = open_keys(keys, element.scaled(size), threads)
         return grow(seed, keys, element, criterion_size, order, threads)
 
     # Only this order is slow enough to repay a search for 8-bit keys.
     slow = order == "dilate-open" and checked.array.itemsize > 1 and criterion_size > 1
     width: KeyWidth = "narrow" if slow else "same"
-    return checked.map(
-        lambda values, _: on_keys(opening, values, None, closing, width), out
-    )
+    copies = 1 + growth_copies(criterion_size, order)
+    return map_opening(checked, opening, copies, closing, width, out)

@@ -33,7 +33,7 @@ def reconstruct(seed: Array, mask: Array, footprint: Footprint) -> Array:
     # ones cross an image in a few steps, unless the mask winds.
     if (count := footprint.count(mask.shape)) > LARGE:
         seed = np.minimum(seed, mask, order="C")
-        for _ in range(count // 16):
+        for _ in range(count // 32):
             if not _raise(seed, dilate(seed, footprint), mask):
                 return seed
     offsets = footprint.offsets(mask.shape)

@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, check_choice, check_integer
 from .._core.docstrings import document
 from .._core.images import check_image
-from .._core.key_filter import on_keys
 from .._core.threads import count_workers
+from .memory import map_opening
 from .segments import check_angles
 from .supremum import MODES, open_by_segments
 
@@ -141,6 +141,4 @@ def _filter(
     def opening(keys: Array) -> Array:
         return open_by_segments(keys, length, directions, mode, threads)
 
-    return checked.map(
-        lambda values, _: on_keys(opening, values, None, closing, "ranked"), out
-    )
+    return map_opening(checked, opening, 1, closing, "ranked", out)

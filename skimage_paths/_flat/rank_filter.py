@@ -5,7 +5,7 @@ import numpy as np
 from .. import _kernels
 from .._core.checks import Array
 from .._core.keys import sort_order
-from .._core.limits import fit_workers
+from .._core.limits import fit_workers, fits
 from .._core.threads import run_jobs
 from .._grid.layout import Layout
 from .._kernels.cancellation import raise_if_cancelled
@@ -31,11 +31,12 @@ def erode_sparing(keys: Array, footprint: Footprint, spare: int, workers: int) -
     layout = layout_for(keys, [offsets])
     chords = find_chords(offsets, layout.strides)
     compared = int(keys.max()).bit_length() * len(offsets) * keys.itemsize
-    if compared <= SLIDE * (len(chords.starts) + 8 * keys.itemsize**2):
+    small = compared <= SLIDE * (len(chords.starts) + 8 * keys.itemsize**2)
+    # Wide keys must be ranked before they can be counted.
+    if small or (keys.itemsize > 2 and not fits(4 * keys.nbytes + 8 * layout.size)):
         return _by_bits(keys, layout, offsets @ layout.strides, spare, workers)
     if keys.itemsize <= 2:
         return _by_histogram(keys, layout, chords, spare, workers)
-    fit_workers(1, 24 * keys.size, 2 * layout.size * keys.itemsize, LOWER)
     order, ranks = sort_order(keys), np.empty_like(keys)
     ranks.reshape(-1)[order] = np.arange(keys.size, dtype=keys.dtype)
     ordered = keys.reshape(-1)[order]

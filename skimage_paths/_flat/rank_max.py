@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, check_integer
 from .._core.docstrings import document
 from .._core.images import check_image
-from .._core.key_filter import on_keys
 from .._core.threads import count_workers
 from .erosion import dilate
-from .memory import require_copies
+from .memory import map_opening
 from .rank_filter import erode_sparing
 from .read_footprint import FootprintLike, check_footprint
 
@@ -138,10 +137,7 @@ def _rank_max(
     threads = count_workers(workers)
 
     def opening(keys: Array) -> Array:
-        require_copies(keys, 2)
         ranked = erode_sparing(keys, element, count - rank, threads)
         return np.minimum(dilate(ranked, element, threads), keys, out=ranked)
 
-    return checked.map(
-        lambda values, _: on_keys(opening, values, None, closing, "ranked"), out
-    )
+    return map_opening(checked, opening, 2, closing, "ranked", out)

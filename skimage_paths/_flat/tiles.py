@@ -133,7 +133,9 @@ class Program:
     def _cut(self, pixels: int) -> None:
         """Shrink the tile to about so many `pixels`, as far as the halo allows."""
         shape, core = self.shape, self.core
-        least = [3 * reach + 1 for reach in self.halo]
+        # Along the first axis, later steps skip the halo; along the others they cannot.
+        first = next((axis for axis, side in enumerate(shape) if side > 1), 0)
+        least = [(3 if a == first else 6) * r + 1 for a, r in enumerate(self.halo)]
         least[self.row] += 4 * self.lanes  # short rows are slow to copy
         while (excess := math.prod(self._padded()) / pixels) > 1:
             axis = max(range(len(shape)), key=lambda a: core[a] / least[a])
@@ -142,8 +144,7 @@ class Program:
             side = max(int(core[axis] / min(excess, 2)), least[axis])
             core[axis] = -(-shape[axis] // -(-shape[axis] // side))
         if tuple(core) == shape and math.prod(shape) > pixels:
-            axis = next(axis for axis, side in enumerate(shape) if side > 1)
-            core[axis] = -(-shape[axis] // self.workers)
+            core[first] = -(-shape[first] // self.workers)
 
     def _padded(self) -> list[int]:
         # Along a whole side, one band is the end of a row and the start of the next.

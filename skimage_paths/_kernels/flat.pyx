@@ -2,7 +2,7 @@
 
 from libc.string cimport memcpy, memset
 
-from skimage_paths._kernels.common cimport key_t, poll
+from skimage_paths._kernels.common cimport key_t, poll, prefetch
 from skimage_paths._kernels.fold cimport fold
 
 cdef enum:
@@ -26,9 +26,14 @@ cdef void copy_box(
     Py_ssize_t axes,
 ) noexcept nogil:
     # With no `source`, write the highest key.
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, line, size = sizeof(key_t)
     if axes > 1:
         for i in range(sides[0]):
+            if axes == 2 and source:
+                # The rows of a tile are too short for the CPU to see them coming.
+                for line in range(0, min(sides[1] * size, 1024), 64):
+                    prefetch(source, (i + 4) * strides[0] * size + line)
+                    prefetch(out, (i + 4) * out_strides[0] * size + line)
             copy_box(
                 out + i * out_strides[0], out_strides + 1,
                 source + i * strides[0] if source else source, strides + 1,

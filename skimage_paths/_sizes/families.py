@@ -87,6 +87,7 @@ class Family:
 
         With it comes the filtered image, valid until the next one is asked for.
         """
+        require_copies(values, 1)
         keys, decode = _cheap_keys(values, closing)
         for size, opened in self.openings(keys, sizes):
             if not self.covers:

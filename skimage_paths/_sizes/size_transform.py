@@ -109,7 +109,7 @@ def _size_of_largest_loss(
     dtype = np.dtype(np.float64 if kind == "f" else f"u{values.itemsize}")
     if narrow.kind == "i":
         narrow = np.min_scalar_type(-max(-sizes[0], sizes[-1]) - 1)
-    each = 2 * (dtype.itemsize + narrow.itemsize + values.itemsize) + 2
+    each = 2 * (dtype.itemsize + narrow.itemsize) + 5 * values.itemsize + 3
     require_memory(each * values.size, "the size of `image`")
     best, result = np.zeros(values.shape, dtype), np.zeros(values.shape, narrow)
 
