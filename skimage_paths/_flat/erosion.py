@@ -14,7 +14,7 @@ import numpy as np
 from .._core.checks import Array, Shape
 from .._grid.layout import Layout
 from .._kernels.cancellation import raise_if_cancelled
-from .chords import Chords, cover, find_chords
+from .chords import cover, find_chords
 from .footprints import LOWER, Box, Footprint
 from .tiles import IMAGE, Program
 
@@ -100,14 +100,11 @@ def _plan_box(
     axes = [axis for axis, reach in enumerate(halo) if reach]
     if not axes:
         return []
-    program, value = Program(shape, itemsize, halo, workers), IMAGE
+    program = Program(shape, itemsize, halo, workers)
     if len(axes) > 1 and program.wasteful:
         parts = (_plan_box(shape, itemsize, b, highest, workers) for b in box.lines())
         return list(itertools.chain(*parts))
-    for axis in axes:
-        stride, low, high = program.strides[axis], box.low[axis], box.high[axis]
-        stages = cover(Chords(stride, [low * stride], [high - low + 1]))
-        value = program.fold(value, stages, highest)
+    program.fold_box(IMAGE, box, highest)
     return [program]
 
 

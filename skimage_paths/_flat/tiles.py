@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from .._core.checks import Array, Shape
 from .._core.limits import fit_workers
 from .._core.threads import run_jobs
 from .._kernels.memory import LINE, allocate, round_up
-from .chords import Stages
+from .chords import Chords, Stages, cover
+from .footprints import Box
 
 #: Bytes of a tile with its halo; a few such buffers should fit in the L2 cache.
 TILE = 128 << 10
@@ -43,7 +45,9 @@ class Program:
         self.origin = round_up(self._distance(halo), self.lanes) + self.lanes
         self.size = round_up(self.span, self.lanes) + 2 * self.origin
         self.steps: list[tuple[bool, list[tuple[int, int]]]] = []
+        #: Whether a step reads `INSIDE`, and the values that `sums` adds up.
         self.marked = False
+        self.summed: list[int] = []
 
     @property
     def wasteful(self) -> bool:
@@ -66,27 +70,44 @@ class Program:
             self.marked |= also == INSIDE
         return INSIDE + len(self.steps)
 
+    def fold_box(self, source: int, box: Box, highest: bool) -> int:
+        """Like `fold`, by a box: along each axis in turn."""
+        for stride, low, high in zip(self.strides, box.low, box.high, strict=True):
+            if low < high:
+                line = Chords(stride, [low * stride], [high - low + 1])
+                source = self.fold(source, cover(line), highest)
+        return source
+
     def run(self, keys: Array, out: Array, top_outside: bool, lower: str) -> Array:
         """Put the last value in `out`. Both arrays are C-contiguous and apart.
 
         Outside the image `IMAGE` is the highest key or 0. `lower` names the arguments
         to blame for a lack of memory. No fold may be added after the first run.
         """
+        self._execute(keys, out, top_outside, lower)
+        return out
+
+    def sums(self, keys: Array, top_outside: bool, lower: str) -> list[int]:
+        """Like `run`, but return the sum of each value in `summed` over the image."""
+        totals = self._execute(keys, np.empty(0, keys.dtype), top_outside, lower)
+        return [int(totals[value - INSIDE - 1]) for value in self.summed]
+
+    def _execute(self, keys: Array, out: Array, top_outside: bool, lower: str) -> Array:
         (geometry, corners), (steps, terms, count) = self._tiles, self._linked
         each = count * self.size * keys.itemsize
         useful = min(self.workers, len(corners), keys.nbytes * len(terms) // THREAD + 1)
         threads = fit_workers(useful, each, 0, lower)
 
-        def work(part: int) -> None:
+        def work(part: int) -> Any:
             cuts = (len(corners) * (part + end) // threads for end in (0, 1))
-            _kernels.load("flat").run(
+            return _kernels.load("flat").run(
                 *(keys.reshape(-1), out.reshape(-1), geometry, corners[slice(*cuts)]),
                 *(allocate([], [each])[0].view(keys.dtype), self.size, self.origin),
                 *(steps, terms, top_outside, self.marked),
             )
 
-        run_jobs(work, range(threads), threads)
-        return out
+        first, *others = run_jobs(work, range(threads), threads)
+        return sum(others, first)
 
     @cached_property
     def _tiles(self) -> tuple[Array, Array]:
@@ -103,31 +124,31 @@ class Program:
 
         Going backwards, each step gets a free buffer and the range that is read of it.
         """
-        count = 1 + self.marked
-        last = INSIDE + len(self.steps)
-        # Where the tile's corner is in the buffer of each value that is still to come.
+        last, summed = INSIDE + len(self.steps), set(self.summed)
+        fresh = itertools.count(self.origin + (1 + self.marked) * self.size, self.size)
+        # Where the tile's corner is in each value's buffer, and what is read of it.
         places = {IMAGE: self.origin, INSIDE: self.origin + self.size}
-        places[last], count = self.origin + count * self.size, count + 1
-        lows, highs = {last: 0}, {last: self.span}
+        spans: dict[int, tuple[int, int]] = {}
+        free: list[int] = []
+
+        def read(value: int, low: int, high: int) -> int:
+            if value not in places:
+                places[value] = free.pop() if free else next(fresh)
+            before = spans.get(value, (low, high))
+            spans[value] = min(before[0], low), max(before[1], high)
+            return places[value]
+
         rows = []
         shifts: list[int] = []
-        free: list[int] = []
         for value in range(last, INSIDE, -1):
-            highest, terms = self.steps[value - INSIDE - 1]
-            low, high = lows[value], highs[value]
-            begin = low - low % self.lanes
-            rows.append((places[value], begin, high, len(shifts), len(terms), highest))
-            for source, distance in terms:
-                if source not in places:
-                    if not free:
-                        free, count = [self.origin + count * self.size], count + 1
-                    places[source] = free.pop()
-                    lows[source], highs[source] = low + distance, high + distance
-                elif source > INSIDE:
-                    lows[source] = min(lows[source], low + distance)
-                    highs[source] = max(highs[source], high + distance)
-                shifts.append(places[source] + distance)
+            if value == last or value in summed:
+                read(value, 0, self.span)
+            (highest, terms), (low, high) = self.steps[value - INSIDE - 1], spans[value]
+            target = places[value], low - low % self.lanes, high
+            rows.append((*target, len(shifts), len(terms), highest, value in summed))
+            shifts += [read(source, low + d, high + d) + d for source, d in terms]
             free.append(places[value])
+        count = next(fresh) // self.size
         return np.array(rows[::-1], np.intp), np.array(shifts, np.intp), count
 
     def _cut(self, pixels: int) -> None:

@@ -1,5 +1,8 @@
 """Flat erosions and dilations as a list of small steps, run on one tile at a time."""
 
+import numpy as np
+
+from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from skimage_paths._kernels.common cimport key_t, poll, prefetch
@@ -15,6 +18,7 @@ cdef enum:
     FIRST = 3
     COUNT = 4
     HIGHEST = 5
+    SUMMED = 6
 
 
 cdef void copy_box(
@@ -45,6 +49,33 @@ cdef void copy_box(
         memset(out, 0xFF, sides[0] * sizeof(key_t))
 
 
+cdef uint64_t sum_box(
+    const key_t* pixels,
+    const Py_ssize_t* strides,
+    const Py_ssize_t* sides,
+    Py_ssize_t axes,
+) noexcept nogil:
+    cdef Py_ssize_t i, at = 0
+    cdef uint64_t total = 0
+    cdef uint16_t few
+    cdef uint32_t part
+    if axes > 1:
+        for i in range(sides[0]):
+            total += sum_box(pixels + i * strides[0], strides + 1, sides + 1, axes - 1)
+        return total
+    # The narrower a sum, the more of them a vector holds.
+    while at < sides[0]:
+        few = part = 0
+        for i in range(at, min(at + 256, sides[0])):
+            if sizeof(key_t) == 1:
+                few += pixels[i]
+            else:
+                part += pixels[i]
+        total += few + part
+        at += 256
+    return total
+
+
 def run(
     const key_t[::1] image,
     key_t[::1] out,
@@ -66,6 +97,9 @@ def run(
     lowest key outside it. With `mark_inside`, the second is highest inside it and 0
     outside. A step sets ``buffers[TARGET + i]``, for i from BEGIN to END, to the
     HIGHEST or lowest ``buffers[term + i]`` over COUNT `terms` from the FIRST.
+
+    Return for each step its sum over the tiles if it is SUMMED, which needs keys of at
+    most 16 bits. `out` may be empty.
     """
     cdef const Py_ssize_t* shape = &geometry[0, 0]
     cdef const Py_ssize_t* strides = &geometry[1, 0]
@@ -78,6 +112,8 @@ def run(
     cdef Py_ssize_t own[MAX_AXES]
     cdef Py_ssize_t axes = geometry.shape[1], done = 0
     cdef Py_ssize_t tile, axis, corner, low, source, target, place, s, at, length
+    totals = np.zeros(steps.shape[0], np.uint64)
+    cdef uint64_t[::1] sums = totals
     with nogil:
         for tile in range(corners.shape[0]):
             source, target, place = 0, 0, origin
@@ -107,4 +143,9 @@ def run(
                     )
                     poll(&done, step[COUNT] * (length * sizeof(key_t) // 256 + 1))
                     at += length
-            copy_box(&out[target], strides, pixels + step[TARGET], padded, own, axes)
+                if step[SUMMED]:
+                    sums[s] += sum_box(pixels + step[TARGET], padded, own, axes)
+            if out.shape[0]:
+                place = step[TARGET]
+                copy_box(&out[target], strides, pixels + place, padded, own, axes)
+    return totals

@@ -19,11 +19,12 @@ from .._core.limits import require_memory
 from .._core.threads import count_workers
 from .._flat.criteria import largest_criterion
 from .._flat.erosion import dilate, erode, layout_for, open_keys
-from .._flat.footprints import check_connectivity, disk, disk_reaches, neighbours
+from .._flat.footprints import Box, check_connectivity, disk, disk_reaches, neighbours
 from .._flat.geodesic import ORDERS, grow, growth_copies
 from .._flat.memory import require_copies
 from .._flat.read_footprint import FootprintLike, check_footprint
 from .._flat.segments import check_angles
+from .._flat.square_sums import sum_square_openings
 from .._flat.supremum import MODES, open_by_segments
 from .._grid.graphs import AdjacencyLike, Graph
 from .._grid.step_costs import Spacing, read_spacing
@@ -100,6 +101,10 @@ class Family:
         ((_, (keys, decode)),) = self.sieve(values, [size], closing)
         return decode(keys)
 
+    def volumes(self, values: Array, sizes: Sizes, closing: bool) -> list[int] | None:
+        """Return the sum of each filtered image, if that is faster than `sieve`."""
+        return None
+
     def openings(self, keys: Array, sizes: Sizes) -> Openings:
         """Like `sieve`, on keys and with 0 where nothing fits."""
         raise NotImplementedError
@@ -132,6 +137,20 @@ class Squares(Family):
 
     def reach(self, size: int) -> list[int]:
         return [2 * size] * self.ndim
+
+    def volumes(self, values: Array, sizes: Sizes, closing: bool) -> list[int] | None:
+        if (
+            not isinstance(self.unit, Box)
+            or values.dtype.kind == "f"
+            or values.itemsize > 2
+        ):
+            return None
+        require_copies(values, closing or values.dtype.kind != "u")
+        keys = to_keys(values, closing)
+        sums = sum_square_openings(keys, tuple(sizes), self.workers)
+        # The keys of integers count up, or down, from the value of key 0.
+        zero = int(from_keys(np.zeros(1, keys.dtype), values.dtype, closing)[0])
+        return sums and [zero * keys.size + (-n if closing else n) for n in sums]
 
     def openings(self, keys: Array, sizes: Sizes) -> Openings:
         require_copies(keys, 2)

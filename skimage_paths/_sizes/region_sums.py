@@ -141,9 +141,14 @@ def measure(
         columns = (
             volumes[:, len(side) - 1 :: -1] if closing else volumes[:, -len(side) :]
         )
-        for size, filtered in family.sieve(source, needed, closing):
-            columns[:, bisect_left(needed, size)] = regions.sum(filtered, values.dtype)
-            advance(1)
+        if regions.pixels is None and (sums := family.volumes(source, needed, closing)):
+            columns[:, : len(needed)] = sums
+            advance(len(needed))
+        else:
+            for size, filtered in family.sieve(source, needed, closing):
+                column = bisect_left(needed, size)
+                columns[:, column] = regions.sum(filtered, values.dtype)
+                advance(1)
         columns[:, len(needed) :] = columns[:, [len(needed) - 1]]
         advance(len(side) - len(needed))
     return total, volumes

@@ -18,6 +18,7 @@ from skimage_paths import (
     path_opening,
     size_transform,
 )
+from skimage_paths._flat import tiles
 from skimage_paths._sizes import region_sums
 from skimage_paths._sizes.families import FAMILIES, check_family
 
@@ -171,6 +172,16 @@ def test_many_float_values(lowest):
     image[3, 4] = lowest
     expected = [exact_sum(level) for level in pyramid(image, [-2, 1], "square")]
     assert granulometry(image, [-2, 1], "square").volumes.tolist() == expected
+
+
+@pytest.mark.parametrize("dtype", ["?", "u1", "i1", "u2", "i2"])
+@pytest.mark.parametrize("shape", [(9000,), (70, 1100), (3, 1, 700), (30, 31, 9)])
+def test_squares_summed_tile_by_tile(shape, dtype, monkeypatch, cpu_target):
+    monkeypatch.setattr(tiles, "TILE", 16384)
+    monkeypatch.setattr(tiles, "THREAD", 1)
+    image, sizes = literal.texture(shape, dtype), [-2, 1, 3]
+    expected = [exact_sum(level) for level in pyramid(image, sizes, "square")]
+    assert granulometry(image, sizes, "square", workers=3).volumes.tolist() == expected
 
 
 def test_the_distribution_is_serras():
