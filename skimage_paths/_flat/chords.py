@@ -30,10 +30,14 @@ class Chords(NamedTuple):
 
 def find_chords(offsets: Array, strides: Sequence[int]) -> Chords:
     """Return few chords that make up one or more `offsets` in a flat layout."""
-    distances = np.sort(offsets @ np.array(strides))
+    # The offsets are mostly in order already, which only the stable sort makes use of.
+    distances = np.sort(offsets @ np.array(strides), kind="stable")
     if len(distances) <= 2 * STORE:
         return Chords(1, distances.tolist(), [1] * len(distances))
     distances = distances[np.append(True, distances[1:] > distances[:-1])]
+    rows = _cut(distances, 1)
+    if len(rows.starts) ** 2 <= 2 * len(distances):
+        return rows  # as few as in a disk
     choices = np.array(strides[::-1])
     if len(distances) <= min(offsets.max() - offsets.min() + 1, 4096):
         # A segment of n pixels repeats within sqrt(n) steps, with about as many slips.
@@ -42,7 +46,11 @@ def find_chords(offsets: Array, strides: Sequence[int]) -> Chords:
     following = distances + choices[:, None]
     found = distances.take(distances.searchsorted(following), mode="clip") == following
     stride = int(choices[found.sum(axis=1).argmax()])
-    ordered = distances[np.argsort(distances % stride, kind="stable")]
+    return _cut(distances[np.argsort(distances % stride, kind="stable")], stride)
+
+
+def _cut(ordered: Array, stride: int) -> Chords:
+    """Cut distances into chords wherever the next is not `stride` further."""
     cuts = [0, *(np.flatnonzero(ordered[1:] - ordered[:-1] != stride) + 1).tolist()]
     lengths = [b - a for a, b in zip(cuts, [*cuts[1:], len(ordered)], strict=True)]
     return Chords(stride, ordered[cuts].tolist(), lengths)

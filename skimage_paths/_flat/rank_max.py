@@ -12,7 +12,7 @@ from .._core.threads import count_workers
 from .erosion import dilate
 from .memory import map_opening
 from .rank_filter import erode_sparing
-from .read_footprint import FootprintLike, check_footprint
+from .read_footprint import FAR, FootprintLike, check_footprint
 
 _DOCS = {
     "rank_max": """
@@ -126,7 +126,7 @@ def _rank_max(
     element = check_footprint(footprint, checked.shape)
     rank = check_integer(rank, "rank", minimum=1)
     # The offsets that leave the image count too, unless a window is sure to pass.
-    count, boundless = element.count(checked.shape), (2**61,) * len(checked.shape)
+    count, boundless = element.count(checked.shape), (FAR,) * len(checked.shape)
     if count - rank < math.prod(checked.shape):
         count = check_footprint(footprint, boundless).count(boundless)
     if rank > count:

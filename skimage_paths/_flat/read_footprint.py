@@ -17,6 +17,9 @@ from .footprints import Box, Footprint, Points, box, from_members
 #: An array, or scikit-image's sequence of ``(array, repeats)`` pairs.
 FootprintLike = ArrayLike | Sequence[tuple[ArrayLike, int]]
 
+#: An offset beyond any image, whose sums still fit 64 bits.
+FAR = 2**61
+
 LOWER = "the size or the repeats of `footprint`"
 
 
@@ -53,13 +56,20 @@ def check_footprint(
     origin = middle if offset is None else _check_offset(offset, tuple(sides))
     if [repeats for _, repeats in arrays] == [1]:
         return _clip(arrays[0][0], origin, reaches)
-    parts = [
-        Part(from_members(members, [(side - 1) // 2 for side in members.shape]), n)
-        for members, n in arrays
-        if n
-    ]
-    if origin != middle:
-        parts.append(Part(Points(np.subtract([middle], [origin])), 1))
+    # Single points only shift the sum, and may do so in opposite directions.
+    parts, shift = [], [a - b for a, b in zip(middle, origin, strict=True)]
+    for members, repeats in arrays:
+        part = Part(
+            from_members(members, [(n - 1) // 2 for n in members.shape]), repeats
+        )
+        if np.count_nonzero(members) == 1:
+            shift = [d + part.ends(axis)[0] for axis, d in enumerate(shift)]
+        elif repeats:
+            parts.append(part)
+    if any(shift):
+        parts.append(
+            Part(Points(np.array([[min(max(d, -FAR), FAR) for d in shift]])), 1)
+        )
     return _add_up(parts, reaches)
 
 
@@ -162,7 +172,7 @@ def _windows(parts: list[Part], axis: int, reach: int) -> tuple[range, range]:
 
     def widen(low: int, high: int) -> range:
         low, high = max(low - margin, min(lows)), min(high + margin, max(highs))
-        return range(max(min(low, 0), -(2**61)), min(max(high, 0), 2**61) + 1)
+        return range(max(min(low, 0), -FAR), min(max(high, 0), FAR) + 1)
 
     return widen(-reach, reach), widen(first, last)
 

@@ -11,7 +11,7 @@ from .._core.checks import Array, check_choice
 from .._core.docstrings import document
 from .._core.images import check_image
 from .families import MANY, Family, FamilyLike, check_family, is_flat
-from .size_lists import Sizes, check_sizes, first_index, sort_sizes
+from .size_lists import LARGEST, Sizes, check_sizes, first_index, sort_sizes
 
 
 @document()
@@ -65,6 +65,8 @@ def alternating_sequential_filter(
     array([1, 1, 1, 1, 1, 7, 7, 7, 7, 7, 7, 7])
     """
     checked = check_image(image, channel_axis)
+    if isinstance(sizes, int):
+        sizes = min(sizes, LARGEST)  # no image tells larger sizes apart
     used = check_sizes(sizes, kwargs, minimum=0)
     if used != sort_sizes(used):
         raise ValueError(f"`sizes` must be increasing, without repeats; got {used}.")

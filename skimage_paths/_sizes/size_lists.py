@@ -13,6 +13,8 @@ from .._core.checks import Array, as_number, check_integer, is_sequence
 #: Python integers, or other real numbers as they came, with their precision.
 Sizes = Sequence[Any]
 
+LARGEST = 2**62 - 1
+
 
 def check_sizes(
     sizes: Any, options: Mapping[str, Any], minimum: int | None = None
@@ -29,7 +31,7 @@ def check_sizes(
     else:
         result = [_check_size(size, options.get("spacing") is None) for size in sizes]
     ends = [result[0], result[-1]] if isinstance(result, range) and result else result
-    if not ends or max(abs(int(size)) for size in ends) >= 2**62:
+    if not ends or max(abs(int(size)) for size in ends) > LARGEST:
         raise ValueError(
             f"`sizes` must hold one or more numbers below 2**62; got {sizes!r}."
         )

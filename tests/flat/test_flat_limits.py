@@ -27,6 +27,7 @@ def test_counts_past_saturation_end():
             "not whole(cam, 1, [(cross, 1000)]).any()",
             "not whole(cam, 1, [(cross, 10**9), (np.eye(3), 10**9)]).any()",
             "same(whole(small, 1, [(ring, 10**9)]), whole(small, 1, [(ring, 50)]))",
+            "same(whole(cam, 1, [([[0, 0, 1]], 10**30), ([[1, 0, 0]], 10**30)]), cam)",
             "same(criteria(small, 10**9, 10**9, ring), criteria(small, 90, 90, ring))",
             "same(criteria(small, 10**9, 10**9, ring, order='dilate-open'), "
             "criteria(small, 90, 90, ring, order='dilate-open'))",

@@ -47,7 +47,7 @@ def test_counts_past_saturation_end():
         for family in families.FAMILIES
         for call in (
             "same(size_map(f, 10**12, '{0}'), size_map(f, 60, '{0}'))",
-            "same(smooth(f, 10**12, '{0}'), smooth(f, 60, '{0}'))",
+            "same(smooth(f, 10**30, '{0}'), smooth(f, 60, '{0}'))",
             "sp.granulometry(f, 10**6, '{0}').volumes[-1] == int(f.min()) * f.size",
         )
     ]
