@@ -1,0 +1,221 @@
+"""The widgets, driven in a real viewer. `.ci/napari` gives them one."""
+
+import os
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from drawn import star
+from numpy.testing import assert_allclose, assert_equal
+
+import skimage_paths as sp
+
+pytest.importorskip("pytestqt")
+napari = pytest.importorskip("napari")
+if sys.platform == "linux" and "DISPLAY" not in os.environ:
+    pytest.skip("there is no screen", allow_module_level=True)
+
+import dask.array as da  # noqa: E402
+import pandas  # noqa: E402
+from napari.utils.notifications import notification_manager  # noqa: E402
+from npe2 import PluginManager  # noqa: E402
+from qtpy.QtWidgets import QApplication, QFileDialog  # noqa: E402
+
+FIBRES = sp.data.fibres((80, 90), count=4, width=4)[0]
+STAR = star(25, [10, 130, 250]).draw(5)
+
+
+@pytest.fixture(scope="module")
+def window(qapp):
+    viewer = napari.Viewer()
+    package = Path(sp.__file__).parent
+    if package.parent == Path(__file__).parents[2]:
+        # napari cannot see the files of an editable install by meson-python.
+        PluginManager.instance().register(str(package / "_napari" / "napari.yaml"))
+    yield viewer
+    viewer.close()
+
+
+@pytest.fixture
+def viewer(window):
+    yield window
+    window.window.remove_dock_widget("all")
+    window.layers.clear()
+
+
+@pytest.fixture
+def notes():
+    """Collect what napari shows to the user."""
+    notification_manager.records.clear()
+    return notification_manager.records
+
+
+@pytest.fixture
+def run(qtbot):
+    def run(widget, **values):
+        for name, value in values.items():
+            getattr(widget, name).value = value
+        widget.run_button.native.click()
+        qtbot.waitUntil(lambda: widget.worker is None, timeout=60_000)
+        return widget.viewer.layers[-1]
+
+    return run
+
+
+def dock(viewer, name):
+    _, widget = viewer.window.add_plugin_dock_widget("skimage_paths", name)
+    QApplication.processEvents()  # shows it
+    return widget
+
+
+@pytest.mark.parametrize(
+    ("kind", "prefix", "gap"),
+    [
+        ("plain", "", []),
+        ("incomplete", "incomplete_", [2]),
+        ("robust", "robust_", [2]),
+        ("generalized", "generalized_", [0.9]),
+    ],
+)
+def test_every_path_filter(viewer, run, kind, prefix, gap):
+    viewer.add_image(FIBRES, scale=(0.5, 0.5))
+    widget = dock(viewer, "Path filter")
+    opened = getattr(sp, f"{prefix}path_opening")(FIBRES, 12, *gap)
+    closed = getattr(sp, f"{prefix}path_closing")(FIBRES, 12, *gap)
+    for operation, expected in [
+        ("opening", opened),
+        ("closing", closed),
+        ("white top-hat", FIBRES - opened),
+        ("black top-hat", closed - FIBRES),
+    ]:
+        layer = run(widget, kind=kind, operation=operation, length=6)
+        assert_equal(layer.data, expected)
+    assert [name for name, gap in widget.gaps.items() if gap.visible] == [kind] * len(
+        gap
+    )
+
+
+def test_the_scale_is_the_spacing_and_the_result_lies_on_its_source(viewer, run):
+    volume = sp.data.fibres((12, 30, 30))[0]
+    source = viewer.add_image(volume, scale=(3, -1, 1), translate=(5, 6, 7), units="um")
+    layer = run(dock(viewer, "Path filter"), length=14)
+    assert_equal(layer.data, sp.path_opening(volume, 14, spacing=(3, 1, 1)))
+    assert_equal(layer.extent.world, source.extent.world)
+    assert layer.units == source.units
+
+
+def test_a_length_stays_the_same_in_pixels_when_the_layer_changes(viewer):
+    widget = dock(viewer, "Path filter")
+    assert not widget.run_button.enabled
+    viewer.add_image(FIBRES, scale=(2e-7, 2e-7))
+    assert widget.run_button.enabled
+    assert widget.length.value == pytest.approx(30 * 2e-7)
+    widget.layer.value = viewer.add_image(FIBRES)
+    assert widget.length.value == pytest.approx(30)
+
+
+def test_a_lazy_stack_within_one_mask_counts_its_images(viewer, run):
+    stack, field = np.stack([FIBRES, FIBRES[::-1], -FIBRES]), FIBRES > -0.2
+    source = viewer.add_image(da.from_array(stack, (1, -1, -1)))
+    labels, widget = viewer.add_labels(field * 3), dock(viewer, "Path filter")
+    layer = run(widget, layer=source, second=labels, dimensions=2, length=9)
+    assert_equal(layer.data, sp.path_opening(stack, 9, mask=field, channel_axis=0))
+    assert widget.progress.value == widget.progress.max == 3
+
+
+def test_an_rgb_layer_offers_its_channels(viewer, run):
+    widget, grey = dock(viewer, "Path filter"), viewer.add_image(FIBRES)
+    assert not widget.channel.visible
+    colours = np.random.default_rng(0).integers(0, 256, (40, 50, 3), np.uint8)
+    source = viewer.add_image([colours, colours[::2, ::2]], rgb=True, multiscale=True)
+    viewer.layers.remove(grey)
+    layer = run(widget, layer=source, channel="blue", length=9)
+    assert widget.channel.visible and not widget.dimensions.visible
+    assert_equal(layer.data, sp.path_opening(colours[..., 2], 9))
+
+
+def test_measuring_draws_the_widths_and_saves_the_table(
+    viewer, run, monkeypatch, tmp_path
+):
+    mask = viewer.add_labels(STAR * 7, scale=(0.1, 0.2))
+    rows = viewer.add_image(np.indices(STAR.shape)[0], scale=(0.1, 0.2))
+    widget = dock(viewer, "Measure ridges")
+    lines = run(widget, layer=mask, second=rows)
+    network = sp.measure_ridges(STAR, spacing=(0.1, 0.2), intensity_image=rows.data)
+    starts = np.concatenate([path[:-1] for path in network.paths])
+    assert_equal(lines.data[:, 0], starts)
+    widths = network.skeleton[tuple(starts.T)]
+    assert_equal(lines.features["width"].to_numpy(), widths)
+    assert (
+        lines.edge_color[widths.argmin()] != lines.edge_color[widths.argmax()]
+    ).any()
+    assert widget.table.shape == (3, 10)
+
+    path = tmp_path / "branches.csv"
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+    widget.save_button.native.click()
+    saved = pandas.read_csv(path)
+    assert list(saved) == list(network.branches)
+    assert_allclose(saved, pandas.DataFrame(network.branches), rtol=1e-12)
+
+
+def test_measuring_a_stack_numbers_its_images(viewer, run):
+    viewer.add_labels(np.stack([STAR, STAR & False, STAR]))
+    widget = dock(viewer, "Measure ridges")
+    lines = run(widget, dimensions=2)
+    assert widget.branches["axis_0"].tolist() == [0, 0, 0, 2, 2, 2]
+    assert set(lines.data[:, 0, 0]) == {0, 2} and not lines.data[:, 1, 0].any()
+
+
+def test_an_empty_mask_gives_an_empty_table(viewer, run, notes):
+    mask, widget = viewer.add_labels(STAR & False), dock(viewer, "Measure ridges")
+    assert run(widget) == mask and widget.table.shape[0] == 0
+    assert "holds no ridge" in notes[-1].message
+
+
+def test_an_error_is_one_notification_and_the_widget_goes_on(viewer, run, notes):
+    grey, widget = viewer.add_image(FIBRES), dock(viewer, "Measure ridges")
+    assert run(widget) == grey
+    (note,) = notes
+    assert note.severity == "error" and "must be a mask" in note.message
+    run(widget, layer=viewer.add_labels(STAR), second=grey)
+    assert "does not fit" in notes[-1].message
+    assert widget.run_button.enabled and not widget.progress.visible
+
+
+def test_cancel_stops_the_kernel_while_the_viewer_stays_alive(
+    viewer, qtbot, notes, monkeypatch
+):
+    from skimage_paths._napari import path_filter
+
+    started, ended = threading.Event(), []
+
+    def slow(image, *_, **__):
+        started.set()
+        try:
+            while True:  # only the cancellation of a call ends this
+                sp.robust_path_opening(np.tile(image, (8, 8)), 300, 3)
+        finally:
+            ended.append(threading.current_thread())
+
+    monkeypatch.setitem(path_filter.KINDS, "plain", (slow, slow))
+    viewer.add_image(FIBRES)
+    widget = dock(viewer, "Path filter")
+    widget.run_button.native.click()
+    qtbot.waitUntil(started.is_set)
+    assert widget.progress.visible and not widget.run_button.enabled
+    widget.cancel_button.native.click()
+    qtbot.waitUntil(lambda: widget.worker is None, timeout=20_000)
+    assert ended != [threading.main_thread()] and len(ended) == 1
+    assert len(viewer.layers) == 1 and not notes
+
+
+@pytest.mark.parametrize("name", sp.data.__all__)
+def test_every_sample_opens(viewer, name):
+    if name != "fibres" and "SKIMAGE_PATHS_DATA" not in os.environ:
+        pytest.skip("SKIMAGE_PATHS_DATA does not name a folder with the data files")
+    (layer,) = viewer.open_sample("skimage_paths", name)
+    image = getattr(sp.data, name)()
+    assert_equal(layer.data, image[0] if name == "fibres" else image)
