@@ -14,6 +14,27 @@
 #define APART
 #endif
 
+#if defined(__clang__)
+/* clang would unroll the loop and leave much of it scalar, so there a `score` is a
+   vector: of a cache line, or else of 16 bytes. Comparing two gives -1 for true. */
+#define BY_VECTORS(type, bytes, body)                                                  \
+    {                                                                                  \
+        enum { count = bytes / sizeof(type) };                                         \
+        typedef type score __attribute__((ext_vector_type(count), aligned(1)));        \
+        score lane = 0, sum = 0;                                                       \
+        type truths = 0;                                                               \
+        for (int k = 0; k < count; k++)                                                \
+            lane[k] = (type)k;                                                         \
+        for (size_t i = 0; i < size / bytes; i++, lane += (type)count) {               \
+            body;                                                                      \
+        }                                                                              \
+        for (int k = 0; k < count; k++)                                                \
+            truths += sum[k];                                                          \
+        total = (int)-truths;                                                          \
+    }
+#define LOOP(type, body)                                                               \
+    { if (size == LINE) BY_VECTORS(type, LINE, body) else BY_VECTORS(type, 16, body) }
+#else
 #define LOOP(type, body)                                        \
     {                                                           \
         typedef type score;                                     \
@@ -25,6 +46,7 @@
         }                                                       \
         total = (int)sum;                                       \
     }
+#endif
 
 #define EACH_LANE(body)                         \
     int total;                                  \

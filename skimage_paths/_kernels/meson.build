@@ -55,6 +55,15 @@ c_args = cc.get_supported_arguments(
   # Fused multiply-adds would round differently from one CPU target to another.
   '-ffp-contract=off',
 )
+# The kernels have many short loops and unpredictable maxima. clang would unroll the
+# former until only their scalar remainder runs, and turn the latter into branches.
+foreach option : [
+  '-unroll-runtime=false', '-force-vector-interleave=1', '-x86-cmov-converter=false',
+]
+  if cc.get_id() == 'clang' and cc.has_multi_arguments('-mllvm', option)
+    c_args += ['-mllvm', option]
+  endif
+endforeach
 module_options = {
   'limited_api': '3.11',
   'install': true,

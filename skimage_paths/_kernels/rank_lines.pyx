@@ -45,6 +45,14 @@ def binary(
                 column += width
 
 
+cdef inline score_t weigh(
+    uint8_t state, score_t gap, score_t gain, score_t wall
+) noexcept nogil:
+    # Two tests for equality would become a `switch`, which clang does not vectorise.
+    cdef score_t usable = gain if state else gap
+    return wall if state > 1 else usable
+
+
 cdef int one_line(
     const uint8_t* states,
     uint8_t* out,
@@ -69,7 +77,7 @@ cdef int one_line(
         poll(done, stop - start)
         start = stop
     for i in range(size):
-        score = heads[i] + (gap if states[i] == 0 else gain if states[i] == 1 else wall)
+        score = heads[i] + weigh(states[i], gap, gain, wall)
         out[i] = <score_t>(score + tails[i]) >= need
     return 0
 
@@ -95,7 +103,7 @@ cdef int many_lines(
         for j in range(width):
             state = states[i * stride + j]
             heads[i * width + j] = carry[j]
-            score = carry[j] + (gap if state == 0 else gain if state == 1 else wall)
+            score = carry[j] + weigh(state, gap, gain, wall)
             carry[j] = max(score, zero)
         poll(done, 1 + width // 4)
     for j in range(width):
@@ -103,7 +111,7 @@ cdef int many_lines(
     for i in range(size - 1, -1, -1):
         for j in range(width):
             state = states[i * stride + j]
-            score = carry[j] + (gap if state == 0 else gain if state == 1 else wall)
+            score = carry[j] + weigh(state, gap, gain, wall)
             out[i * stride + j] = <score_t>(score + heads[i * width + j]) >= need
             carry[j] = max(score, zero)
         poll(done, 1 + width // 4)
