@@ -10,7 +10,10 @@ from typing import NamedTuple
 
 import pytest
 
-linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux process control")
+linux = pytest.mark.skipif(
+    sys.platform != "linux" or "QEMU_LD_PREFIX" in os.environ,
+    reason="needs the limits and the timing of Linux, without emulation",
+)
 
 # Times are of the processor, so that a busy machine does not fail a test.
 SCRIPT = """
