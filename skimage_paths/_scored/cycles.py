@@ -3,10 +3,9 @@
 import math
 from collections.abc import Iterator
 from functools import partial, reduce
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 from scipy import sparse
 
 from .. import _kernels
@@ -18,8 +17,10 @@ from .._core.limits import fit_workers
 from .._core.threads import count_workers, run_interruptibly, run_jobs
 from .._grid.adjacency import Adjacency, Offset
 from .._grid.graphs import AdjacencyLike, Graph, check_adjacency
-from .._grid.layout import step_fits
 from .._kernels.cancellation import raise_if_cancelled
+
+#: Walks up to this length are explored sooner than they are bounded.
+SHORT = 8
 
 _DOCS = {
     "parameters": """
@@ -189,51 +190,47 @@ def _open(
     )
     keys = np.ascontiguousarray(levels, np.uint32).ravel()
     result = np.zeros_like(keys)
-    edges = _list_edges(member, levels.shape, np.empty((2, count), index))
-    kernel = _kernels.load("strong_components")
-    kernel.raise_levels(result, keys, *edges, length or 0)
+    edges = partial(_list_edges, member, levels.shape, index)
+    if count and length is not None and length <= SHORT:
+        result[:] = keys
+    else:
+        # The period of a closed walk's component divides its length: an upper bound.
+        kernel = _kernels.load("strong_components")
+        kernel.raise_levels(result, keys, *edges(), length or 0)
     if length is None or not result.any():
         return result
-
-    # The period of a closed walk's component divides its length, so that is a bound.
-    compress = partial(_compress, _list_edges(member, levels.shape, edges), size)
-    del edges
-    matrix = run_interruptibly(compress, count)
-    del compress
-    graphs = [
-        (part.indptr.astype(index, copy=False), part.indices.astype(index, copy=False))
-        for part in (matrix, run_interruptibly(matrix.tocsc, count))
-    ]
-    explore = partial(
-        _kernels.load("closed_walks").lower_levels, result, keys, graphs, length
-    )
-    run_jobs(
-        explore, np.array_split(np.flatnonzero(result).astype(index), workers), workers
-    )
+    graphs = run_interruptibly(lambda: _compress(edges(), size), count)
+    kernel = _kernels.load("closed_walks")
+    explore = partial(kernel.lower_levels, result, keys, graphs, length)
+    origins = np.flatnonzero(result).astype(index)
+    run_jobs(explore, np.array_split(origins, workers), workers)
     return result
 
 
-def _compress(edges: Array, size: int) -> Any:
-    return sparse.csr_array((np.ones(edges.shape[1], bool), tuple(edges)), (size, size))
+def _compress(edges: Array, size: int) -> list[tuple[Array, Array]]:
+    """Return the starts and ends of the graph in compressed rows, and turned around."""
+    index, present = edges.dtype, np.ones(edges.shape[1], bool)
+    matrix = sparse.csr_array((present, tuple(edges)), (size, size))
+    del edges
+    return [
+        (np.asarray(part.indptr, index), np.asarray(part.indices, index))
+        for part in (matrix, matrix.tocsc())
+    ]
 
 
 def _moves(member: Adjacency, shape: Shape) -> Iterator[tuple[list[range], Offset]]:
     """Yield the coordinates from which each step stays in the image, and the step."""
     for phase in np.ndindex(member.period):
         for step in member.offsets_at(phase):
-            if step_fits(step, shape):
-                axes = zip(phase, member.period, step, shape, strict=True)
-                yield (
-                    [
-                        range(
-                            first + max(-((first + move) // period), 0) * period,
-                            side - max(move, 0),
-                            period,
-                        )
-                        for first, period, move, side in axes
-                    ],
-                    step,
-                )
+            ranges = []
+            for first, period, move, side in zip(
+                phase, member.period, step, shape, strict=True
+            ):
+                skipped = max(-((first + move) // period), 0)
+                stop = side - max(move, 0)
+                ranges.append(range(first + skipped * period, stop, period))
+            if all(ranges):
+                yield ranges, step
 
 
 def _count_edges(member: Adjacency | Graph, shape: Shape) -> int:
@@ -242,8 +239,9 @@ def _count_edges(member: Adjacency | Graph, shape: Shape) -> int:
     return sum(math.prod(map(len, ranges)) for ranges, _ in _moves(member, shape))
 
 
-def _list_edges(member: Adjacency | Graph, shape: Shape, edges: Array) -> Array:
-    """Fill `edges` with a row of tails and one of heads, with few temporaries."""
+def _list_edges(member: Adjacency | Graph, shape: Shape, index: DTypeLike) -> Array:
+    """Return a row of tails and one of heads, with few temporaries."""
+    edges = np.empty((2, _count_edges(member, shape)), index)
     pixels = np.arange(math.prod(shape), dtype=edges.dtype)
     if isinstance(member, Graph):
         edges[0], edges[1] = np.repeat(pixels, np.diff(member.starts)), member.ends
