@@ -13,7 +13,7 @@ from .. import _kernels
 from .._core.checks import Array, Shape
 from .._core.limits import require_memory
 from .._core.threads import run_interruptibly
-from .._kernels.memory import LINE, round_up
+from .._kernels.memory import LINE, aligned_zeros, round_up
 from .adjacency import Adjacency, Steps, is_periodic
 from .copying import copy
 from .graphs import Graph, graph_bytes, to_graph
@@ -164,6 +164,12 @@ class RowDag(GridDag):
         self.links = (Links(None, layout.distances),) * 2
         #: The distance from one row to the next.
         self.pitch = layout.strides[-2]
+
+    def embed(self, image: Array, guard: Any, dtype: DTypeLike | None = None) -> Array:
+        flat = aligned_zeros(self.size, image.dtype if dtype is None else dtype)
+        flat.fill(guard)
+        copy(self.extract(flat), image)
+        return flat
 
     @cached_property
     def rows(self) -> Array:

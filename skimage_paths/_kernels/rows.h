@@ -65,12 +65,11 @@ FOLDED void extend_row(void *__restrict out, sources_t from, Py_ssize_t count,
 }
 
 /* The same, where `out` holds the scores of the opposite side. Raise `result` to the
-   level at the vertices that pass, and tell whether any does. */
-FOLDED int join_row(void *__restrict out, sources_t from, Py_ssize_t count,
-                    const int16_t *keys, int16_t level, const void *terms,
-                    int16_t *__restrict result, size_t width)
+   level at the vertices that pass. */
+FOLDED void join_row(void *__restrict out, sources_t from, Py_ssize_t count,
+                     const int16_t *keys, int16_t level, const void *terms,
+                     int16_t *__restrict result, size_t width)
 {
-    int16_t any = 0;
     WITH_SCORE(TERMS; const score if_present = own[3], if_absent = own[4];
                for (Py_ssize_t i = 0; i < count; i++) {
         TAIL;
@@ -79,7 +78,5 @@ FOLDED int join_row(void *__restrict out, sources_t from, Py_ssize_t count,
         const int16_t passed = (score)(tail + OF(out)) >= need ? level : 0;
         OF(out) = (score)(tail + weight);
         result[i] = HIGHER(result[i], passed);
-        any |= passed;
     })
-    return any != 0;
 }

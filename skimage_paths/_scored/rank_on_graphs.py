@@ -61,7 +61,7 @@ def _threshold(rank: Rank, scores: Scores, dags: Sequence[Dag]) -> Array:
 
 
 def _scan(rank: Rank, scores: Scores, grids: list[RowDag], workers: int) -> Array:
-    """Score every level. For an opening, a pixel counts as present above its own."""
+    """Score level by level. For an opening, a pixel counts as present above its own."""
     gain, loss, need = int(scores.gain()), int(scores.loss()), scores.need
     eased = max(need - gain - loss, -scores.wall) if rank.opening else need
     terms = np.array([gain, -loss, -scores.wall, need, eased], scores.dtype)
@@ -73,7 +73,7 @@ def _scan(rank: Rank, scores: Scores, grids: list[RowDag], workers: int) -> Arra
         for grid in share:
             keys, flat = grid.embed(levels, -1), grid.embed(result, 0, np.int16)
             kernel = _kernels.load("rank_scan")
-            kernel.raise_levels(flat, keys, grid, terms, rank.highest)
+            kernel.raise_levels(flat, keys, grid, terms, rank.highest, rank.opening)
             result = grid.extract(flat)
         return result
 
