@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.images import check_image
@@ -31,7 +32,7 @@ def annular_opening(
     image: ArrayLike,
     footprint: FootprintLike,
     *,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -72,7 +73,7 @@ def annular_closing(
     image: ArrayLike,
     footprint: FootprintLike,
     *,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -110,7 +111,7 @@ def annular_closing(
 def _annular(
     image: ArrayLike,
     footprint: FootprintLike,
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
     out: Array | None,
     workers: int | None,
     *,

@@ -2,6 +2,7 @@
 
 from numpy.typing import ArrayLike
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array, check_choice, check_integer
 from .._core.docstrings import document
 from .._core.images import check_image
@@ -42,7 +43,7 @@ def opening_by_reconstruction(
     size: int,
     footprint: FootprintLike | None = None,
     *,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -86,7 +87,7 @@ def closing_by_reconstruction(
     size: int,
     footprint: FootprintLike | None = None,
     *,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -132,7 +133,7 @@ def opening_with_reconstruction_criteria(
     footprint: FootprintLike | None = None,
     *,
     order: str = "open-dilate",
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -196,7 +197,7 @@ def closing_with_reconstruction_criteria(
     footprint: FootprintLike | None = None,
     *,
     order: str = "open-dilate",
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -260,7 +261,7 @@ def _filter(
     size: int,
     criterion_size: int,
     footprint: FootprintLike | None,
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
     out: Array | None,
     workers: int | None,
     order: str = "open-dilate",

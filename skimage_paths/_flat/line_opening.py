@@ -2,6 +2,7 @@
 
 from numpy.typing import ArrayLike
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array, check_choice, check_integer
 from .._core.docstrings import document
 from .._core.images import check_image
@@ -39,7 +40,7 @@ def line_opening(
     angles: ArrayLike | None = None,
     *,
     mode: str = "inside",
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -84,7 +85,7 @@ def line_closing(
     angles: ArrayLike | None = None,
     *,
     mode: str = "inside",
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -126,7 +127,7 @@ def _filter(
     length: int,
     angles: ArrayLike | None,
     mode: str,
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
     out: Array | None,
     workers: int | None,
     *,

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array, check_integer
 from .._core.docstrings import document
 from .._core.images import check_image
@@ -35,7 +36,7 @@ def rank_max_opening(
     footprint: FootprintLike,
     rank: int,
     *,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -77,7 +78,7 @@ def rank_max_closing(
     footprint: FootprintLike,
     rank: int,
     *,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -116,7 +117,7 @@ def _rank_max(
     image: ArrayLike,
     footprint: FootprintLike,
     rank: int,
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
     out: Array | None,
     workers: int | None,
     *,

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import _kernels
 from .._core.arrays import read_array
-from .._core.channels import check_channel_axes
+from .._core.channels import ChannelAxis, check_channel_axes
 from .._core.checks import Array, check_out
 from .._core.docstrings import document
 from .._core.images import check_masked_image
@@ -36,7 +36,7 @@ def best_path_score(
     *,
     combine: str | Callable[[Any, Any], Any] = "sum",
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -177,7 +177,7 @@ def _score_vectors(
     weights: Any,
     adjacency: AdjacencyLike,
     mask: ArrayLike | None,
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
     out: Array | None,
     workers: int,
 ) -> Array:
@@ -241,7 +241,7 @@ def _score_objects(
     adjacency: AdjacencyLike,
     combine: Callable[[Any, Any], Any],
     mask: ArrayLike | None,
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
     out: Array | None,
 ) -> Array:
     pixels = weights

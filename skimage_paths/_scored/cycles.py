@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from scipy import sparse
 
 from .. import _kernels
+from .._core.channels import ChannelAxis
 from .._core.checks import Array, Shape, check_integer
 from .._core.docstrings import document
 from .._core.images import check_masked_image
@@ -45,7 +46,7 @@ def cycle_opening(
     length: int | None = None,
     *,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -103,7 +104,7 @@ def cycle_closing(
     length: int | None = None,
     *,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -147,7 +148,7 @@ def _filter(
     adjacency: AdjacencyLike,
     length: int | None,
     mask: ArrayLike | None,
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
     out: Array | None,
     workers: int | None,
     closing: bool,

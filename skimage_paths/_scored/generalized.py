@@ -6,7 +6,7 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from .._core.channels import channels_beside
+from .._core.channels import ChannelAxis, channels_beside
 from .._core.checks import Array, check_axis
 from .._core.docstrings import document
 from .._core.images import check_masked_image
@@ -66,7 +66,7 @@ def scale_invariant_rank(
     axis: int | None = None,
     weights: ArrayLike | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -145,7 +145,7 @@ def generalized_path_opening(
     axis: int | None = None,
     weights: ArrayLike | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -209,7 +209,7 @@ def generalized_path_closing(
     axis: int | None = None,
     weights: ArrayLike | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -264,7 +264,7 @@ def _filter(
     axis: int | None,
     weights: ArrayLike | None,
     mask: ArrayLike | None,
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
     out: Array | None,
     workers: int | None,
 ) -> Array:

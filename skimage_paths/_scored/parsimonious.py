@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _kernels
+from .._core.channels import ChannelAxis
 from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.images import check_masked_image
@@ -53,7 +54,7 @@ def parsimonious_path_opening(
     *,
     fill_fraction: float | Fraction = 1,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -110,7 +111,7 @@ def parsimonious_path_closing(
     *,
     fill_fraction: float | Fraction = 1,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
@@ -153,7 +154,7 @@ def _filter(
     image: ArrayLike,
     criterion: Criterion,
     mask: ArrayLike | None,
-    channel_axis: int | None,
+    channel_axis: ChannelAxis,
     out: Array | None,
     workers: int | None,
     closing: bool,

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array, Shape, check_out
 from .._core.docstrings import document
 from .._core.images import check_masked_image
@@ -32,7 +33,7 @@ def path_opening_transform(
     compensate: Callable[[Any], float] | None = None,
     spacing: float | Sequence[float] | None = None,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:

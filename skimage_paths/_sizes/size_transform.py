@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.channels import ChannelAxis
 from .._core.checks import Array, convert_exactly
 from .._core.docstrings import document
 from .._core.extremes import extreme, fill_masked
@@ -23,7 +24,7 @@ def size_transform(
     family: FamilyLike = "disk",
     *,
     mask: ArrayLike | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelAxis = None,
     out: Array | None = None,
     workers: int | None = None,
     **kwargs: Any,
