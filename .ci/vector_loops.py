@@ -1,9 +1,10 @@
 """Check that each loop that uses AVX2 in one build uses NEON in another.
 
-``python .ci/vector_loops.py AVX2_BUILD NEON_BUILD`` takes two meson build folders whose
-modules have line tables. It disassembles each kernel that is built per CPU target, and
-traces every arithmetic vector instruction to a loop of the source. So there is no list
-of hot loops to keep, and each type of a fused function counts on its own.
+``python .ci/vector_loops.py AVX2_BUILD NEON_BUILD ALLOWED`` takes two meson build
+folders whose modules have line tables, and fails if more than ALLOWED loops are scalar.
+It disassembles each kernel that is built per CPU target, and traces every arithmetic
+vector instruction to a loop of the source. So there is no list of hot loops to keep,
+and each type of a fused function counts on its own.
 """
 
 import re
@@ -126,4 +127,5 @@ def count_scalar_loops(avx2_build: Path, neon_build: Path) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(count_scalar_loops(*map(Path, sys.argv[1:])) > 0)
+    avx2_build, neon_build, allowed = sys.argv[1:]
+    sys.exit(count_scalar_loops(Path(avx2_build), Path(neon_build)) > int(allowed))

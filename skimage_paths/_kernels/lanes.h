@@ -14,53 +14,57 @@
 #define APART
 #endif
 
+#define LOOP(type, body)                                                               \
+    {                                                                                  \
+        typedef type score;                                                            \
+        score lane = 0;                                                                \
+        TALLY sum = 0;                                                                 \
+        WHOLE_LOOP                                                                     \
+        for (size_t i = 0; i < size / sizeof(score); i++) {                            \
+            body;                                                                      \
+            lane++;                                                                    \
+        }                                                                              \
+        total = (int)sum;                                                              \
+    }
+
+#define BY_WIDTH(DO, body)                                                             \
+    int total;                                                                         \
+    if (width == 2) DO(int16_t, body)                                                  \
+    else if (width == 4) DO(int32_t, body)                                             \
+    else DO(int64_t, body)                                                             \
+    (void)total
+
 #if defined(__clang__)
-/* clang would unroll the loop and leave much of it scalar, so there a `score` is a
-   vector: of a cache line, or else of 16 bytes. Comparing two gives -1 for true. */
-#define BY_VECTORS(type, bytes, body)                                                  \
+/* clang would unroll these loops and leave much of them scalar. So sums stay loops, and
+   elsewhere a `score` is a vector: of a cache line, or else of 16 bytes. */
+#define WHOLE_LOOP _Pragma("clang loop unroll(disable) vectorize(enable)")
+#define TALLY int /* it sees no sum in 16 bits */
+#define VECTORS_OF(bytes, type, body)                                                  \
     {                                                                                  \
         enum { count = bytes / sizeof(type) };                                         \
         typedef type score __attribute__((ext_vector_type(count), aligned(1)));        \
-        score lane = 0, sum = 0;                                                       \
-        type truths = 0;                                                               \
-        for (int k = 0; k < count; k++)                                                \
+        score lane = 0;                                                                \
+        _Pragma("unroll") for (int k = 0; k < count; k++)                              \
             lane[k] = (type)k;                                                         \
         for (size_t i = 0; i < size / bytes; i++, lane += (type)count) {               \
             body;                                                                      \
         }                                                                              \
-        for (int k = 0; k < count; k++)                                                \
-            truths += sum[k];                                                          \
-        total = (int)-truths;                                                          \
     }
-#define LOOP(type, body)                                                               \
-    { if (size == LINE) BY_VECTORS(type, LINE, body) else BY_VECTORS(type, 16, body) }
+#define VECTORS(type, body)                                                            \
+    { if (size == LINE) VECTORS_OF(LINE, type, body) else VECTORS_OF(16, type, body) }
+#define EACH_LANE(body) BY_WIDTH(VECTORS, body)
 #else
-#define LOOP(type, body)                                        \
-    {                                                           \
-        typedef type score;                                     \
-        score lane = 0, sum = 0;                                \
-        KEEP_LOOP                                               \
-        for (size_t i = 0; i < size / sizeof(score); i++) {     \
-            body;                                               \
-            lane++;                                             \
-        }                                                       \
-        total = (int)sum;                                       \
-    }
+#define WHOLE_LOOP KEEP_LOOP
+#define TALLY score
+#define EACH_LANE(body) BY_WIDTH(LOOP, body)
 #endif
-
-#define EACH_LANE(body)                         \
-    int total;                                  \
-    if (width == 2) LOOP(int16_t, body)         \
-    else if (width == 4) LOOP(int32_t, body)    \
-    else LOOP(int64_t, body)                    \
-    (void)total
 
 #define AT(line) (((score *)(line))[i])
 
 FOLDED int count_reached(const uint32_t *levels, uint32_t key)
 {
     int count = 0;
-    KEEP_LOOP
+    WHOLE_LOOP
     for (int i = 0; i < MAX_LANES; i++)
         count += key >= levels[i];
     return count;
@@ -98,6 +102,6 @@ FOLDED void lanes_extend(void *__restrict out, const void *a, const void *b,
 FOLDED int lanes_reach(const void *first, const void *second, int64_t need,
                              size_t width, size_t size)
 {
-    EACH_LANE(sum += (score)(AT(first) + AT(second)) >= (score)need);
+    BY_WIDTH(LOOP, sum += (score)(AT(first) + AT(second)) >= (score)need);
     return total;
 }
