@@ -31,7 +31,8 @@ from skimage_paths import (
 )
 
 NAMES = ("retina", "grass")
-RING = Adjacency([(0, 1), (1, 0), (0, -1), (-1, 0)])
+#: Not every step has its opposite, which would make the cycle opening trivial.
+STEPS = Adjacency([(0, 1), (1, 0), (0, -1), (-1, -1)])
 
 
 def compare(
@@ -123,7 +124,7 @@ def memory() -> None:
         "generalized, float32": opening,
         "generalized, float32, float weights": partial(opening, weights=weights),
         "cycle opening, float32, 4 steps": partial(
-            cycle_opening, image, RING, workers=1
+            cycle_opening, image, STEPS, workers=1
         ),
     }
     for case, call in calls.items():
@@ -139,7 +140,7 @@ def scaling() -> None:
         ("parsimonious", "uint8", partial(parsimonious_path_opening, length=100)),
         ("transform", "bool", path_opening_transform),
         ("best path score", "float32", best_path_score),
-        ("cycle opening", "float32", partial(cycle_opening, adjacency=RING)),
+        ("cycle opening", "float32", partial(cycle_opening, adjacency=STEPS)),
     ]
     for name, kind, function in cases:
         small, large = (

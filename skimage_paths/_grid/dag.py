@@ -174,7 +174,7 @@ class RowDag(GridDag):
     @cached_property
     def rows(self) -> Array:
         layout = self._layout
-        inside = self.embed(np.True_, False)[layout.start : layout.stop]
+        inside = self.embed(np.asarray(True), False)[layout.start : layout.stop]
         inside = inside.reshape(-1, self.pitch)
         first = inside.argmax(axis=1)
         stop = (first + np.count_nonzero(inside, axis=1) + ROW - 1) // ROW * ROW

@@ -9,6 +9,7 @@ Each edge falls inside a component at some level, which is found by halving the 
 import numpy as np
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.string cimport memcpy
 
 from skimage_paths._kernels.buffers cimport address
 from skimage_paths._kernels.common cimport poll
@@ -47,7 +48,7 @@ def raise_levels(
 ):
     """Fill the zeroed `result`; the period must divide `length`, which may be 0.
 
-    The edges lead from `tails` to `heads`, and get shuffled.
+    The edges lead from `tails` to `heads`, and get overwritten.
     """
     cdef Py_ssize_t size = keys.shape[0], count = tails.shape[0], v
     if not count:
@@ -108,18 +109,35 @@ cdef int solve(
             return 0
         middle = high - (high - low) // 2
         label_components(forest, tails, heads, links, count, middle)
-        kept = 0
         for e in range(count):
             poll(&forest.done, 4)
             if min(forest.keys[tails[e]], forest.keys[heads[e]]) >= middle:
                 find_ends(forest, tails[e], heads[e], &tail, &head)
                 if label[tail] == label[head]:
-                    tails[kept], tails[e] = tails[e], tails[kept]
-                    heads[kept], heads[e] = heads[e], heads[kept]
-                    kept += 1
+                    tails[e] = ~tails[e]
+        partition(heads, tails, links, count)
+        kept = partition(tails, tails, links, count)
+        for e in range(kept):
+            tails[e] = ~tails[e]
         solve(forest, tails, heads, links, kept, middle, high)
         tails, heads = tails + kept, heads + kept
         count, highest = count - kept, middle - 1
+
+
+cdef Py_ssize_t partition(
+    index_t* values, const index_t* marks, index_t* scratch, Py_ssize_t count
+) noexcept nogil:
+    # Move the values with negative marks to the front, and count them. Both groups keep
+    # their order, in which the edges visit memory.
+    cdef Py_ssize_t e, front = 0
+    cdef index_t value
+    cdef bint marked
+    for e in range(count):
+        value, marked = values[e], marks[e] < 0
+        values[front] = scratch[e - front] = value
+        front += marked
+    memcpy(values + front, scratch, (count - front) * sizeof(index_t))
+    return front
 
 
 cdef inline index_t find(Forest* forest, index_t v, int64_t* steps) noexcept nogil:

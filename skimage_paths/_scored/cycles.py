@@ -14,7 +14,7 @@ from .._core.checks import Array, Shape, check_integer
 from .._core.docstrings import document
 from .._core.images import check_masked_image
 from .._core.key_filter import from_level_zero, on_keys
-from .._core.limits import fit_workers
+from .._core.limits import fit_workers, require_memory
 from .._core.threads import count_workers, run_interruptibly, run_jobs
 from .._grid.adjacency import Adjacency, Offset
 from .._grid.graphs import AdjacencyLike, Graph, check_adjacency
@@ -181,6 +181,9 @@ def _open(
     levels: Array, member: Adjacency | Graph, length: int | None, workers: int
 ) -> Array:
     """Return the flat opening for one adjacency."""
+    even = (length or 0) % 2 == 0
+    if even and isinstance(member, Adjacency) and member == member.reciprocal():
+        return _there_and_back(levels, member).ravel()
     size, count = levels.size, _count_edges(member, levels.shape)
     index = np.dtype(np.int32 if max(size, count) < 2**31 - 1 else np.int64)
     workers = fit_workers(
@@ -206,6 +209,22 @@ def _open(
     origins = np.flatnonzero(result).astype(index)
     run_jobs(explore, np.array_split(origins, workers), workers)
     return result
+
+
+def _there_and_back(levels: Array, member: Adjacency) -> Array:
+    """Where every step has its opposite, no closed walk beats that to a neighbour."""
+    require_memory(2 * levels.nbytes, "the size of `image`")
+    best = np.zeros_like(levels)
+    for ranges, step in _moves(member, levels.shape):
+        raise_if_cancelled()
+        here = _slices(ranges, (0,) * len(step))
+        np.maximum(best[here], levels[_slices(ranges, step)], out=best[here])
+    return np.minimum(best, levels, out=best)
+
+
+def _slices(ranges: list[range], shift: Offset) -> tuple[slice, ...]:
+    pairs = zip(ranges, shift, strict=True)
+    return tuple(slice(own.start + d, own.stop + d, own.step) for own, d in pairs)
 
 
 def _compress(edges: Array, size: int) -> list[tuple[Array, Array]]:
@@ -250,10 +269,7 @@ def _list_edges(member: Adjacency | Graph, shape: Shape, index: DTypeLike) -> Ar
     start = 0
     for ranges, step in _moves(member, shape):
         raise_if_cancelled()
-        where = tuple(slice(r.start, r.stop, r.step) for r in ranges)
-        tails = pixels.reshape(shape)[where].ravel()
-        distance = sum(d * math.prod(shape[a + 1 :]) for a, d in enumerate(step))
-        own = slice(start, start := start + len(tails))
-        edges[0, own] = tails
-        np.add(tails, distance, out=edges[1, own])
+        own = slice(start, start := start + math.prod(map(len, ranges)))
+        for row, shift in enumerate([(0,) * len(step), step]):
+            edges[row, own] = pixels.reshape(shape)[_slices(ranges, shift)].ravel()
     return edges

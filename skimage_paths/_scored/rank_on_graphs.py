@@ -91,7 +91,7 @@ def _prelude(rank: Rank, scores: Scores, grids: list[RowDag], workers: int) -> A
     quantiles = sample[np.linspace(0, len(sample) - 1, PRELUDE).astype(int)]
     steps = np.union1d(quantiles, [0, rank.highest]).astype(np.uint32)
     round_down = partial(np.searchsorted, steps[1:], rank.levels, "right")
-    levels = run_interruptibly(round_down, rank.levels.size)
+    levels = np.asarray(run_interruptibly(round_down, rank.levels.size))
     coarse = replace(rank, levels=levels, highest=len(steps) - 1)
     return rank.cut(steps[_scan(coarse, scores, grids, workers)])
 

@@ -116,8 +116,8 @@ def path_opening_transform(
     def measure(lengths: Callable[[_Ruler, Array], Array], out: Array | None) -> Array:
         def measure_channel(values: Array, usable: Array | None) -> Array:
             require_memory(each + 9 * values.size, "the size of `image`")
-            solve = partial(lengths, present=_as_set(values, usable))
-            result = supremum(solve, rulers, threads, each)
+            present = _as_set(values, usable)
+            result = supremum(lambda r: lengths(r, present), rulers, threads, each)
             return result if spacing is None else _join_near_ties(result, pixel)
 
         return checked.map(measure_channel, out, dtype)

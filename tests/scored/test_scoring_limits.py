@@ -27,7 +27,7 @@ def test_a_job_that_cannot_fit_is_refused():
         "sp.generalized_path_opening(noise, 9, 0.9, weights=noise)": "image",
         "sp.scale_invariant_rank(noise.ravel(), 0.9)": "image",
         "sp.scale_invariant_rank(noise, 0.9, 0, hexagonal)": "adjacency",
-        "sp.cycle_opening(noise, ring)": "adjacency",
+        "sp.cycle_opening(noise, triangle)": "adjacency",
         "sp.best_path_score(noise)": "weights",
         "sp.best_path_score(noise, combine=max)": "weights",
         "sp.best_path_score(noise[..., None], combine='lexicographic')": "weights",
@@ -40,14 +40,14 @@ def test_a_job_that_cannot_fit_is_refused():
 def test_100_bytes_a_pixel_are_enough(case):
     rng = np.random.default_rng(0)
     image, weights = rng.random((360, 360), "f4"), rng.random((360, 360))
-    ring = sp.Adjacency([(0, 1), (1, 0), (0, -1), (-1, 0)])
+    steps = sp.Adjacency([(0, 1), (1, 0), (0, -1), (-1, -1)])
     call = {
         "plain": partial(sp.generalized_path_opening, image, 9, 0.9),
         "weights": partial(
             sp.generalized_path_opening, image, 9, 0.9, sp.cone((1, 0)), weights=weights
         ),
-        "cycles": partial(sp.cycle_opening, image, ring),
-        "closed walks": partial(sp.cycle_opening, image, ring, 4),
+        "cycles": partial(sp.cycle_opening, image, steps),
+        "closed walks": partial(sp.cycle_opening, image, steps, 4),
     }[case]
     tracemalloc.start()
     try:
