@@ -55,7 +55,8 @@ def plan_jobs(shape: Shape, itemsize: int, term: Paths, share: Share) -> Sequenc
         return [Job(Option(0, 0, lambda keys, _: keys))]
     if isinstance(adjacency, Graph) or is_periodic(adjacency) or callable(term.beyond):
         return [Job(_on_graph(shape, itemsize, term, MEMORY / share.thrift))]
-    return _on_grid(shape, itemsize, term, share)
+    # Without a graph, the term can be hashed.
+    return _on_grid(shape, itemsize, term, share)  # type: ignore[arg-type]
 
 
 # On a small image, planning costs as much as running.
