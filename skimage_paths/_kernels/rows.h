@@ -18,11 +18,15 @@ typedef struct {
 
 #define OF(row) (((score *)(row))[i])
 
+/* Unlike `HIGHER`, this has no value of type int, for which clang would widen lanes. */
+#define RAISE(low, type, value) { const type high = value; if (high > low) low = high; }
+
 /* Declare the best score of going on from vertex i, or 0 for stopping there. */
 #define TAIL                                                                           \
-    score tail = HIGHER(OF(from.a), 0);                                                \
-    tail = HIGHER(OF(from.b), tail);                                                   \
-    tail = HIGHER(OF(from.c), tail)
+    score tail = 0;                                                                    \
+    RAISE(tail, score, OF(from.a))                                                     \
+    RAISE(tail, score, OF(from.b))                                                     \
+    RAISE(tail, score, OF(from.c))
 
 /* Declare what a vertex adds in each state. */
 #define TERMS                                                                          \
@@ -77,6 +81,8 @@ FOLDED void join_row(void *__restrict out, sources_t from, Py_ssize_t count,
         const score need = keys[i] >= level ? if_present : if_absent;
         const int16_t passed = (score)(tail + OF(out)) >= need ? level : 0;
         OF(out) = (score)(tail + weight);
-        result[i] = HIGHER(result[i], passed);
+        int16_t best = result[i];
+        RAISE(best, int16_t, passed)
+        result[i] = best;
     })
 }
