@@ -54,6 +54,25 @@ def sort_topologically(const Py_ssize_t[::1] starts, const Py_ssize_t[::1] ends)
     return np.asarray(order)[:count], depth
 
 
+cdef inline void chain(
+    sum_t* tails,
+    const sum_t* weights,
+    Py_ssize_t count,
+    Py_ssize_t sign,
+    sum_t carry,
+    sum_t toll,
+) noexcept nogil:
+    # Carry the best sum along the steps of 1, against the direction `sign`.
+    cdef Py_ssize_t i = 0
+    for _ in range(count):
+        if toll and carry > 0:
+            carry += toll
+        carry = carry if carry > tails[i] else tails[i]
+        tails[i] = carry
+        carry += weights[i]
+        i -= sign
+
+
 def add_best_tails(
     const sum_t[::1] weights,
     sum_t[::1] total,
@@ -72,7 +91,7 @@ def add_best_tails(
     """
     cdef Links graph = read_links(links)
     cdef Py_ssize_t size = weights.shape[0], stop = size - margin, block = 1, done = 0
-    cdef Py_ssize_t sign = -1 if backward else 1, count, first, i, _i, link
+    cdef Py_ssize_t sign = -1 if backward else 1, count, first, i, link
     cdef bint chained = False, rewarded = bonus is not None
     cdef sum_t[BLOCK] tails
     cdef sum_t carry, toll = 0, chain_toll = 0
@@ -95,19 +114,18 @@ def add_best_tails(
                     continue
                 source = &scores[first + sign * graph.distances[link]]
                 for i in range(count):
-                    carry = source[i] + toll if source[i] > 0 else source[i]
+                    carry = source[i]
+                    if carry > 0:
+                        carry += toll
                     tails[i] = carry if carry > tails[i] else tails[i]
             source, target = &weights[first], &scores[first]
             if chained:
                 i = 0 if backward else count - 1
                 carry = target[i + sign]
-                for _i in range(count):
-                    if chain_toll and carry > 0:
-                        carry += chain_toll
-                    carry = carry if carry > tails[i] else tails[i]
-                    tails[i] = carry
-                    carry += source[i]
-                    i -= sign
+                if chain_toll:
+                    chain(&tails[i], source + i, count, sign, carry, chain_toll)
+                else:  # a constant, so that the toll is off the serial path
+                    chain(&tails[i], source + i, count, sign, carry, <sum_t>0)
             for i in range(count):
                 target[i] = tails[i] + source[i]
             target = &total[first]
