@@ -20,6 +20,7 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any
 
+import dask.array as da
 import numpy as np
 from scipy import sparse
 from skimage import morphology
@@ -34,6 +35,13 @@ def cases() -> dict[str, Callable[..., Any]]:
     from harness import photograph, volume
 
     import skimage_paths as sp
+    from skimage_paths import dask as lazy
+
+    def measure(mask: Any, workers: int) -> Any:
+        return sp.measure_ridges(mask).skeleton
+
+    def chunked_rorpo(cube: Any, workers: int) -> Any:
+        return lazy.rorpo(da.from_array(cube, 32), 8).compute(scheduler="sync")
 
     grey = {kind: photograph("grass", kind, 512) for kind in (*KINDS, "float64")}
     image, cube, flags = grey["uint8"], volume(64), photograph("grass", "bool")
@@ -41,6 +49,7 @@ def cases() -> dict[str, Callable[..., Any]]:
     ring = sp.Adjacency([(0, 1), (1, 0), (0, -1), (-1, 0)])
     chain = sparse.diags([1.0, 1.0], [1, 256], (small.size,) * 2, format="csr")
     rank, generalized = sp.scale_invariant_rank, sp.generalized_path_opening
+    criteria = sp.opening_with_reconstruction_criteria
     table: dict[str, tuple[Any, ...]] = {
         "paths, bool": (sp.path_opening, flags, 100),
         "paths, float64": (sp.path_opening, grey["float64"], 10),
@@ -59,10 +68,16 @@ def cases() -> dict[str, Callable[..., Any]]:
         "best path": (sp.best_path_score, grey["float64"] - 128),
         "transform": (sp.path_opening_transform, flags),
         "cycles": (sp.cycle_opening, small, ring, 8),
+        "cycles, any length": (sp.cycle_opening, small, ring),
+        "lines, float64": (sp.line_opening, grey["float64"], 21),
+        "measurement": (measure, flags[:128, :128]),
+        "rorpo, chunked": (chunked_rorpo, cube[:32]),
         "ridges": (sp.path_ridges, image),
         "ridges, 3-D": (sp.path_ridges, cube, 20, 3),
         "rorpo": (sp.rorpo, cube, 15),
-        "criteria": (sp.opening_with_reconstruction_criteria, image, 5, 2),
+        "criteria": (criteria, image, 5, 2),
+        "criteria, dilate-open": (partial(criteria, order="dilate-open"), image, 5, 2),
+        "granulometry, areas": (sp.granulometry, image, [10, 100], "area"),
         "rank-max": (sp.rank_max_opening, image, disk, 100),
         "granulometry, disks": (sp.granulometry, image, 10),
         "granulometry, float32": (sp.granulometry, grey["float32"], 10, "square"),
