@@ -79,7 +79,7 @@ def race(*calls: Callable[[], object]) -> list[float]:
 def peak_bytes(call: Callable[[], object]) -> int:
     """Return the most memory that a call holds at once, its result included.
 
-    The kernels allocate through NumPy or Python, so tracemalloc sees all of it.
+    tracemalloc misses only the queue of a reconstruction, which comes from malloc.
     """
     tracemalloc.start()
     try:

@@ -18,7 +18,7 @@ from .arrays import (
 )
 from .channels import ChannelAxis, Stack, align_channels, check_channel_axes
 from .checks import Array, Shape, check_out
-from .limits import require_memory
+from .limits import explaining_memory, require_memory
 
 
 @dataclass(frozen=True)
@@ -74,17 +74,18 @@ class Image(Stack):
             return self.deliver(np.empty(shape, dtype), out)
         single = math.prod(self.channel_shape) == 1
         require_memory(self._least_bytes(dtype, single), TOO_LARGE.format(self.name))
-        if single:
-            result = function(*next(self.channels()))
-            if out is None and np.may_share_memory(result, self.array):
-                result = result.copy()
-            result = np.ascontiguousarray(result, dtype).reshape(shape)
-        else:
-            result = np.empty(shape, dtype)
-            for index, channel in zip(
-                self.channel_indices(), self.channels(), strict=True
-            ):
-                result[index] = function(*channel)
+        with explaining_memory(TOO_LARGE.format(self.name)):
+            if single:
+                result = function(*next(self.channels()))
+                if out is None and np.may_share_memory(result, self.array):
+                    result = result.copy()
+                result = np.ascontiguousarray(result, dtype).reshape(shape)
+            else:
+                result = np.empty(shape, dtype)
+                for index, channel in zip(
+                    self.channel_indices(), self.channels(), strict=True
+                ):
+                    result[index] = function(*channel)
         return self.deliver(result, out)
 
     def deliver(self, result: Array, out: Array | None) -> Array:

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 #: Up to this many bytes are taken for granted, since asking the system takes time.
@@ -26,6 +27,20 @@ def require_memory(needed: float, lower: str) -> None:
             f"This call needs about {_in_bytes(needed)} of working memory, and "
             f"{_in_bytes(available_memory())} are available. Lower {lower}."
         )
+
+
+@contextmanager
+def explaining_memory(lower: str) -> Iterator[None]:
+    """Add what `require_memory` says to a `MemoryError` that no estimate foresaw."""
+    try:
+        yield
+    except MemoryError as error:
+        if "available" in str(error):
+            raise
+        raise MemoryError(
+            f"This call ran out of memory ({error}), with "
+            f"{_in_bytes(available_memory())} available. Lower {lower}."
+        ) from None
 
 
 def fit_workers(workers: int, each: float, shared: float, lower: str) -> int:

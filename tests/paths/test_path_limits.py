@@ -58,6 +58,14 @@ def test_what_cannot_fit_is_refused():
     )
 
 
+def test_an_unforeseen_lack_of_memory_is_explained():
+    def opening(image, *_, **__):
+        return np.empty(2**60, "u1")
+
+    with pytest.raises(MemoryError, match="EiB.*available.*`image`"):
+        sp.rorpo(np.eye(5), 3, opening=opening)
+
+
 @linux
 def test_ctrl_c():
     assert_interrupted(
