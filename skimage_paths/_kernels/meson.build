@@ -79,10 +79,6 @@ directives = [
   'auto_pickle=False',
   'binding=False',
 ]
-# The kernels keep no state between calls, so they need no GIL.
-if py.get_variable('Py_GIL_DISABLED', 0) == 1
-  directives += 'freethreading_compatible=True'
-endif
 
 # Cython's support code, built once instead of into every kernel.
 shared = custom_target(output: 'shared.c', command: [cython, '--generate-shared=@OUTPUT@'])
