@@ -97,31 +97,29 @@ def smooth(
     Py_ssize_t begin,
     Py_ssize_t end,
 ):
-    """Add ``weights[d - 1]`` times the difference to each known pixel d steps away.
+    """Add ``weights[d - 1]`` times the difference to each pair of pixels d steps away.
 
-    In this form a constant stays exact, also beside unknown pixels.
+    A pair with an unknown pixel is left out, so a ramp stays a ramp up to the border.
     """
     cdef Py_ssize_t width = image.shape[2], reach = weights.shape[0]
-    cdef Py_ssize_t done = 0, row, d, x
+    cdef Py_ssize_t done = 0, row, d, dz, dy, dx, x
     cdef const double* own
     cdef double* result
-    cdef double weight
-    cdef Overlap near
+    cdef double weight, bend
+    cdef Overlap a, b
     with nogil:
         for row in range(begin, end):
             own = &image[0, 0, 0] + row * width
             result = &out[0, 0, 0] + row * width
             memcpy(result, own, width * sizeof(double))
-            for d in range(-reach, reach + 1):
-                if d:
-                    weight = weights[max(d, -d) - 1]
-                    near = overlap(
-                        image, row, d * (axis == 0), d * (axis == 1), d * (axis == 2)
-                    )
-                    for x in range(near.first, near.last):
-                        result[x] += known(
-                            weight * (near.values[x + near.shift] - own[x]), 0
-                        )
+            for d in range(1, reach + 1):
+                weight = weights[d - 1]
+                dz, dy, dx = d * (axis == 0), d * (axis == 1), d * (axis == 2)
+                a = overlap(image, row, dz, dy, dx)
+                b = overlap(image, row, -dz, -dy, -dx)
+                for x in range(max(a.first, b.first), min(a.last, b.last)):
+                    bend = (a.values[x + dx] - own[x]) + (b.values[x - dx] - own[x])
+                    result[x] += known(weight * bend, 0)
             poll(&done, width * reach)
 
 
@@ -216,72 +214,71 @@ cdef inline void sample(
     double distance,
     double* out,
 ) noexcept nogil:
-    # Interpolate the pixels that lie `distance` steps from those of a row.
+    # Interpolate the pixels that lie `distance` steps from those of a row. Where they
+    # are unknown, `out` stays as it is.
     cdef Py_ssize_t n = <Py_ssize_t> distance, m = n + (distance > n) - (distance < n)
     cdef Overlap a = overlap(image, row, n * step[0], n * step[1], n * step[2])
     cdef Overlap b = overlap(image, row, m * step[0], m * step[1], m * step[2])
-    cdef double share = fabs(distance - n)
+    cdef double share = fabs(distance - n), value
     cdef Py_ssize_t x
-    for x in range(image.shape[2]):
-        out[x] = NAN
-    for x in range(a.first, a.last):
-        out[x] = a.values[x + a.shift]
-    if a.last:
-        for x in range(b.first, b.last):
-            out[x] = blend(out[x], b.values[x + b.shift], share)
+    for x in range(max(a.first, b.first), min(a.last, b.last)):
+        value = a.values[x + a.shift]
+        out[x] = known(value + share * (b.values[x + b.shift] - value), out[x])
 
 
 def contrast(
     const double[:, :, ::1] centres,
-    const double[:, :, :, ::1] flanks,
+    const double[:, :, ::1] near,
+    const double[:, :, ::1] far,
     const Py_ssize_t[::1] step,
     const double[::1] distances,
     const double[::1] weights,
-    double lopsided,
+    double cap,
     double floor,
-    double carry,
     uint32_t[:, :, ::1] out,
     Py_ssize_t begin,
     Py_ssize_t end,
 ):
     """Write the key of how far each pixel stands above both of its flanks.
 
-    ``flanks[i]`` is read ``distances[i]`` steps to either side. The contrast there is
-    the smaller of the two, less `lopsided` times their difference, or that of the
-    previous distance if a flank is unknown. The result is the weighted sum of the
-    positive contrasts, and at least `floor` times the first.
+    Flanks lie `distances` steps to either side, the first in `near` and the others in
+    `far`; for an unknown one, the one before it stands in. A contrast is the mean of
+    the two heights, and at most `cap` times the smaller. The result is the weighted sum
+    of the positive contrasts, and at least `floor` times the first.
     """
     cdef Py_ssize_t width = centres.shape[2], done = 0, row, i, x
-    cdef double[:, ::1] rows = np.empty((5, width))
+    cdef double[:, ::1] rows = np.empty((4, width))
     cdef double* left = &rows[0, 0]
     cdef double* right = &rows[1, 0]
-    cdef double* last = &rows[2, 0]
-    cdef double* least = &rows[3, 0]
-    cdef double* total = &rows[4, 0]
+    cdef double* least = &rows[2, 0]
+    cdef double* total = &rows[3, 0]
     cdef const double* own
     cdef uint32_t* keys
-    cdef double value, weight, lean = 0.5 + lopsided
+    cdef double a, b, value, weight, share
     cdef uint64_t bits
     with nogil:
         for row in range(begin, end):
             own = &centres[0, 0, 0] + row * width
             for x in range(width):
-                last[x] = total[x] = 0
-            for i in range(flanks.shape[0]):
-                sample(flanks[i], row, &step[0], -distances[i], left)
-                sample(flanks[i], row, &step[0], distances[i], right)
-                weight = weights[i]
+                left[x] = right[x] = own[x]
+            for x in range(width):
+                least[x] = total[x] = 0
+            for i in range(distances.shape[0]):
+                if i:
+                    sample(far, row, &step[0], -distances[i], left)
+                    sample(far, row, &step[0], distances[i], right)
+                else:
+                    sample(near, row, &step[0], -distances[i], left)
+                    sample(near, row, &step[0], distances[i], right)
+                weight, share = weights[i], 0 if i else floor
                 for x in range(width):
-                    value = own[x] - 0.5 * (left[x] + right[x])
-                    value -= lean * fabs(left[x] - right[x])
-                    last[x] = larger(known(value, last[x]), carry * last[x])
-                    total[x] += weight * last[x]
-                if i == 0:
-                    for x in range(width):
-                        least[x] = floor * last[x]
+                    a, b = own[x] - left[x], own[x] - right[x]
+                    value = larger(smaller(0.5 * (a + b), cap * smaller(a, b)), 0)
+                    total[x] += weight * value
+                    least[x] += share * value
             keys = &out[0, 0, 0] + row * width
             for x in range(width):
                 value = larger(total[x], least[x])
                 memcpy(&bits, &value, sizeof(bits))
                 keys[x] = <uint32_t> ((bits + (1ULL << (DROPPED - 1))) >> DROPPED)
-            poll(&done, width * flanks.shape[0])
+            poll(&done, width * distances.shape[0])

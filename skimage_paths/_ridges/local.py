@@ -50,7 +50,7 @@ class Filters:
         return self.fill(kernel, as_volume(image), out=np.empty_like(image))
 
     def smooth(self, image: Array, sigmas: Sequence[float]) -> Array:
-        """Smooth with a Gaussian. An unknown neighbour counts as equal to the pixel."""
+        """Smooth with a Gaussian. Beside unknown pixels it narrows on both sides."""
         kernel = _kernels.load("ridges").smooth
         for axis, sigma in enumerate(sigmas, 3 - image.ndim):
             # A lone sample stays as it is, and its sigma can be of any size.

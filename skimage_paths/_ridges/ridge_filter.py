@@ -21,7 +21,7 @@ from .local import Filters
 from .scale import Scale
 
 #: What a clean ridge gives, as a share of the contrast that the detector finds.
-GAIN = 0.8
+GAIN = 0.77
 #: Values are scaled by this, so that no difference of two of them overflows.
 HEADROOM = 0.25
 #: The significant bits of the result. Rounding to them hides the rounding errors, which

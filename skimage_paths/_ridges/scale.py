@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -24,17 +24,19 @@ from .orientations import DIRECTIONS
 # All distances are in widths.
 #: The side of a sample, at most, and of a cell.
 SAMPLE, CELL = 0.2, 0.4
-#: The sigma that smooths the image.
-SMOOTHING = 0.13
-#: For each pair of flanks: its distance, the sigma that smooths it, and its weight.
-FLANKS = ((0.7, 0.0, 0.2), (1.2, 0.6, 0.3), (2.4, 1.2, 0.25), (4.8, 2.4, 0.25))
-#: The share of the difference between two flanks that counts against a ridge.
-LOPSIDED = 0.05
+#: The sigmas that smooth the image, and in 2-D all flanks but the nearest.
+SMOOTHING, FLANK_SMOOTHING = 0.15, 0.5
+#: The distance of each pair of flanks, and the weight of its contrast.
+DISTANCES, WEIGHTS = (0.75, 1.4, 2.6, 5.0, 9.5), (0.22, 0.22, 0.24, 0.22, 0.1)
+#: A contrast is at most this many times the height above the higher flank.
+CAP = 2
 #: The share of the nearest contrast that stays when neighbours spoil the others.
-FLOOR = 0.75
-CARRY = 0.0
+FLOOR = 0.85
 #: The lengths of the paths, as multiples of `length`.
 LENGTHS = (0.5, 1, 2)
+#: The weights of the contrast that is the most to be taken from tubes as a sheet. Only
+#: near flanks count, since thick vessels hold as many paths as a sheet does.
+THIN_WEIGHTS = (0.8, 0.8)
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ class Scale:
     pitch: tuple[float, ...]
     length: float
     sheets: bool
+    #: The one of `LENGTHS` at which sheets are told from tubes.
+    sheet_length: float
 
     @classmethod
     def plan(
@@ -68,12 +72,17 @@ class Scale:
         sample = np.clip(np.floor(SAMPLE / pixel + 1e-3), 1, shape)
         cell = np.floor(CELL / (sample * pixel) + 0.501)
         cell = np.clip(cell, 1, np.ceil(shape / sample))
+        length = min(length / float(width), 1e30)
+        # A sheet's paths should far exceed the width, yet fit in two directions.
+        room = np.sort(pixel * shape)[-2]
+        fitting = [m for m in LENGTHS if m * length <= room] or LENGTHS[:1]
         return cls(
             tuple(map(int, sample)),
             tuple(map(int, cell)),
             tuple(sample * cell * pixel),
-            min(length / float(width), 1e30),
+            length,
             sheets,
+            min(max(fitting), 1 if length >= 4 else 2),
         )
 
     @property
@@ -94,18 +103,20 @@ class Scale:
     def path_cells(self, direction: Offset, multiple: float) -> int:
         """Return the cells of a path in a cone that is `multiple` lengths long."""
         pitches = [p for p, d in zip(self.pitch, direction, strict=True) if d]
-        # A path climbs a diagonal as a staircase, which takes more cells.
-        cells = multiple * self.length * math.sqrt(len(pitches)) / min(pitches)
+        # A path climbs a diagonal tube as a staircase, which takes more cells. In a
+        # sheet it may have to run along the edge of its cone.
+        stairs = 1 if self.sheets else math.sqrt(len(pitches))
+        cells = multiple * self.length * stairs / min(pitches)
         return max(math.floor(cells + 0.501), 1)
 
     def reach(self) -> Shape:
         """Return how many pixels away, along each axis, a pixel can have an effect."""
-        distance, sigma, _ = FLANKS[-1]
         cones = DIRECTIONS[len(self.pitch)]
         reaches = []
         for axis, pitch in enumerate(self.pitch):
             path = max(self.path_cells(direction, max(LENGTHS)) for direction in cones)
-            flank = math.ceil(distance / pitch) + gaussian_reach(sigma / pitch)
+            flank = max(math.ceil(DISTANCES[-1] / pitch), 2)
+            flank += gaussian_reach(FLANK_SMOOTHING / pitch)
             samples = (path + flank + 1) * self.cell[axis] + 1
             samples += gaussian_reach(self.sigmas[axis])
             reaches.append(samples * self.sample[axis] + 1)
@@ -117,63 +128,84 @@ class Scale:
 
     def cells(self, samples: Array, filters: Filters) -> tuple[Array, Array]:
         """Return the contrast that holds along paths, and the level it stands on."""
-        centres = filters.shrink(samples, self.cell, highest=True)
-        contrasts = self._contrasts(
-            centres, filters.shrink(samples, self.cell), filters
-        )
-        ground = centres - _decode(reduce(np.maximum, contrasts.values()))
-        lasting = self._lasting(contrasts, filters.workers)
+        centres = near = far = filters.shrink(samples, self.cell, highest=True)
+        if samples.ndim == 2:
+            # Means are quieter, but beside an edge they are low on both sides along it.
+            # Only in 2-D does no path across those flanks follow the edge.
+            near = filters.shrink(samples, self.cell)
+            far = filters.smooth(near, [FLANK_SMOOTHING / p for p in self.pitch])
+        contrasts = self._contrasts(centres, near, far, WEIGHTS, filters)
+        strongest = reduce(np.maximum, contrasts.values())
+        ground = centres - _decode(strongest)
+        # Each cone gets the contrast across it. In 3-D, sheets must look alike to all.
+        inputs = {
+            (y, x, *z): strongest if z else contrasts[max((x, -y), (-x, y))]
+            for y, x, *z in DIRECTIONS[samples.ndim]
+        }
+        del contrasts
+        lasting, sheet = self._lasting(inputs, filters.workers)
+        if sheet is not None:
+            thin = self._contrasts(centres, near, far, THIN_WEIGHTS, filters).values()
+            np.minimum(sheet, _decode(reduce(np.maximum, thin)), out=sheet)
+            lasting = np.maximum(lasting - sheet, 0)
         lasting[np.isnan(centres)] = np.nan
         return lasting, ground
 
     def _contrasts(
-        self, centres: Array, means: Array, filters: Filters
+        self,
+        centres: Array,
+        near: Array,
+        far: Array,
+        weights: tuple[float, ...],
+        filters: Filters,
     ) -> dict[Offset, Array]:
         """Return the keys of the contrast along each axis and each face diagonal."""
-        distances, sigmas, weights = np.array(FLANKS).T.copy()
-        flanks = np.empty((len(FLANKS), *as_volume(means).shape))
-        for flank, sigma in zip(flanks, sigmas, strict=True):
-            flank[...] = filters.smooth(means, [sigma / p for p in self.pitch])
+        # The cell beside a ridge's centre may hold a part of the ridge.
+        distances = np.maximum(DISTANCES[: len(weights)], 2 * min(self.pitch))
         contrasts = {}
-        for step in itertools.product((-1, 0, 1), repeat=means.ndim):
-            if step > (0,) * means.ndim and np.count_nonzero(step) <= 2:
+        for step in itertools.product((-1, 0, 1), repeat=centres.ndim):
+            if step > (0,) * centres.ndim and np.count_nonzero(step) <= 2:
                 stride = math.hypot(*np.multiply(step, self.pitch))
                 contrasts[step] = filters.fill(
                     _kernels.load("ridges").contrast,
                     as_volume(centres),
-                    flanks,
+                    as_volume(near),
+                    as_volume(far),
                     np.array((0, *step)[-3:], np.intp),
                     np.maximum(distances / stride, 1),
-                    weights,
-                    LOPSIDED,
+                    np.array(weights),
+                    CAP,
                     FLOOR,
-                    CARRY,
-                    out=np.empty(means.shape, np.uint32),
+                    out=np.empty(centres.shape, np.uint32),
                 )
         return contrasts
 
-    def _lasting(self, contrasts: dict[Offset, Array], workers: int) -> Array:
-        """Open each cone on the contrast across it, and average over `LENGTHS`."""
-        shape = next(iter(contrasts.values())).shape
-        base = _narrow(contrasts)
+    def _lasting(
+        self, inputs: dict[Offset, Array], workers: int
+    ) -> tuple[Array, Array | None]:
+        """Open the keys of each cone, and average the best cones over `LENGTHS`.
 
-        def opened(direction: Offset, multiple: float) -> Array:
-            across = (c for step, c in contrasts.items() if not np.dot(step, direction))
-            keys = reduce(np.maximum, across)
+        For tubes, also return how much of that a sheet explains.
+        """
+        base = _narrow(inputs)
+        shape = next(iter(inputs.values())).shape
+
+        def opened(multiple: float, direction: Offset) -> Array:
+            keys = inputs[direction]
             options = PathOptions(self.path_cells(direction, multiple), cone(direction))
-            opening = check_path_filter(shape, keys.dtype, False, options, each)
-            return opening(keys, None)
+            each = -(-workers // len(inputs))
+            return check_path_filter(shape, keys.dtype, False, options, each)(
+                keys, None
+            )
 
-        cones = DIRECTIONS[len(shape)]
-        each = -(-workers // len(cones))
-        total = np.zeros(shape)
+        total, sheet = np.zeros(shape), None
         for multiple in LENGTHS:
-            responses = run_jobs(lambda d: opened(d, multiple), cones, workers)  # noqa: B023
+            responses = run_jobs(partial(opened, multiple), inputs, workers)
             best = _sheets(responses) if self.sheets else reduce(np.maximum, responses)
             total += _decode(best, base) / len(LENGTHS)
-            if len(shape) == 3 and not self.sheets and multiple == 1:
-                total -= _decode(_sheets(responses), base)
-        return np.maximum(total, 0, out=total)
+            if len(shape) == 3 and not self.sheets and multiple == self.sheet_length:
+                sheet = _decode(_sheets(responses), base)
+        return total, sheet
 
 
 def _sheets(responses: list[Array]) -> Array:

@@ -3,6 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from helpers import assert_same
+from processes import assert_interrupted, assert_refused, assert_true
 
 import skimage_paths as sp
 
@@ -64,3 +65,63 @@ def test_errors(name, value):
 def test_a_width_beyond_the_floats_is_refused(width):
     with pytest.raises(ValueError, match="`width` must be a finite number > 0"):
         sp.path_ridges(np.zeros((9, 9)), width=width)
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "words"),
+    [
+        ({"width": []}, ValueError, "`width` must hold at least one"),
+        ({"width": [3, -1]}, ValueError, "`width`"),
+        ({"width": "5"}, TypeError, "`width`"),
+        ({"length": 2.5}, ValueError, "`length` must be a whole number"),
+        ({"spacing": (1, 1, 1)}, ValueError, "`spacing`"),
+        ({"sheets": True}, ValueError, "`sheets=True` needs a 3-D"),
+        ({"relative": "no"}, TypeError, "`relative`"),
+        ({"relative": True, "image": -np.eye(5)}, ValueError, "negative"),
+        ({"image": np.ones((2, 2, 2, 2))}, ValueError, "2-D or 3-D"),
+    ],
+)
+def test_errors_leave_out_untouched(options, error, words):
+    options = {"image": np.eye(5)} | options
+    out = np.full(options["image"].shape, 7.0)
+    with pytest.raises(error, match=words):
+        sp.path_ridges(**options, out=out)
+    assert (out == 7).all()
+
+
+@pytest.mark.parametrize("axes", [(0,), (1,), (2,), (0, 2)])
+def test_sides_of_one_are_no_dimensions(axes):
+    image = scene(2)[0]
+    spacing = [9 if axis in axes else 1 for axis in range(2 + len(axes))]
+    assert_same(
+        sp.path_ridges(np.expand_dims(image, axes), spacing=spacing),
+        np.expand_dims(sp.path_ridges(image), axes),
+    )
+
+
+def test_out_may_be_float32():
+    image, out = scene(2)[0].astype("u1"), np.empty((56, 56), "f4")
+    assert sp.path_ridges(image, out=out) is out
+    assert_same(out.astype("f8"), sp.path_ridges(image))
+
+
+def test_a_large_offset_changes_nothing():
+    image = scene(2)[0].round()
+    np.testing.assert_allclose(
+        sp.path_ridges(image + 1e9), sp.path_ridges(image), atol=0.02
+    )
+
+
+@pytest.mark.parametrize(("ndim", "side"), [(2, 420), (3, 56)])
+def test_threads_change_nothing(ndim, side):
+    image = np.random.default_rng(0).random([side] * ndim)
+    assert_same(*(sp.path_ridges(image, 8, [2, 11], workers=n) for n in (1, 3)))
+
+
+def test_huge_sizes_are_cheap_and_large_images_stop():
+    setup = "image = np.random.default_rng(0).random((300, 200))"
+    sizes = ["10**30", "40, 1e300", "1e300, 1e-300, spacing=(1e-200, 1e200)"]
+    assert_true([f"not sp.path_ridges(image, {s}).any()" for s in sizes], setup)
+    setup = "image = np.tile(np.random.default_rng(0).random((64, 64), 'f4'), (64, 64))"
+    assert_interrupted(["sp.path_ridges(image, 400, [2, 50])"], setup)
+    assert_refused({"sp.path_ridges(image)": "image"}, setup)
