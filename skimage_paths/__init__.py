@@ -32,6 +32,7 @@ from ._ridges.measurement.measure import measure_ridges
 from ._ridges.measurement.network import RidgeNetwork
 from ._ridges.path_ridges import path_ridges
 from ._ridges.rorpo import rorpo
+from ._ridges.segmentation import segment_ridges
 from ._scored.best_path import best_path_score
 from ._scored.cycles import cycle_closing, cycle_opening
 from ._scored.generalized import (
@@ -89,6 +90,7 @@ __all__ = [
     "robust_path_opening",
     "rorpo",
     "scale_invariant_rank",
+    "segment_ridges",
     "size_transform",
     "tophat",
 ]

@@ -44,8 +44,8 @@ def path_ridges(
 
     1. The *contrast* of a pixel is how far it stands out from both of its flanks, at
        several distances. An edge or a ramp has only one such flank, and gives nothing.
-    2. Each cone of paths opens the contrast across its own direction, at half, once and
-       twice `length`. Noise and spots are too short to survive.
+    2. Path openings at half, once and twice `length` keep the contrast that runs on.
+       Noise and spots are too short to survive.
     3. The result is the mean over the lengths, cut down to the outline of each ridge.
 
     A pixel's value depends only on the pixels near it. :doc:`/ridges` gives that reach.
@@ -83,7 +83,7 @@ def path_ridges(
 
     See Also
     --------
-    rorpo, path_opening
+    segment_ridges, rorpo, path_opening
 
     References
     ----------

@@ -1,0 +1,163 @@
+"""From an image to a mask of its ridges, with widths and thresholds of its own."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import ndimage
+
+from .._core.channels import ChannelAxis
+from .._core.checks import Array, Shape, check_flag, check_positive
+from .._core.docstrings import document
+from .._core.images import check_masked_image
+from .._core.limits import require_memory
+from .._core.threads import count_workers
+from .local import Filters
+from .path_ridges import SHARED
+from .ridge_filter import check_length, check_space, check_values, check_widths
+from .scale import Scale
+from .survey import Survey
+
+#: The widths that are tried, in pixels along the finest axis.
+WIDTHS = (4, 8, 16, 32)
+#: The length that goes with a width, in widths.
+LENGTH = 8
+#: A width marks a ridge if it finds this many times the contrast of narrower ones:
+#: up to the image's typical width, and beyond it.
+USUAL, UNUSUAL = 0.88, 1.15
+#: They are compared on crests: cells with this share of the highest contrast nearby.
+CREST = 0.75
+#: Working memory for each pixel, and for each cell of the narrowest width.
+PIXEL_BYTES, CELL_BYTES = 72, 120
+
+
+@document(**SHARED)
+def segment_ridges(
+    image: ArrayLike,
+    length: float | None = None,
+    width: float | Sequence[float] | None = None,
+    *,
+    black_ridges: bool = True,
+    sensitivity: float = 1.0,
+    sheets: bool = False,
+    spacing: float | Sequence[float] | None = None,
+    mask: ArrayLike | None = None,
+    channel_axis: ChannelAxis = None,
+    out: Array | None = None,
+    workers: int | None = None,
+) -> Array:
+    """Mark vessels, cracks or fibres at their true widths, without a threshold.
+
+    The detector of `path_ridges` runs on the image and on its negative, whose ridges
+    show how strong noise alone makes one. Ridges that are clearly stronger are seeds.
+    They grow along fainter ridges, and outwards to about half of their depth. An image
+    without ridges gives an almost empty mask.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D or 3-D image with finite values. Sides of 1 do not count.
+    length : int or float, optional
+        How far a ridge typically runs without a break. The default is 8 widths.
+    width : float or sequence of float, optional
+        The full widths of the ridges. By default 4, 8, 16 and 32 pixels are tried,
+        which finds ridges from 1 to about 50 pixels wide.
+    {black_ridges}
+    sensitivity : float, optional
+        Divides the thresholds. A higher value only ever adds pixels; try 0.5 to 2.
+    {sheets}
+    {spacing}
+    mask : array_like of bool, optional
+        Pixels where this is False are ignored, may be NaN or infinite, and get False.
+    {channel_axis}
+    {out}
+    {workers}
+
+    Returns
+    -------
+    ndarray of bool
+        True on the ridges.
+
+    See Also
+    --------
+    path_ridges, measure_ridges
+
+    Examples
+    --------
+    >>> image = np.random.default_rng(0).normal(100, 5, (120, 120))
+    >>> bool(segment_ridges(image).any())
+    False
+    >>> image[58:63] -= 30
+    >>> np.flatnonzero(segment_ridges(image).mean(axis=1) > 0.5)
+    array([58, 59, 60, 61, 62])
+    """
+    source = check_masked_image(image, mask, channel_axis)
+    space = check_space(source.shape, spacing, sheets)
+    length = None if length is None else check_length(length, spacing)
+    finest = min(space.spacing, default=1)
+    widths = [w * finest for w in WIDTHS] if width is None else check_widths(width)
+    black_ridges = check_flag(black_ridges, "black_ridges")
+    sensitivity = check_positive(sensitivity, "sensitivity")
+    filters = Filters(count_workers(workers))
+
+    def segment_channel(values: Array, usable: Array | None) -> Array:
+        check_values(values, usable, relative=False)
+        if len(space.shape) < 2 or (usable is not None and not usable.any()):
+            return np.zeros(values.shape, bool)
+        scales = [
+            Scale.plan(
+                space.shape, space.spacing, w, length or LENGTH * w, bool(sheets)
+            )
+            for w in widths
+        ]
+        cells = values.size / math.prod(scales[0].block)
+        require_memory(
+            values.size * PIXEL_BYTES + cells * CELL_BYTES, "the size of `image`"
+        )
+        pixels = space.squeeze(values).astype(np.float64, order="C")
+        if usable is not None:
+            pixels[~space.squeeze(usable)] = np.nan
+        pixels = _brightness(filters.clip_spikes(pixels), black_ridges)
+        surveys = [Survey.of(scale, pixels, filters) for scale in scales]
+        found = _combine(surveys, space.shape, sensitivity, filters)
+        return (found & ~np.isnan(pixels)).reshape(values.shape)
+
+    return source.map(segment_channel, out, bool)
+
+
+def _brightness(pixels: Array, black_ridges: bool) -> Array:
+    """Return an image with bright ridges.
+
+    Dark ridges take a share of the light, so they are measured on its logarithm. The
+    offset keeps the noise of dark regions from growing, and from growing lopsided.
+    """
+    # Half of the exponent goes, so that sums neither overflow nor vanish.
+    pixels = np.ldexp(pixels, -2 - math.frexp(np.nanmax(abs(pixels)))[1] // 2)
+    if black_ridges and np.nanmin(pixels) >= 0 and (mean := np.nanmean(pixels)) > 0:
+        steps = np.diff(pixels) / mean
+        pixels += mean * (
+            0.05 + 2 * np.nansum(steps**2) / max(np.isfinite(steps).sum(), 1)
+        )
+        np.log(pixels, out=pixels)
+    return -pixels if black_ridges else pixels
+
+
+def _combine(
+    surveys: list[Survey], shape: Shape, sensitivity: float, filters: Filters
+) -> Array:
+    """Join the ridges of all widths, each where no narrower width sees them better."""
+    typical = max(range(len(surveys)), key=lambda index: surveys[index].excess)
+    first = surveys[0]
+    found = first.mark(shape, True, first.thresholds(sensitivity, False), filters)
+    seen = first.lasting
+    for index, (narrower, survey) in enumerate(pairwise(surveys), 1):
+        seen, unusual = survey.regrid(seen, narrower.scale), index > typical
+        better = survey.lasting > (UNUSUAL if unusual else USUAL) * seen
+        better &= survey.lasting > CREST * ndimage.maximum_filter(survey.lasting, 3)
+        where = ndimage.maximum_filter(better, 3)
+        thresholds = survey.thresholds(sensitivity, strict=unusual)
+        found |= survey.mark(shape, where, thresholds, filters)
+        seen = np.maximum(seen, survey.lasting)
+    return found

@@ -1,0 +1,135 @@
+"""The ridges of an image at one width, and the thresholds that its noise calls for.
+
+Noise has no polarity, so the ridges of the negative show what noise alone can do.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from .._core.checks import Array, Shape
+from .._flat.reconstruction import reconstruction
+from .local import Filters
+from .scale import Scale
+
+#: A ridge is sure if it exceeds the strongest of the negative by this many times the
+#: length of their tail, in 2-D and in 3-D, where noise has more paths to choose from.
+SURE = {2: 0.8, 3: 1.3}
+#: The thresholds sink with this power of the strongest ridge over the sure level.
+SINKING = 6
+#: Bounds on the sure level, in spreads. A small negative may have no ridge by chance, and
+#: any negative may have real ones.
+SURE_SPREADS = 1.7, 5.0
+#: A ridge is likely at these multiples of the median and of the strongest ridges.
+LIKELY_MEDIANS, LIKELY_TOPS = 1.8, 0.07
+#: A seed is this much stronger than what grows from it.
+SEED = 1.3
+#: A ridge ends at this share of its height.
+OUTLINE = 0.5
+#: The sigma, in widths, of the mean from which the spread is measured.
+SURROUNDINGS = 2.4
+#: About the most cells from which quantiles are taken.
+MOST_CELLS = 100_000
+
+
+class Quantiles:
+    """The quantiles of the known values of an array, or 0 if there are none."""
+
+    def __init__(self, values: Array) -> None:
+        known = values[~np.isnan(values)]
+        self.ordered = np.sort(known[:: known.size // MOST_CELLS + 1])
+
+    def __getitem__(self, share: float) -> float:
+        count = self.ordered.size
+        return float(self.ordered[int(share * count)]) if count else 0.0
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the detector finds at one scale, in an image and in its negative."""
+
+    scale: Scale
+    samples: Array
+    #: For each cell: the contrast that holds along paths, and the level it stands on.
+    lasting: Array
+    ground: Array
+    #: That contrast in the image and in its negative.
+    own: Quantiles
+    negative: Quantiles
+    #: A robust standard deviation of the cells about their surroundings.
+    spread: float
+
+    @classmethod
+    def of(cls, scale: Scale, pixels: Array, filters: Filters) -> "Survey":
+        """Survey an image with bright ridges."""
+        widths = [(0, -n % b) for n, b in zip(pixels.shape, scale.block, strict=True)]
+        if np.any(widths):
+            pixels = np.pad(pixels, widths, constant_values=np.nan)
+        samples = scale.samples(pixels, filters)
+        lasting, ground = scale.cells(samples, filters)
+        own, negative = Quantiles(lasting), Quantiles(scale.cells(-samples, filters)[0])
+        means = filters.shrink(samples, scale.cell)
+        detail = means - filters.smooth(means, [SURROUNDINGS / p for p in scale.pitch])
+        spread = Quantiles(abs(detail[detail != 0]))[0.68]
+        return cls(scale, samples, np.fmax(lasting, 0), ground, own, negative, spread)
+
+    @property
+    def excess(self) -> float:
+        """By how much the strong ridges exceed those of the negative."""
+        return self.own[0.98] - self.negative[0.99]
+
+    def thresholds(self, sensitivity: float, strict: bool) -> tuple[float, float]:
+        """Return the contrast that a ridge needs all along, and somewhere.
+
+        Both start at what noise cannot reach. The further the strongest ridge exceeds
+        that, the lower they sink, since faint ridges are likely beside strong ones.
+        With `strict`, only the first does.
+        """
+        # Counts of a few photons do have a polarity; it shifts the whole distribution.
+        skew = max(self.own[0.5] - self.negative[0.5], 0)
+        least, most = (count * self.spread for count in SURE_SPREADS)
+        noise = self.negative[0.999] + 1.5 * skew
+        tail = self.negative[0.999] - self.negative[0.9]
+        sure = min(max(noise + SURE[self.lasting.ndim] * tail, least), most)
+        strongest = sensitivity * float(self.lasting.max())
+        if strongest <= sure:
+            return np.inf, np.inf
+        top = self.own[0.995] or float(self.lasting.max())
+        likely = LIKELY_MEDIANS * self.own[0.5] + LIKELY_TOPS * top
+        low = max(likely, sure * (sure / strongest) ** SINKING / SEED)
+        high = max(SEED * low, sure if strict else least)
+        return low / sensitivity, high / sensitivity
+
+    def regrid(self, contrast: Array, scale: Scale) -> Array:
+        """Return the highest `contrast` of a finer `scale` near each cell."""
+        contrast = ndimage.maximum_filter(contrast, 3)
+        for axis, side in enumerate(self.lasting.shape):
+            ratio = self.scale.block[axis] / scale.block[axis]
+            index = ((np.arange(side) + 0.5) * ratio).astype(np.intp)
+            contrast = contrast.take(index, axis, mode="clip")
+        return contrast
+
+    def mark(
+        self,
+        shape: Shape,
+        where: Array | bool,
+        thresholds: tuple[float, float],
+        filters: Filters,
+    ) -> Array:
+        """Return the pixels of the ridges that lie in the cells `where`."""
+        low, high = thresholds
+        lasting, scale = self.lasting * where, self.scale
+        if not lasting.max() > high:
+            return np.zeros(shape, bool)
+
+        def positive(samples: Array) -> Array:
+            return filters.enlarge(samples, scale.sample)[tuple(map(slice, shape))] > 0
+
+        heights = self.samples - filters.enlarge(self.ground, scale.cell)
+        strength = np.minimum(heights, filters.enlarge(lasting, scale.cell))
+        crests = filters.shrink(heights, scale.cell, highest=True)
+        heights -= filters.enlarge(OUTLINE * crests, scale.cell)
+        inside = positive(np.minimum(strength - low, heights, out=heights))
+        seeds = positive(strength - high) & inside
+        return reconstruction(seeds, inside, workers=filters.workers)

@@ -1,0 +1,128 @@
+import numpy as np
+import pytest
+from helpers import assert_same
+from processes import assert_interrupted, assert_refused
+from ridge_scenes import across, at_angle, from_axis
+from scipy import ndimage
+
+import skimage_paths as sp
+
+SHAPE = (300, 300)
+SHADING = np.linspace(5, 200, SHAPE[1]) * np.ones(SHAPE)
+NOTHING = {
+    "white": lambda rng: rng.normal(size=SHAPE),
+    "uniform": lambda rng: rng.random(SHAPE),
+    "smoothed": lambda rng: ndimage.gaussian_filter(rng.normal(size=SHAPE), 1.5),
+    "very smooth": lambda rng: ndimage.gaussian_filter(rng.random(SHAPE), 4),
+    "poisson": lambda rng: rng.poisson(3, SHAPE),
+    "shaded poisson": lambda rng: rng.poisson(SHADING),
+    "volume": lambda rng: rng.normal(size=(48, 48, 48)),
+    "flat": lambda rng: np.full(SHAPE, 7, "u1"),
+    "black": lambda rng: np.zeros(SHAPE),
+    "shaded": lambda rng: SHADING,
+    "shaded in steps": lambda rng: (100 + at_angle(20, 300) / 9).astype("u1"),
+    "vignette": lambda rng: 200 - (at_angle(0) ** 2 + at_angle(90) ** 2) / 200,
+    "edge": lambda rng: 150 - 80.0 * (at_angle(30) > 0),
+}
+
+
+def photograph(truth, noise=5):
+    """Return a blurred, noisy image of dark ridges."""
+    image = 150 - 50 * ndimage.gaussian_filter(1.0 * truth, 0.7)
+    return image + np.random.default_rng(0).normal(0, noise, truth.shape)
+
+
+def dice(a, b):
+    return 2 * (a & b).sum() / (a.sum() + b.sum())
+
+
+@pytest.mark.parametrize("black", [True, False])
+@pytest.mark.parametrize("kind", NOTHING)
+def test_an_image_without_ridges_gives_almost_nothing(kind, black):
+    image = NOTHING[kind](np.random.default_rng(0))
+    assert sp.segment_ridges(image, black_ridges=black).mean() < 0.001
+
+
+@pytest.mark.parametrize("noise", [0, 8])
+@pytest.mark.parametrize("widths", [[3], [8], [20], [4, 16]])
+def test_ridges_get_their_true_widths(widths, noise):
+    distances = [abs(at_angle(25, 300) - 70 * i) for i in range(len(widths))]
+    bars = [d < width / 2 for d, width in zip(distances, widths, strict=True)]
+    found = sp.segment_ridges(photograph(np.any(bars, axis=0), noise))
+    for distance, bar in zip(distances, bars, strict=True):
+        assert dice(found & (distance < 35), bar) > 0.8
+
+
+@pytest.mark.parametrize("sheets", [False, True])
+def test_volumes(sheets):
+    shape, spacing = (32, 64, 64), (2, 1, 1)
+    tube = from_axis((1, 0, 4), shape, spacing) < 3
+    sheet = abs(across((0, 1, 0), 64)[::2] - 18) < 2.5
+    found = sp.segment_ridges(photograph(tube | sheet), sheets=sheets, spacing=spacing)
+    assert dice(found, sheet if sheets else tube) > 0.8
+
+
+def test_sensitivity_only_adds_pixels():
+    image = photograph(abs(at_angle(25)) < 2, 30)
+    masks = [sp.segment_ridges(image, sensitivity=s) for s in (0.1, 0.8, 1, 1.3, 2, 9)]
+    assert (np.diff(np.array(masks, int), axis=0) >= 0).all()
+    assert 0 == masks[0].sum() < masks[2].sum() < masks[-1].sum()
+
+
+def test_ridges_of_the_other_polarity_neither_show_nor_hide():
+    dark, bright = (abs(at_angle(10) - shift) < 2.5 for shift in (-40, 40))
+    image = photograph(dark) + 50 * bright
+    assert dice(sp.segment_ridges(image), dark) > 0.85
+    assert dice(sp.segment_ridges(image, black_ridges=False), bright) > 0.85
+
+
+def test_conventions():
+    image, field = photograph(abs(at_angle(25)) < 2), at_angle(90) < 40
+    found = sp.segment_ridges(image, mask=field, workers=1)
+    assert found[field].any()
+    assert not found[~field].any()
+    holes = np.where(field, image, np.inf)
+    assert_same(sp.segment_ridges(holes, mask=field, workers=3), found)
+    assert_same(sp.segment_ridges(image[None], mask=field[None]), found[None])
+    assert_same(sp.segment_ridges(image, mask=field, spacing=0.3), found)
+    for gain in 1e-300, 1e300:
+        assert dice(sp.segment_ridges(image * gain, mask=field), found) > 0.99
+    out = np.empty((2, 200, 200), bool)
+    assert sp.segment_ridges([image] * 2, mask=field, channel_axis=0, out=out) is out
+    assert_same(out[1], found)
+
+
+def test_a_given_length_drops_shorter_ridges():
+    dash = (abs(at_angle(0)) < 2) & (abs(at_angle(90)) < 20)
+    assert dice(sp.segment_ridges(photograph(dash), 20, 4), dash) > 0.8
+    assert not sp.segment_ridges(photograph(dash, 0), 150, 4).any()
+
+
+@pytest.mark.parametrize("shape", [(0, 4), (1, 1), (1, 9), (2, 2), (3, 40), (2, 2, 2)])
+def test_tiny_images(shape):
+    image = np.random.default_rng(0).random(shape)
+    for mask in None, np.zeros(shape, bool):
+        assert_same(sp.segment_ridges(image, mask=mask), np.zeros(shape, bool))
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("image", [1, 2]),
+        ("image", [[1, np.inf]]),
+        ("length", 0),
+        ("width", [3, 0]),
+        ("sensitivity", 0),
+        ("spacing", [1]),
+        ("sheets", True),
+    ],
+)
+def test_errors(name, value):
+    with pytest.raises(ValueError, match=f"`{name}"):
+        sp.segment_ridges(**{"image": np.eye(5), name: value})
+
+
+def test_large_images_stop_or_are_refused():
+    setup = "image = np.tile(np.random.default_rng(0).random((64, 64), 'f4'), (50, 50))"
+    assert_interrupted(["sp.segment_ridges(image)"], setup)
+    assert_refused({"sp.segment_ridges(image)": "image"}, setup)
