@@ -1,70 +1,85 @@
-"""Images with known thin structures, and the score of a ridge map against them."""
+"""Labelled images of vessels and cracks, and the scores of a result against them.
+
+They are read from the folders of ``$SKIMAGE_PATHS_DATA``; doc/detection.rst gives their
+sources. A case is ``NAME_grey`` with ``NAME_truth``, and perhaps ``NAME_field`` and a
+second observer's ``NAME_second``. In hrf the first two are ``_green`` and ``_vessels``.
+"""
 
 import os
-from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from harness import Array
-from scipy import ndimage
-from skimage import io
-
-#: An image with dark ridges, where they truly are, and where to score.
-Case = tuple[Array, Array, Array]
+from skimage import io, morphology
 
 
-def fundus_cases() -> Iterator[Case]:
-    """Yield the images in ``$SKIMAGE_PATHS_DATA/hrf``, if there are any.
+class Case(NamedTuple):
+    """An image, where its ridges truly are, and where to score."""
 
-    They are ``NAME_green.png``, ``NAME_vessels.png`` and ``NAME_field.png``, from the
-    High-Resolution Fundus database (Budai et al. 2013), reduced four times.
-    """
-    folder = Path(os.environ.get("SKIMAGE_PATHS_DATA", ".")) / "hrf"
-    for path in sorted(folder.glob("*_green.png")):
-        truth, field = (
-            io.imread(str(path).replace("_green.png", f"_{part}.png")) > 0
-            for part in ("vessels", "field")
+    image: Array
+    truth: Array
+    field: Array
+    second: Array | None
+    #: In micrometres, for the stacks. Their ridges are bright.
+    spacing: tuple[float, ...] | None
+
+
+def read_cases(name: str) -> list[Case]:
+    """Return the cases of a set, or none if it is missing."""
+    grey, truth = ("_green", "_vessels") if name == "hrf" else ("_grey", "_truth")
+    folder = Path(os.environ.get("SKIMAGE_PATHS_DATA", ".")) / name
+    cases = []
+    for path in sorted(folder.glob(f"*{grey}.*")):
+        paths = (
+            folder / path.name.replace(grey, p) for p in (truth, "_field", "_second")
         )
-        yield io.imread(path), truth, field
-
-
-def crack_case(seed: int, shape: tuple[int, int] = (320, 480)) -> Case:
-    """Draw jagged cracks of uneven depth, with gaps, over grain, pits and shading."""
-    rng = np.random.default_rng(seed)
-
-    def noise(size: int | tuple[int, int], sigma: float) -> Array:
-        smooth = ndimage.gaussian_filter(rng.normal(size=size), sigma)
-        return smooth / smooth.std()
-
-    depth, truth = np.zeros(shape), np.zeros(shape, bool)
-    for _ in range(rng.integers(1, 4)):
-        count = 1200  # half-pixel steps
-        angle = rng.uniform(0, np.pi) + 0.3 * noise(count, 60) + 0.4 * noise(count, 5)
-        points = np.cumsum([np.sin(angle), np.cos(angle)], axis=1) / 2
-        points += (
-            rng.uniform(0.3, 0.7, 2)[:, None] * np.c_[list(shape)] - points[:, [600]]
+        labels, field, second = (
+            io.imread(p) > 0 if p.exists() else None for p in paths
         )
-        points = np.rint(points).astype(int)
-        inside = ((points >= 0) & (points < np.c_[list(shape)])).all(axis=0)
-        strength = (1 + 0.25 * noise(count, 12)) * (noise(count, 4) > -1.3)
-        centre = np.full(shape, np.nan)
-        centre[tuple(points[:, inside])] = strength[inside]
-        distance, nearest = ndimage.distance_transform_edt(
-            np.isnan(centre), return_indices=True
-        )
-        radius = rng.uniform(1, 2)
-        profile = np.exp(-0.5 * (distance / (0.75 * radius)) ** 2)
-        depth = np.maximum(depth, centre[tuple(nearest)] * profile)
-        truth |= distance <= radius
-    grain = noise(shape, 1.5) + 0.5 * rng.normal(size=shape)
-    pits = np.maximum(noise(shape, 2) - 1.8, 0)
-    image = 140 + 12 * noise(shape, 40) + 9 * grain - 40 * pits - 36 * depth
-    return image.clip(0, 255).astype(np.uint8), truth, np.ones(shape, bool)
+        assert labels is not None
+        field = np.ones_like(labels) if field is None else field
+        pixel = 1.59 if "lowerRes" in path.name else 0.994
+        spacing = (5, pixel, pixel) if labels.ndim == 3 else None
+        cases.append(Case(io.imread(path), labels, field, second, spacing))
+    return cases
 
 
-def average_precision(score: Array, truth: Array) -> float:
+def counts(score: Array, case: Case) -> Array:
+    """Count false and true pixels above each of 32 thresholds an octave, top down."""
+    levels = np.abs(score[case.field]).astype(np.float32).view(np.int32) >> 18
+    histogram = np.bincount(2 * levels + case.truth[case.field], minlength=2**14)
+    return histogram.reshape(-1, 2)[::-1].cumsum(axis=0).T.astype(float)
+
+
+def correlations(score: Array, case: Case) -> Array:
+    """Return the Matthews correlation under each threshold of `counts`."""
+    false, true = counts(score, case)
+    negatives, positives, marked = false[-1], true[-1], false + true
+    variance = marked * (negatives + positives - marked) * negatives * positives
+    return (true * negatives - false * positives) / np.sqrt(np.maximum(variance, 1))
+
+
+def correlation(found: Array, case: Case) -> float:
+    """Return the Matthews correlation of a mask."""
+    return float(correlations(found, case)[-2])
+
+
+def average_precision(score: Array, case: Case) -> float:
     """Return the precision at each threshold, weighted by the recall that it adds."""
-    order = np.argsort(-score)
-    ends = np.flatnonzero(np.diff(score[order], append=-np.inf))
-    found = np.cumsum(truth[order])[ends]
-    return float(np.diff(found, prepend=0) @ (found / (ends + 1)) / found[-1])
+    false, true = counts(score, case)
+    precision = true / np.maximum(false + true, 1)
+    return float(np.diff(true, prepend=0) @ precision / true[-1])
+
+
+def centre_line_dice(found: Array, case: Case) -> float:
+    """Return the harmonic mean of how much of each mask's skeleton is in the other."""
+    a, b = found & case.field, case.truth & case.field
+    shares = [
+        other[line].sum() / max(line.sum(), 1)
+        for line, other in (
+            (morphology.skeletonize(a), b),
+            (morphology.skeletonize(b), a),
+        )
+    ]
+    return float(2 * np.prod(shares) / (sum(shares) or 1))

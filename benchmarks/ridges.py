@@ -1,64 +1,166 @@
-"""Quality and speed of `path_ridges` beside Sato and Frangi, and the cost of `rorpo`.
+"""The speed, memory and quality of the ridge functions, beside scikit-image's filters.
 
-    SKIMAGE_PATHS_DATA=folder python benchmarks/ridges.py
+    SKIMAGE_PATHS_DATA=folder python benchmarks/ridges.py [speed] [maps] [masks] [peers]
 
-The fundus rows need the images that `ridge_data.fundus_cases` describes.
+`speed` needs no data, and the others need the sets that `ridge_data` describes.
+`peers` takes many minutes, and runs only if it is named.
 """
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import harness
 import numpy as np
+import ridge_data
 from harness import Array, report, seconds
-from ridge_data import Case, average_precision, crack_case, fundus_cases
-from skimage import filters
+from ridge_data import Case
+from scipy import ndimage
+from skimage import filters, morphology
 
 import skimage_paths as sp
 
-SIGMAS = [[1], [1.5], [2], [2.5], [3], [1, 2], [1, 2, 3], [1, 3, 5, 7, 9]]
+#: For each set: its typical width, and the targets in % for the map and for the mask.
+SETS = {
+    "hrf": (4, 74, 73),
+    "chase": (8, 72, 70),
+    "aigle": (5, 68, 64),
+    "crack500": (16, 46, 45),
+    "brain": (8, 72, 68),
+}
+#: The sigmas that the peers may choose from, in widths.
+SIGMAS = [[0.25], [0.4], [0.6], [0.25, 0.4, 0.6]]
 
 
-def precision(function: Callable[[Array], Array], cases: list[Case]) -> float:
-    scores = [
-        average_precision(function(image)[field], truth[field])
-        for image, truth, field in cases
-    ]
-    return float(np.mean(scores))
+def labelled_sets() -> Iterator[tuple[str, list[Case]]]:
+    for name in SETS:
+        if cases := ridge_data.read_cases(name):
+            yield name, cases
 
 
-def quality(name: str, cases: list[Case]) -> tuple[float, float]:
-    """Print the mean average precisions, and return ours and Sato's best."""
-    best = []
-    for peer in (filters.sato, filters.frangi):
-        best.append(max((precision(partial(peer, sigmas=s), cases), s) for s in SIGMAS))
-        score, sigmas = best[-1]
-        print(f"{name}: {peer.__name__} {score:.3f} at its best, sigmas {sigmas}")
-    ours = precision(sp.path_ridges, cases)
-    print(f"{name}: path_ridges {ours:.3f} with its defaults")
-    return ours, best[0][0]
+def ridge_map(case: Case, width: float) -> Array:
+    dark = case.spacing is None
+    return sp.path_ridges(
+        case.image,
+        8 * width,
+        width,
+        black_ridges=dark,
+        relative=dark,
+        spacing=case.spacing,
+        mask=case.field,
+    )
 
 
-def main() -> None:
-    harness.print_machine("scikit-image", "diplib")
-    if fundus := list(fundus_cases()):
-        report(
-            "fundus, mean average precision in %",
-            100 * quality("fundus", fundus)[0],
-            81,
-        )
-    # The recipe was chosen on seeds 0 to 3.
-    ours, sato = quality("cracks", [crack_case(seed) for seed in range(100, 108)])
-    report("cracks, points above Sato's best", 100 * (ours - sato), 10)
+def score_maps(maps: list[Array], cases: list[Case]) -> tuple[float, float]:
+    """Return the correlation under the best threshold, and the average precision.
 
-    for name, image in (
-        ("1024^2", harness.photograph("retina")),
-        ("96^3", harness.volume(96)),
+    A set of photographs has one threshold, and each stack its own.
+    """
+    curves = np.array(list(map(ridge_data.correlations, maps, cases)))
+    best = curves.max(1).mean() if cases[0].spacing else curves.mean(0).max()
+    return best, float(np.mean(list(map(ridge_data.average_precision, maps, cases))))
+
+
+def maps() -> None:
+    for name, cases in labelled_sets():
+        width, target, _ = SETS[name]
+        best, precision = score_maps([ridge_map(case, width) for case in cases], cases)
+        detail = f"average precision {precision:.3f}"
+        report(f"path_ridges {name}, correlation in %", 100 * best, target, detail)
+        if name == "hrf":
+            for rim in 0, 14:
+                score = np.mean([under_otsu(case, width, rim) for case in cases])
+                print(f"  under Otsu's threshold, fields {rim} wider: {score:.3f}")
+
+
+def under_otsu(case: Case, width: float, rim: int) -> float:
+    case = case._replace(field=morphology.isotropic_dilation(case.field, rim))
+    ridges = ridge_map(case, width)
+    return ridge_data.correlation(
+        ridges > filters.threshold_otsu(ridges[case.field]), case
+    )
+
+
+def peers() -> None:
+    for name, cases in labelled_sets():
+        if cases[0].spacing:
+            scores = score_maps([case.image for case in cases], cases)
+            print(
+                f"{name}, the grey values: {scores[0]:.3f}, precision {scores[1]:.3f}"
+            )
+            continue
+        for peer in filters.sato, filters.frangi, filters.meijering:
+            tries = [
+                score_maps([peer(c.image.astype("f4"), sigmas) for c in cases], cases)
+                for sigmas in (np.multiply(s, SETS[name][0]) for s in SIGMAS)
+            ]
+            best, precision = np.max(tries, axis=0)
+            print(
+                f"{name}, {peer.__name__}: {best:.3f}, precision {precision:.3f}",
+                flush=True,
+            )
+
+
+def masks() -> None:
+    for name, cases in labelled_sets():
+        found = [
+            sp.segment_ridges(
+                c.image, black_ridges=c.spacing is None, spacing=c.spacing, mask=c.field
+            )
+            for c in cases
+        ]
+        score = 100 * np.mean(list(map(ridge_data.correlation, found, cases)))
+        dice = np.mean(list(map(ridge_data.centre_line_dice, found, cases)))
+        detail = f"centre-line Dice {dice:.3f}"
+        report(f"segment_ridges {name}, correlation in %", score, SETS[name][2], detail)
+        if name == "chase":
+            measurements(found, cases)
+    rng = np.random.default_rng(0)
+    white = rng.normal(size=(512, 512))
+    noises = white, ndimage.gaussian_filter(white, 2), rng.poisson(5, white.shape)
+    most = max(sp.segment_ridges(noise).mean() for noise in noises)
+    report("segment_ridges on noise, marked per mille", 1000 * most, 1, at_most=True)
+
+
+def measurements(found: list[Array], cases: list[Case]) -> None:
+    """Print the mean errors of total length and mean width against the labels."""
+
+    def sizes(binary: Array | None, case: Case) -> tuple[float, float]:
+        branches = sp.measure_ridges(binary & case.field).branches
+        lengths = branches["length"]
+        return lengths.sum(), np.average(branches["width"], weights=lengths)
+
+    truth, ours, second = (
+        np.array(list(map(sizes, binaries, cases)))
+        for binaries in ([c.truth for c in cases], found, [c.second for c in cases])
+    )
+    errors, limits = (100 * abs(a / truth - 1).mean(axis=0) for a in (ours, second))
+    for what, error, limit, bias in zip(
+        ("total length", "mean width"),
+        errors,
+        limits,
+        (ours / truth - 1).mean(axis=0),
+        strict=True,
     ):
-        ratio = seconds(partial(filters.sato, image)) / seconds(
-            partial(sp.path_ridges, image, workers=1)
-        )
-        report(f"path_ridges {name}, times faster than sato", ratio, 1)
+        detail = f"second observer {limit:.1f}; our bias {100 * bias:+.1f}"
+        report(f"  error of {what} in %", error, round(1.5 * limit, 1), detail, True)
+
+
+def speed() -> None:
+    retina = harness.photograph("retina")
+    for name, image in ("1024^2", retina), ("100^3", harness.volume(100)):
+        once = seconds(partial(sp.path_ridges, image))
+        ratio = seconds(partial(filters.sato, image)) / once
+        detail = f"{1000 * once:.0f} ms"
+        report(f"path_ridges {name}, times faster than sato", ratio, 10, detail)
+        ratio = seconds(partial(sp.segment_ridges, image)) / once
+        report(f"segment_ridges {name}, in path_ridges calls", ratio, 3, at_most=True)
+    times = [seconds(partial(sp.path_ridges, retina, 8 * w, w)) for w in (5, 9, 20, 50)]
+    ratio = max(times[1:]) / times[0]
+    report("path_ridges, time at widths 9 to 50 over 5", ratio, 1, at_most=True)
+    volume = harness.volume(200)
+    peak = harness.peak_bytes(partial(sp.path_ridges, volume)) / volume.size
+    report("path_ridges 200^3, bytes a voxel", peak, 32, at_most=True)
 
     volume = harness.volume()
     call = partial(sp.rorpo, volume, 30, workers=1)
@@ -68,5 +170,11 @@ def main() -> None:
     report("rorpo 128^3 L=30, memory in volumes", peak, 16, at_most=True)
 
 
+PARTS: dict[str, Callable[[], None]] = {
+    part.__name__: part for part in (speed, maps, masks, peers)
+}
+
 if __name__ == "__main__":
-    main()
+    harness.print_machine("scikit-image", "diplib")
+    for part in sys.argv[1:] or ["speed", "maps", "masks"]:
+        PARTS[part]()
