@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import partial, reduce
 
 import numpy as np
+from scipy import ndimage
 
 from .. import _kernels
 from .._core.checks import Array, Shape
@@ -27,7 +28,7 @@ SAMPLE, CELL = 0.2, 0.4
 #: The sigmas that smooth the image, and in 2-D all flanks but the nearest.
 SMOOTHING, FLANK_SMOOTHING = 0.15, 0.5
 #: The distance of each pair of flanks, and the weight of its contrast.
-DISTANCES, WEIGHTS = (0.75, 1.4, 2.6, 5.0, 9.5), (0.22, 0.22, 0.24, 0.22, 0.1)
+DISTANCES, WEIGHTS = (0.75, 1.3, 2.4, 4.8, 9.5), (0.22, 0.22, 0.24, 0.22, 0.1)
 #: A contrast is at most this many times the height above the higher flank.
 CAP = 2
 #: The share of the nearest contrast that stays when neighbours spoil the others.
@@ -36,7 +37,9 @@ FLOOR = 0.85
 LENGTHS = (0.5, 1, 2)
 #: The weights of the contrast that is the most to be taken from tubes as a sheet. Only
 #: near flanks count, since thick vessels hold as many paths as a sheet does.
-THIN_WEIGHTS = (0.8, 0.8)
+THIN_WEIGHTS = (0.6, 0.7)
+#: On a noisy or oblique sheet, the best cone exceeds the sheet's level by this factor.
+SHEET_MARGIN = 1.3
 
 
 @dataclass(frozen=True)
@@ -146,7 +149,8 @@ class Scale:
         lasting, sheet = self._lasting(inputs, filters.workers)
         if sheet is not None:
             thin = self._contrasts(centres, near, far, THIN_WEIGHTS, filters).values()
-            np.minimum(sheet, _decode(reduce(np.maximum, thin)), out=sheet)
+            most = _decode(ndimage.maximum_filter(reduce(np.maximum, thin), 3))
+            sheet = np.minimum(SHEET_MARGIN * sheet, most)
             lasting = np.maximum(lasting - sheet, 0)
         lasting[np.isnan(centres)] = np.nan
         return lasting, ground

@@ -20,13 +20,13 @@ SURE = {2: 0.8, 3: 1.3}
 SINKING = 6
 #: Bounds on the sure level, in spreads. A small negative may have no ridge by chance, and
 #: any negative may have real ones.
-SURE_SPREADS = 1.7, 5.0
+SURE_SPREADS = {2: (1.7, 3.6), 3: (1.7, 5.0)}
 #: A ridge is likely at these multiples of the median and of the strongest ridges.
 LIKELY_MEDIANS, LIKELY_TOPS = 1.8, 0.07
 #: A seed is this much stronger than what grows from it.
 SEED = 1.3
 #: A ridge ends at this share of its height.
-OUTLINE = 0.5
+OUTLINE = 0.53
 #: The sigma, in widths, of the mean from which the spread is measured.
 SURROUNDINGS = 2.4
 #: About the most cells from which quantiles are taken.
@@ -88,7 +88,7 @@ class Survey:
         """
         # Counts of a few photons do have a polarity; it shifts the whole distribution.
         skew = max(self.own[0.5] - self.negative[0.5], 0)
-        least, most = (count * self.spread for count in SURE_SPREADS)
+        least, most = (count * self.spread for count in SURE_SPREADS[self.lasting.ndim])
         noise = self.negative[0.999] + 1.5 * skew
         tail = self.negative[0.999] - self.negative[0.9]
         sure = min(max(noise + SURE[self.lasting.ndim] * tail, least), most)
