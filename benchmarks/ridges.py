@@ -128,7 +128,7 @@ def measurements(found: list[Array], cases: list[Case]) -> None:
     def sizes(binary: Array | None, case: Case) -> tuple[float, float]:
         branches = sp.measure_ridges(binary & case.field).branches
         lengths = branches["length"]
-        return lengths.sum(), np.average(branches["width"], weights=lengths)
+        return lengths.sum(), branches["width"] @ lengths / (lengths.sum() or 1)
 
     truth, ours, second = (
         np.array(list(map(sizes, binaries, cases)))

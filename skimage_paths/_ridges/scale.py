@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from functools import partial, reduce
 
 import numpy as np
-from scipy import ndimage
 
 from .. import _kernels
 from .._core.checks import Array, Shape
@@ -37,7 +36,7 @@ FLOOR = 0.85
 LENGTHS = (0.5, 1, 2)
 #: The weights of the contrast that is the most to be taken from tubes as a sheet. Only
 #: near flanks count, since thick vessels hold as many paths as a sheet does.
-THIN_WEIGHTS = (0.6, 0.7)
+THIN_WEIGHTS = (0.7, 0.7)
 #: On a noisy or oblique sheet, the best cone exceeds the sheet's level by this factor.
 SHEET_MARGIN = 1.3
 
@@ -149,7 +148,7 @@ class Scale:
         lasting, sheet = self._lasting(inputs, filters.workers)
         if sheet is not None:
             thin = self._contrasts(centres, near, far, THIN_WEIGHTS, filters).values()
-            most = _decode(ndimage.maximum_filter(reduce(np.maximum, thin), 3))
+            most = _decode(reduce(np.maximum, thin))
             sheet = np.minimum(SHEET_MARGIN * sheet, most)
             lasting = np.maximum(lasting - sheet, 0)
         lasting[np.isnan(centres)] = np.nan

@@ -18,8 +18,8 @@ from .scale import Scale
 SURE = {2: 0.8, 3: 1.3}
 #: The thresholds sink with this power of the strongest ridge over the sure level.
 SINKING = 6
-#: Bounds on the sure level, in spreads. A small negative may have no ridge by chance, and
-#: any negative may have real ones.
+#: Bounds on the sure level, in spreads. A small negative may have no ridge by chance,
+#: and any negative may have real ones.
 SURE_SPREADS = {2: (1.7, 3.6), 3: (1.7, 5.0)}
 #: A ridge is likely at these multiples of the median and of the strongest ridges.
 LIKELY_MEDIANS, LIKELY_TOPS = 1.8, 0.07
@@ -131,5 +131,9 @@ class Survey:
         crests = filters.shrink(heights, scale.cell, highest=True)
         heights -= filters.enlarge(OUTLINE * crests, scale.cell)
         inside = positive(np.minimum(strength - low, heights, out=heights))
+        if len(shape) == 2:
+            # In the outermost cells a slope passes for a ridge, so they hold no seeds.
+            inner = ndimage.minimum_filter(~np.isnan(self.ground), 3, mode="constant")
+            strength *= filters.enlarge(inner.astype(float), scale.cell)
         seeds = positive(strength - high) & inside
         return reconstruction(seeds, inside, workers=filters.workers)

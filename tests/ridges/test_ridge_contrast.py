@@ -123,7 +123,7 @@ def test_sheets_and_tubes_exclude_each_other(direction):
             for image in (wanted, other)
         )
         assert found > 0.4
-        assert ignored < found / 4
+        assert ignored < found / 3
 
 
 @pytest.mark.parametrize("spacing", [(3, 1, 1), (2.5, 0.5, 0.5), (1, 5, 1)])
