@@ -78,7 +78,7 @@ class MeasureRidges(Tool):
             )
             vectors.append(np.stack([steps[:, 0], steps[:, 1] - steps[:, 0]], axis=1))
         self.branches = pandas.concat(tables, ignore_index=True)
-        self.table.value = self.branches.map("{:.5g}".format).to_dict("list")
+        self.table.value = self.branches.to_dict("list")
         self.save_button.enabled = True
         total = self.branches["length"].sum()
         self.summary.value = f"{len(self.branches)} branches, total length {total:.5g}"
@@ -88,15 +88,15 @@ class MeasureRidges(Tool):
             show_info(f"The layer {stack.name!r} holds no ridge.")
             return
         self.summary.value += (
-            f"\nwidths {widths.min():.3g} (blue) to {widths.max():.3g} (yellow)"
+            f"\nwidths {widths.min():.3g} (purple) to {widths.max():.3g} (yellow)"
         )
         self.viewer.add_vectors(
             np.concatenate(vectors),
             name=f"{stack.name} centre lines",
             features={"width": widths},
             edge_color="width",
-            edge_colormap="plasma",
-            edge_width=2,
+            edge_colormap="viridis",
+            edge_width=3 if stack.ndim == 2 else 1.5,
             vector_style="line",
             opacity=1,
             **stack.placement,

@@ -6,6 +6,9 @@ contributions:
     - id: skimage_paths.path_filter
       title: Path filter
       python_name: skimage_paths._napari.path_filter:PathFilter
+    - id: skimage_paths.find_ridges
+      title: Find ridges
+      python_name: skimage_paths._napari.find_ridges:FindRidges
     - id: skimage_paths.measure_ridges
       title: Measure ridges
       python_name: skimage_paths._napari.measure_ridges:MeasureRidges
@@ -27,6 +30,8 @@ contributions:
   widgets:
     - command: skimage_paths.path_filter
       display_name: Path filter
+    - command: skimage_paths.find_ridges
+      display_name: Find ridges
     - command: skimage_paths.measure_ridges
       display_name: Measure ridges
   sample_data:

@@ -136,6 +136,17 @@ def test_an_rgb_layer_offers_its_channels(viewer, run):
     assert_equal(layer.data, sp.path_opening(colours[..., 2], 9))
 
 
+def test_ridges_as_a_map_and_as_a_mask(viewer, run):
+    viewer.add_image(FIBRES, scale=(2, 2))
+    widget, how = dock(viewer, "Find ridges"), {"black_ridges": False, "spacing": 2}
+    layer = run(widget, polarity="bright")
+    assert isinstance(layer, napari.layers.Labels) and layer.data.any()
+    assert_equal(layer.data, sp.segment_ridges(FIBRES, **how))
+    layer = run(widget, automatic=False, length=50, ridge_width=8, sensitivity=1.5)
+    assert_equal(layer.data, sp.segment_ridges(FIBRES, 50, 8, sensitivity=1.5, **how))
+    assert_equal(run(widget, output="map").data, sp.path_ridges(FIBRES, 50, 8, **how))
+
+
 def test_measuring_draws_the_widths_and_saves_the_table(
     viewer, run, monkeypatch, tmp_path
 ):
