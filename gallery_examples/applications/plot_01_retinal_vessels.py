@@ -1,6 +1,6 @@
 """
-Retinal vessels, beside Sato and Frangi
-=======================================
+Retinal vessels, from photograph to table
+=========================================
 
 The filters of Sato and Frangi judge each pixel by the curvature around it, so grain
 that looks like a scrap of line responds too. `~skimage_paths.path_ridges` also asks
@@ -13,9 +13,10 @@ percentile.
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from skimage import data, filters, transform
 
-from skimage_paths import path_ridges
+from skimage_paths import measure_ridges, path_ridges, segment_ridges
 
 green = transform.downscale_local_mean(data.retina()[300:1100, 250:1250, 1], 2)
 image = green + np.random.default_rng(0).normal(0, 3, green.shape)
@@ -34,4 +35,25 @@ for ax, (title, response) in zip(axes.flat[1:], responses.items(), strict=True):
     ax.set_title(title)
 for ax in axes.flat:
     ax.set_axis_off()
+
+# %%
+# A map is only a step. Here is the whole job on the whole photograph. The `mask` keeps
+# the black surround out of it.
+
+green = data.retina()[..., 1]
+field = data.retina()[..., 0] > 40
+vessels = segment_ridges(green, mask=field)
+network = measure_ridges(vessels, intensity_image=green)
+
+figure, axes = plt.subplots(1, 2, figsize=(12, 5.9), layout="constrained")
+axes[0].imshow(vessels, cmap="gray")
+network.plot(green, axes[1])
+for ax, title in zip(axes, ["segment_ridges", "measure_ridges"], strict=True):
+    ax.set_title(title)
+    ax.set_axis_off()
 plt.show()
+
+# %%
+# The longest branches, in pixels:
+
+pd.DataFrame(network.branches).nlargest(8, "length").round(2)

@@ -1,52 +1,63 @@
 """
-Cracks in a grainy surface
-==========================
+Cracks in concrete
+==================
 
-A crack is no darker than the pits around it, only longer, and here it is broken too.
-The image is generated.
+A hairline crack is no darker than the stains around it, only longer, and it is broken
+too. The photograph is `skimage_paths.data.concrete`, from the UAV75 data set (Benz,
+Debus, Ha and Rodehorst 2019; GPL-3.0).
 
-A closing fills every dark thing that is too short. `~skimage_paths.path_closing` fills
-most pieces of the crack along with the pits, while `~skimage_paths.robust_path_closing`
-and `~skimage_paths.generalized_path_closing` step over its gaps.
-`~skimage_paths.parsimonious_path_closing` tries only a few paths, so its cracks are
-thinner and parts of them fade. `~skimage_paths.path_black_tophat` is what the plain
-closing filled.
+A black top-hat shows all that is dark and thin. `~skimage_paths.path_opening` removes
+the grain from that, but also the pieces of crack between its breaks.
+`~skimage_paths.robust_path_opening` and `~skimage_paths.generalized_path_opening` step
+over the breaks, at the price of some grain.
 """
 
 import matplotlib.pyplot as plt
-import numpy as np
-from skimage.filters import gaussian
+import pandas as pd
+from skimage import filters, morphology
 
-from skimage_paths import (
-    data,
-    generalized_path_closing,
-    parsimonious_path_closing,
-    path_black_tophat,
-    path_closing,
-    robust_path_closing,
-)
+import skimage_paths as sp
 
-shape = (200, 280)
-cracks, _ = data.fibres(
-    shape, count=3, length=300, width=2, gap_fraction=0.05, gap_length=2, noise=0, rng=4
-)
-rng = np.random.default_rng(0)
-pits = gaussian(rng.normal(size=shape), 1.2) > 0.42
-image = 170 - 90 * np.maximum(cracks, pits) + rng.normal(0, 12, shape)
-image = image.clip(0, 255).astype(np.uint8)
+photograph = sp.data.concrete()
+green = photograph[..., 1]
+smooth = filters.gaussian(green, 1, preserve_range=True).round().astype("uint8")
+thin = morphology.black_tophat(smooth, morphology.disk(3))
 
 panels = {
-    "Surface": image,
-    "Path closing, length 60": path_closing(image, 60),
-    "Its black top-hat, inverted": 170 - path_black_tophat(image, 60).astype(int),
-    "Robust: length 60, gaps up to 3": robust_path_closing(image, 60, 3),
-    "Generalized: length 60, fill 0.9": generalized_path_closing(image, 60, 0.9),
-    "Parsimonious: length 60, fill 0.9": parsimonious_path_closing(
-        image, 60, fill_fraction=0.9
-    ),
+    "Top-hat": thin,
+    "Path opening, length 150": sp.path_opening(thin, 150),
+    "Robust: gaps up to 3": sp.robust_path_opening(thin, 150, 3),
+    "Generalized: fill 0.9": sp.generalized_path_opening(thin, 150, 0.9),
 }
-figure, axes = plt.subplots(2, 3, figsize=(11, 5.8), layout="constrained")
-for ax, (title, result) in zip(axes.flat, panels.items(), strict=True):
-    ax.imshow(result, cmap="gray", vmin=60, vmax=200)
+figure, axes = plt.subplots(1, 4, figsize=(13, 3.6), layout="constrained")
+for ax, (title, result) in zip(axes, panels.items(), strict=True):
+    ax.imshow(result, cmap="gray", vmin=2, vmax=10)
+    ax.set(title=title, xticks=[], yticks=[])
+
+# %%
+# The whole job needs no top-hat and no threshold. `min_branch_length` drops the short
+# side branches that stains add to a crack.
+
+# sphinx_gallery_thumbnail_number = 2
+cracks = sp.segment_ridges(green)
+network = sp.measure_ridges(cracks, min_branch_length=50)
+
+figure, axes = plt.subplots(1, 3, figsize=(13, 4.4), layout="constrained")
+axes[0].imshow(photograph)
+axes[1].imshow(cracks, cmap="gray")
+network.plot(photograph, axes[2])
+for ax, title in zip(
+    axes, ["Concrete", "segment_ridges", "measure_ridges"], strict=True
+):
     ax.set(title=title, xticks=[], yticks=[])
 plt.show()
+
+# %%
+# Each connected crack is one ``network``. The longest, in pixels:
+
+branches = pd.DataFrame(network.branches)
+branches.groupby("network").agg(
+    length=("length", "sum"),
+    max_width=("max_width", "max"),
+    branches=("length", "size"),
+).nlargest(5, "length").round(1)
