@@ -127,3 +127,10 @@ def convert_exactly(array: Array, dtype: np.dtype[Any]) -> Array | None:
         back = converted.astype(array.dtype)
         same = all(np.array_equal(a, array, equal_nan=True) for a in (converted, back))
     return converted if same else None
+
+
+def missing_extra(feature: str, package: str, extra: str) -> ImportError:
+    """Return the error for a feature whose optional package is not installed."""
+    return ImportError(
+        f"{feature} needs {package}: `pip install 'skimage_paths[{extra}]'`."
+    )

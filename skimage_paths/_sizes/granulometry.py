@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.channels import ChannelAxis
-from .._core.checks import Array, check_choice, check_flag
+from .._core.checks import Array, check_choice, check_flag, missing_extra
 from .._core.docstrings import document
 from .._core.extremes import extreme
 from .._core.images import check_masked_image
@@ -105,7 +105,7 @@ class Granulometry:
             try:
                 from matplotlib import pyplot
             except ImportError as error:
-                raise ImportError(_missing("`plot`", "matplotlib", "plot")) from error
+                raise missing_extra("`plot`", "matplotlib", "plot") from error
             ax = pyplot.gca()
         for index in np.ndindex(rows.shape[:-1]):
             names = [f"channel {position}" for position in index]
@@ -301,10 +301,6 @@ def _progress(show: bool, steps: int) -> Iterator[Callable[[int], object]]:
     try:
         from tqdm import tqdm
     except ImportError as error:
-        raise ImportError(_missing("`progress=True`", "tqdm", "progress")) from error
+        raise missing_extra("`progress=True`", "tqdm", "progress") from error
     with tqdm(total=steps, desc="granulometry", unit="size") as bar:
         yield bar.update
-
-
-def _missing(feature: str, package: str, extra: str) -> str:
-    return f"{feature} needs {package}: `pip install 'skimage_paths[{extra}]'`."

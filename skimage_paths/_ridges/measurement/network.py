@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core.arrays import read_array
-from ..._core.checks import Array, Shape
+from ..._core.checks import Array, Shape, missing_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,9 +89,7 @@ class RidgeNetwork:
         try:
             from matplotlib import collections, pyplot
         except ImportError as error:
-            raise ImportError(
-                "`plot` needs matplotlib: `pip install 'skimage_paths[plot]'`."
-            ) from error
+            raise missing_extra("`plot`", "matplotlib", "plot") from error
         ax = pyplot.gca() if ax is None else ax
         if backdrop is not None:
             ax.imshow(backdrop, cmap="gray")
