@@ -35,11 +35,11 @@ for ax, (title, result) in zip(axes, panels.items(), strict=True):
     ax.set(title=title, xticks=[], yticks=[])
 
 # %%
-# The whole job needs no top-hat and no threshold. `min_branch_length` drops the short
-# side branches that stains add to a crack.
+# The whole job needs no top-hat and no threshold. A lower `sensitivity` passes over
+# more of the stains, and `min_branch_length` drops the side branches that they add.
 
 # sphinx_gallery_thumbnail_number = 2
-cracks = sp.segment_ridges(green)
+cracks = sp.segment_ridges(green, sensitivity=0.7)
 network = sp.measure_ridges(cracks, min_branch_length=50)
 
 figure, axes = plt.subplots(1, 3, figsize=(13, 4.4), layout="constrained")

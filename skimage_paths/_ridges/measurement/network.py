@@ -100,11 +100,14 @@ class RidgeNetwork:
             cmap="plasma",
             capstyle="round",
         )
+        if len(widths):  # one blob must not take up the whole scale
+            lines.set_clim(0, np.percentile(widths, 98))
         ax.add_collection(lines)
         rows, columns = shown
         ax.set(xlim=(-0.5, shape[columns] - 0.5), ylim=(shape[rows] - 0.5, -0.5))
         ax.set_aspect(self.spacing[rows] / self.spacing[columns])
-        ax.figure.colorbar(lines, cax=ax.inset_axes((1.02, 0, 0.04, 1)), label="width")
+        bar = ax.inset_axes((1.02, 0, 0.04, 1))
+        ax.figure.colorbar(lines, cax=bar, label="width", extend="max")
         return ax
 
 
