@@ -29,6 +29,9 @@ SEED = 1.3
 OUTLINE = 0.53
 #: The sigma, in widths, of the mean from which the spread is measured.
 SURROUNDINGS = 2.4
+#: What is this many widths across in every direction is no ridge. An opening follows
+#: the troughs of its noise, so a multiple of that is taken off.
+BROAD, BROAD_MARGIN = 4, 2
 #: About the most cells from which quantiles are taken.
 MOST_CELLS = 100_000
 
@@ -122,6 +125,13 @@ class Survey:
         lasting, scale = self.lasting * where, self.scale
         if not lasting.max() > high:
             return np.zeros(shape, bool)
+        # A broad patch stands above the far flanks too, but is not thin.
+        sides = [
+            min(round(BROAD / pitch), side) | 1
+            for pitch, side in zip(scale.pitch, lasting.shape, strict=True)
+        ]
+        plateau = ndimage.grey_opening(self.lasting, sides)
+        lasting -= BROAD_MARGIN * np.maximum(plateau - self.own[0.5], 0)
 
         def positive(samples: Array) -> Array:
             return filters.enlarge(samples, scale.sample)[tuple(map(slice, shape))] > 0

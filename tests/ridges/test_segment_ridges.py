@@ -4,6 +4,7 @@ from helpers import assert_same
 from processes import assert_interrupted, assert_refused
 from ridge_scenes import across, at_angle, from_axis
 from scipy import ndimage
+from skimage import data
 
 import skimage_paths as sp
 
@@ -127,3 +128,9 @@ def test_large_images_stop_or_are_refused():
     setup = "image = np.tile(np.random.default_rng(0).random((64, 64), 'f4'), (50, 50))"
     assert_interrupted(["sp.segment_ridges(image)"], setup)
     assert_refused({"sp.segment_ridges(image)": "image"}, setup)
+
+
+def test_the_fovea_is_no_vessel():
+    vessels = sp.segment_ridges(data.retina()[250:1150, 250:1150, 1])
+    assert vessels.mean() > 0.05
+    assert not vessels[430:480, 420:500].any()

@@ -60,10 +60,11 @@ def test_100_bytes_a_pixel_are_enough(case):
 def test_huge_lengths_cost_no_more_than_saturation():
     calls = [
         "(sp.cycle_opening(cam, ring, 10**9) == sp.cycle_opening(cam, ring, 2)).all()",
-        "not sp.cycle_opening(cam, ring, 10**9 + 1).any()",
+        "sp.cycle_opening(cam, ring, 10**9 + 1).max() == cam.min()",
         "(sp.cycle_opening(cam[:64], triangle, 3 * 10**9) >= 100).any()",
-        "not sp.generalized_path_opening(cam, 10**9, 0.9).any()",
-        "not sp.parsimonious_path_opening(cam, 10**9, fill_fraction=0.9).any()",
+        "sp.generalized_path_opening(cam, 10**9, 0.9).max() == cam.min()",
+        "sp.parsimonious_path_opening(cam, 10**9, fill_fraction=0.9).max() "
+        "== cam.min()",
     ]
     assert_true(calls, SETUP)
 
