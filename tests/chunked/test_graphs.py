@@ -125,8 +125,11 @@ def test_equal_calls_and_no_others_share_their_tasks():
     assert len(set(first)) == len(first)
     check_results()
     assert names() == first
-    result = python("import chunked.test_graphs as t; print(t.names())")
-    assert result.stdout.strip() == str(first), result.stderr
+    # Dask hashes a pickle, which records which objects are shared. That depends on all
+    # that a process has run, so only two fresh ones must agree.
+    program = "import chunked.test_graphs as t; print(t.names())"
+    one, other = python(program), python(program)
+    assert one.stdout == other.stdout != "", one.stderr
 
 
 def test_under_query_planning():
