@@ -8,7 +8,7 @@ mkdir -p "$work"
 need_debian() {
     dpkg -s "$@" > /dev/null 2>&1 && return
     apt-get update -qq
-    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "$@"
+    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "$@" > /dev/null
 }
 
 # Show the output of a command only if it fails.
