@@ -6,18 +6,11 @@ does not depend on where a chunk was cut.
 """
 
 from libc.math cimport INFINITY, NAN, fabs
-from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy
 
 import numpy as np
 
 from skimage_paths._kernels.common cimport poll
-
-cdef enum:
-    # A key is the top of a double: its exponent, and 8 bits of its fraction.
-    DROPPED = 44
-
-KEY_SHIFT = DROPPED
 
 
 cdef struct Overlap:
@@ -121,6 +114,34 @@ def smooth(
                     bend = (a.values[x + dx] - own[x]) + (b.values[x - dx] - own[x])
                     result[x] += known(weight * bend, 0)
             poll(&done, width * reach)
+
+
+def box(
+    const double[:, :, ::1] image,
+    int axis,
+    Py_ssize_t reach,
+    double[:, :, ::1] out,
+    Py_ssize_t begin,
+    Py_ssize_t end,
+):
+    """Average the pixels up to `reach` steps away; unknown ones count as 0."""
+    cdef Py_ssize_t width = image.shape[2], done = 0, row, d, x
+    cdef Py_ssize_t most = min(reach, image.shape[axis])
+    cdef double share = 1.0 / (2 * reach + 1)
+    cdef double* result
+    cdef Overlap a
+    with nogil:
+        for row in range(begin, end):
+            result = &out[0, 0, 0] + row * width
+            for x in range(width):
+                result[x] = 0
+            for d in range(-most, most + 1):
+                a = overlap(
+                    image, row, d * (axis == 0), d * (axis == 1), d * (axis == 2)
+                )
+                for x in range(a.first, a.last):
+                    result[x] += known(share * a.values[x + a.shift], 0)
+            poll(&done, width * most)
 
 
 def shrink(
@@ -228,37 +249,35 @@ cdef inline void sample(
 
 def contrast(
     const double[:, :, ::1] centres,
-    const double[:, :, ::1] near,
     const double[:, :, ::1] far,
     const Py_ssize_t[::1] step,
     const double[::1] distances,
     const double[::1] weights,
     double cap,
     double floor,
-    uint32_t[:, :, ::1] out,
+    double[:, :, ::1] out,
     Py_ssize_t begin,
     Py_ssize_t end,
 ):
-    """Write the key of how far each pixel stands above both of its flanks.
+    """Write how far each pixel stands above both of its flanks.
 
-    Flanks lie `distances` steps to either side, the first in `near` and the others in
-    `far`; for an unknown one, the one before it stands in. A contrast is the mean of
+    Flanks lie `distances` steps to either side, the first in `centres` and the others
+    in `far`; for an unknown one, the one before it stands in. A contrast is the mean of
     the two heights, and at most `cap` times the smaller. The result is the weighted sum
     of the positive contrasts, and at least `floor` times the first.
     """
     cdef Py_ssize_t width = centres.shape[2], done = 0, row, i, x
-    cdef double[:, ::1] rows = np.empty((4, width))
+    cdef double[:, ::1] rows = np.empty((3, width))
     cdef double* left = &rows[0, 0]
     cdef double* right = &rows[1, 0]
     cdef double* least = &rows[2, 0]
-    cdef double* total = &rows[3, 0]
     cdef const double* own
-    cdef uint32_t* keys
+    cdef double* total
     cdef double a, b, value, weight, share
-    cdef uint64_t bits
     with nogil:
         for row in range(begin, end):
             own = &centres[0, 0, 0] + row * width
+            total = &out[0, 0, 0] + row * width
             for x in range(width):
                 left[x] = right[x] = own[x]
             for x in range(width):
@@ -268,17 +287,14 @@ def contrast(
                     sample(far, row, &step[0], -distances[i], left)
                     sample(far, row, &step[0], distances[i], right)
                 else:
-                    sample(near, row, &step[0], -distances[i], left)
-                    sample(near, row, &step[0], distances[i], right)
+                    sample(centres, row, &step[0], -distances[i], left)
+                    sample(centres, row, &step[0], distances[i], right)
                 weight, share = weights[i], 0 if i else floor
                 for x in range(width):
                     a, b = own[x] - left[x], own[x] - right[x]
                     value = larger(smaller(0.5 * (a + b), cap * smaller(a, b)), 0)
                     total[x] += weight * value
                     least[x] += share * value
-            keys = &out[0, 0, 0] + row * width
             for x in range(width):
-                value = larger(total[x], least[x])
-                memcpy(&bits, &value, sizeof(bits))
-                keys[x] = <uint32_t> ((bits + (1ULL << (DROPPED - 1))) >> DROPPED)
+                total[x] = larger(total[x], least[x])
             poll(&done, width * distances.shape[0])

@@ -24,8 +24,8 @@ cdef extern from "minmax.h" nogil:
     ctypedef void (*minmax_t)(const operands_t*, Py_ssize_t) noexcept nogil
     const minmax_t minmaxes[9]
 
-# The columns of `rules`. Each source then takes four more: its state, its cost, and where
-# its first key lies, backward and forward.
+# The columns of `rules`. Each source then takes four more: its state, its cost, and
+# where its first key lies, backward and forward.
 cdef enum:
     STATE, ON_GAP, STARTS, ALSO, PARTNER, JOINS, SPAN, COUNT, SOURCES
 

@@ -61,6 +61,17 @@ class Filters:
                 image = self.fill(kernel, as_volume(image), axis, weights, out=out)
         return image
 
+    def mean(self, image: Array, reaches: Sequence[int]) -> Array:
+        """Return the mean of the known pixels in a box, around each known pixel."""
+        kernel = _kernels.load("ridges").box
+        sums = [image, 0 * image + 1]
+        for axis, reach in enumerate(reaches, 3 - image.ndim):
+            sums = [
+                self.fill(kernel, as_volume(each), axis, reach, out=np.empty_like(each))
+                for each in sums
+            ]
+        return np.divide(sums[0], sums[1], out=image.copy(), where=~np.isnan(image))
+
     def shrink(self, image: Array, factors: Shape, highest: bool = False) -> Array:
         """Return the mean or the `highest` of each block; blocks tile the image."""
         kernel = _kernels.load("ridges").shrink

@@ -17,6 +17,7 @@ from .._core.checks import (
 from .._core.limits import require_memory
 from .._core.threads import count_workers
 from .._grid.step_costs import read_spacing
+from .detector import detect
 from .local import Filters
 from .scale import Scale
 
@@ -28,7 +29,7 @@ HEADROOM = 0.25
 #: depend on a constant added to the image.
 BITS = 12
 #: Working memory for each pixel, and for each cell in 2-D and in 3-D.
-PIXEL_BYTES, CELL_BYTES = 32, {2: 80, 3: 100}
+PIXEL_BYTES, CELL_BYTES = 32, {2: 100, 3: 115}
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,11 @@ class RidgeFilter:
         heights = scale.samples(
             self.brightness(image, mask, core, scale.block), filters
         )
-        lasting, ground = scale.cells(heights, filters)
-        heights -= filters.enlarge(ground, scale.cell)
+        lasting, ground, contrast = detect(scale, heights, filters)
+        if contrast is None:
+            heights -= filters.enlarge(ground, scale.cell)
+        else:
+            heights = contrast
         np.minimum(heights, filters.enlarge(lasting, scale.cell), out=heights)
         np.maximum(heights, 0, out=heights)
         if self.relative:

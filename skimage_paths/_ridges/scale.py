@@ -1,44 +1,36 @@
-"""The ridge detector at one width: two-sided contrast, kept along long paths.
+"""The grids and the distances of the ridge detector at one width.
 
-It works on three grids. *Pixels* are the image's. *Samples* are blocks of pixels, at
-least five to a width, so that time does not grow with the width. *Cells* are blocks of
-samples, about 2.5 to a width; contrast and paths need no more. Ridges are bright here.
+*Pixels* are the image's. *Samples* are blocks of pixels, at least four to a width, so
+that time does not grow with the width. *Cells* are blocks of samples, about 2.5 to a
+width; paths need no more.
 """
 
-import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial, reduce
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array, Shape
-from .._core.threads import run_jobs
-from .._grid.adjacency import Offset, cone
-from .._paths.path_filter import PathOptions, check_path_filter
-from .local import Filters, as_volume, gaussian_reach
+from .._grid.adjacency import Offset
+from .local import Filters, gaussian_reach
 from .orientations import DIRECTIONS
 
 # All distances are in widths.
-#: The side of a sample, at most, and of a cell.
-SAMPLE, CELL = 0.2, 0.4
+#: The side of a sample, at most, in 2-D and in 3-D; and that of a cell.
+SAMPLE, CELL = {2: 0.25, 3: 0.2}, 0.4
 #: The sigmas that smooth the image, and in 2-D all flanks but the nearest.
-SMOOTHING, FLANK_SMOOTHING = 0.15, 0.5
-#: The distance of each pair of flanks, and the weight of its contrast.
-DISTANCES, WEIGHTS = (0.75, 1.3, 2.4, 4.8, 9.5), (0.22, 0.22, 0.24, 0.22, 0.1)
-#: A contrast is at most this many times the height above the higher flank.
-CAP = 2
-#: The share of the nearest contrast that stays when neighbours spoil the others.
-FLOOR = 0.85
+SMOOTHING, FLANK_SMOOTHING = 0.165, 0.4
+#: The sigma, in pixels, of the blur that an image is taken to have already.
+BLUR = 0.7
+#: The distance of each pair of flanks, and the weight of its contrast. Tubes fill
+#: little of a volume, so their far flanks are nearly always background.
+FLANKS = {0.7: 0.35, 1.15: 0.15, 1.9: 0.3, 3.5: 0.2}
+TUBE_FLANKS = {0.8: 0.3, 3: 0.1, 10: 0.6}
+#: How far to either side the texture of a 2-D image is averaged.
+TEXTURE_REACH = 10
 #: The lengths of the paths, as multiples of `length`.
 LENGTHS = (0.5, 1, 2)
-#: The weights of the contrast that is the most to be taken from tubes as a sheet. Only
-#: near flanks count, since thick vessels hold as many paths as a sheet does.
-THIN_WEIGHTS = (0.7, 0.7)
-#: On a noisy or oblique sheet, the best cone exceeds the sheet's level by this factor.
-SHEET_MARGIN = 1.3
 
 
 @dataclass(frozen=True)
@@ -71,7 +63,7 @@ class Scale:
             width = min(max(width, sizes.min()), (sizes * shape).max())
             # The slack keeps a change of units from changing the grids.
             pixel = np.clip(sizes / width, 1e-12, 1e12).astype(np.float32).astype(float)
-        sample = np.clip(np.floor(SAMPLE / pixel + 1e-3), 1, shape)
+        sample = np.clip(np.floor(SAMPLE[len(shape)] / pixel + 1e-3), 1, shape)
         cell = np.floor(CELL / (sample * pixel) + 0.501)
         cell = np.clip(cell, 1, np.ceil(shape / sample))
         length = min(length / float(width), 1e30)
@@ -94,13 +86,26 @@ class Scale:
 
     @property
     def sigmas(self) -> list[float]:
-        """What is left of `SMOOTHING` after the mean over a sample, in samples."""
-        return [
-            math.sqrt(max((SMOOTHING * cell / pitch) ** 2 - (1 - sample**-2) / 12, 0))
-            for sample, cell, pitch in zip(
-                self.sample, self.cell, self.pitch, strict=True
-            )
-        ]
+        """What `BLUR` and the mean over a sample leave of `SMOOTHING`, in samples."""
+        sample = np.array(self.sample, float)
+        done = (BLUR / sample) ** 2 + (1 - sample**-2) / 12
+        wanted = (SMOOTHING / self.sample_pitch) ** 2
+        return list(np.sqrt(np.maximum(wanted - done, 0)))
+
+    @property
+    def sample_pitch(self) -> Array:
+        """The sides of a sample in widths."""
+        return np.divide(self.pitch, self.cell)
+
+    @property
+    def flanks(self) -> dict[float, float]:
+        """`TUBE_FLANKS` for tubes, and else `FLANKS`."""
+        return TUBE_FLANKS if len(self.pitch) == 3 and not self.sheets else FLANKS
+
+    @property
+    def texture_reach(self) -> list[int]:
+        """`TEXTURE_REACH` in cells."""
+        return [math.floor(TEXTURE_REACH / pitch + 0.501) for pitch in self.pitch]
 
     def path_cells(self, direction: Offset, multiple: float) -> int:
         """Return the cells of a path in a cone that is `multiple` lengths long."""
@@ -113,13 +118,18 @@ class Scale:
 
     def reach(self) -> Shape:
         """Return how many pixels away, along each axis, a pixel can have an effect."""
-        cones = DIRECTIONS[len(self.pitch)]
+        ndim = len(self.pitch)
         reaches = []
         for axis, pitch in enumerate(self.pitch):
-            path = max(self.path_cells(direction, max(LENGTHS)) for direction in cones)
-            flank = max(math.ceil(DISTANCES[-1] / pitch), 2)
-            flank += gaussian_reach(FLANK_SMOOTHING / pitch)
-            samples = (path + flank + 1) * self.cell[axis] + 1
+            cells = max(
+                self.path_cells(cone, max(LENGTHS)) for cone in DIRECTIONS[ndim]
+            )
+            cells += max(math.ceil(max(self.flanks) / pitch), 2)
+            if ndim == 2:
+                cells += (
+                    math.ceil(2 * FLANK_SMOOTHING / pitch) + self.texture_reach[axis]
+                )
+            samples = (cells + 1) * self.cell[axis] + 1
             samples += gaussian_reach(self.sigmas[axis])
             reaches.append(samples * self.sample[axis] + 1)
         return tuple(reaches)
@@ -127,118 +137,3 @@ class Scale:
     def samples(self, pixels: Array, filters: Filters) -> Array:
         """Return the smoothed samples of an image whose sides are whole cells."""
         return filters.smooth(filters.shrink(pixels, self.sample), self.sigmas)
-
-    def cells(self, samples: Array, filters: Filters) -> tuple[Array, Array]:
-        """Return the contrast that holds along paths, and the level it stands on."""
-        centres = near = far = filters.shrink(samples, self.cell, highest=True)
-        if samples.ndim == 2:
-            # Means are quieter, but beside an edge they are low on both sides along it.
-            # Only in 2-D does no path across those flanks follow the edge.
-            near = filters.shrink(samples, self.cell)
-            far = filters.smooth(near, [FLANK_SMOOTHING / p for p in self.pitch])
-        contrasts = self._contrasts(centres, near, far, WEIGHTS, filters)
-        strongest = reduce(np.maximum, contrasts.values())
-        ground = centres - _decode(strongest)
-        # Each cone gets the contrast across it. In 3-D, sheets must look alike to all.
-        inputs = {
-            (y, x, *z): strongest if z else contrasts[max((x, -y), (-x, y))]
-            for y, x, *z in DIRECTIONS[samples.ndim]
-        }
-        del contrasts
-        lasting, sheet = self._lasting(inputs, filters.workers)
-        if sheet is not None:
-            thin = self._contrasts(centres, near, far, THIN_WEIGHTS, filters).values()
-            most = _decode(reduce(np.maximum, thin))
-            sheet = np.minimum(SHEET_MARGIN * sheet, most)
-            lasting = np.maximum(lasting - sheet, 0)
-        lasting[np.isnan(centres)] = np.nan
-        return lasting, ground
-
-    def _contrasts(
-        self,
-        centres: Array,
-        near: Array,
-        far: Array,
-        weights: tuple[float, ...],
-        filters: Filters,
-    ) -> dict[Offset, Array]:
-        """Return the keys of the contrast along each axis and each face diagonal."""
-        # The cell beside a ridge's centre may hold a part of the ridge.
-        distances = np.maximum(DISTANCES[: len(weights)], 2 * min(self.pitch))
-        contrasts = {}
-        for step in itertools.product((-1, 0, 1), repeat=centres.ndim):
-            if step > (0,) * centres.ndim and np.count_nonzero(step) <= 2:
-                stride = math.hypot(*np.multiply(step, self.pitch))
-                contrasts[step] = filters.fill(
-                    _kernels.load("ridges").contrast,
-                    as_volume(centres),
-                    as_volume(near),
-                    as_volume(far),
-                    np.array((0, *step)[-3:], np.intp),
-                    np.maximum(distances / stride, 1),
-                    np.array(weights),
-                    CAP,
-                    FLOOR,
-                    out=np.empty(centres.shape, np.uint32),
-                )
-        return contrasts
-
-    def _lasting(
-        self, inputs: dict[Offset, Array], workers: int
-    ) -> tuple[Array, Array | None]:
-        """Open the keys of each cone, and average the best cones over `LENGTHS`.
-
-        For tubes, also return how much of that a sheet explains.
-        """
-        base = _narrow(inputs)
-        shape = next(iter(inputs.values())).shape
-
-        def opened(multiple: float, direction: Offset) -> Array:
-            keys = inputs[direction]
-            options = PathOptions(self.path_cells(direction, multiple), cone(direction))
-            each = -(-workers // len(inputs))
-            return check_path_filter(shape, keys.dtype, False, options, each)(
-                keys, None
-            )
-
-        total, sheet = np.zeros(shape), None
-        for multiple in LENGTHS:
-            responses = run_jobs(partial(opened, multiple), inputs, workers)
-            best = _sheets(responses) if self.sheets else reduce(np.maximum, responses)
-            total += _decode(best, base) / len(LENGTHS)
-            if len(shape) == 3 and not self.sheets and multiple == self.sheet_length:
-                sheet = _decode(_sheets(responses), base)
-        return total, sheet
-
-
-def _sheets(responses: list[Array]) -> Array:
-    """Return the level at which paths run in two axis cones and three diagonal ones.
-
-    Every plane holds such paths. A line lies in one axis cone and four diagonal ones,
-    in two and two, or in three and one, at most.
-    """
-    a, b, c, d, x, y, z = responses
-    low, high = np.minimum, np.maximum
-    second_of_axes = high(low(x, y), low(high(x, y), z))
-    third_of_diagonals = low(high(low(a, b), low(c, d)), low(high(a, b), high(c, d)))
-    return low(second_of_axes, third_of_diagonals)
-
-
-def _narrow(contrasts: dict[Offset, Array]) -> int:
-    """Make the keys 16 bits wide if that loses nothing; return what was taken off."""
-    # Zero wraps round, so this is one less than the smallest key but zero.
-    base = min(int((keys - np.uint32(1)).min()) for keys in contrasts.values())
-    if not 0 < max(int(keys.max()) for keys in contrasts.values()) - base < 2**16:
-        return 0
-    for step, keys in contrasts.items():
-        contrasts[step] = (np.maximum(keys, base) - base).astype(np.uint16)
-    return base
-
-
-def _decode(keys: Array, base: int = 0) -> Array:
-    """Return the contrasts that keys stand for."""
-    bits = keys.astype(np.uint64)
-    bits += np.uint64(base)
-    bits *= keys > 0
-    bits <<= np.uint64(_kernels.load("ridges").KEY_SHIFT)
-    return bits.view(np.float64)

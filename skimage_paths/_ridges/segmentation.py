@@ -14,6 +14,9 @@ from .._core.docstrings import document
 from .._core.images import check_masked_image
 from .._core.limits import require_memory
 from .._core.threads import count_workers
+from .._flat.erosion import dilate, erode
+from .._flat.footprints import disk
+from .._grid.step_costs import read_spacing
 from .local import Filters
 from .path_ridges import SHARED
 from .ridge_filter import check_length, check_space, check_values, check_widths
@@ -24,13 +27,22 @@ from .survey import Survey
 WIDTHS = (4, 8, 16, 32)
 #: The length that goes with a width, in widths.
 LENGTH = 8
+#: The typical width has the strongest ridges, after this factor for each narrower one.
+NARROW = 0.8
 #: A width marks a ridge if it finds this many times the contrast of narrower ones:
 #: up to the image's typical width, and beyond it.
-USUAL, UNUSUAL = 0.88, 1.15
+USUAL, UNUSUAL = 0.9, 1.4
 #: They are compared on crests: cells with this share of the highest contrast nearby.
 CREST = 0.75
+#: The radius, in typical widths, of the closing that fills a vessel's bright centre
+#: line and the grains in a crack; at least a pixel. A wider one joins neighbours.
+CLOSING = 0.13
+#: The least that is added to an image before its logarithm is taken, in means.
+OFFSET = 0.05
+#: What is darker than this share of the mean is black, like the rim of a photograph.
+BLACK = 0.15
 #: Working memory for each pixel, and for each cell of the narrowest width.
-PIXEL_BYTES, CELL_BYTES = 72, 120
+PIXEL_BYTES, CELL_BYTES = 80, 150
 
 
 @document(**SHARED)
@@ -137,8 +149,9 @@ def _brightness(pixels: Array, black_ridges: bool) -> Array:
     pixels = np.ldexp(pixels, -2 - math.frexp(np.nanmax(abs(pixels)))[1] // 2)
     if black_ridges and np.nanmin(pixels) >= 0 and (mean := np.nanmean(pixels)) > 0:
         steps = np.diff(pixels) / mean
+        np.maximum(pixels, BLACK * mean, out=pixels)
         pixels += mean * (
-            0.05 + 2 * np.nansum(steps**2) / max(np.isfinite(steps).sum(), 1)
+            OFFSET + 2 * np.nansum(steps**2) / max(np.isfinite(steps).sum(), 1)
         )
         np.log(pixels, out=pixels)
     return -pixels if black_ridges else pixels
@@ -148,7 +161,7 @@ def _combine(
     surveys: list[Survey], shape: Shape, sensitivity: float, filters: Filters
 ) -> Array:
     """Join the ridges of all widths, each where no narrower width sees them better."""
-    typical = max(range(len(surveys)), key=lambda index: surveys[index].excess)
+    typical = int(np.argmax([s.excess * NARROW**i for i, s in enumerate(surveys)]))
     first = surveys[0]
     found = first.mark(shape, True, first.thresholds(sensitivity, False), filters)
     seen = first.lasting
@@ -156,8 +169,18 @@ def _combine(
         seen, unusual = survey.regrid(seen, narrower.scale), index > typical
         better = survey.lasting > (UNUSUAL if unusual else USUAL) * seen
         better &= survey.lasting > CREST * ndimage.maximum_filter(survey.lasting, 3)
+        if unusual:
+            better &= survey.elongated(filters)
         where = ndimage.maximum_filter(better, 3)
         thresholds = survey.thresholds(sensitivity, strict=unusual)
         found |= survey.mark(shape, where, thresholds, filters)
         seen = np.maximum(seen, survey.lasting)
-    return found
+    return _close(found, surveys[typical].scale, filters.workers)
+
+
+def _close(found: Array, scale: Scale, workers: int) -> Array:
+    pixel = np.divide(scale.pitch, scale.block)
+    radius = max(CLOSING, 1.01 * pixel.min())
+    footprint = disk(radius, found.shape, read_spacing(pixel, found.ndim))
+    dilated = dilate(found.view(np.uint8), footprint, workers)
+    return erode(dilated, footprint, workers).view(bool)

@@ -9,29 +9,34 @@ import numpy as np
 from scipy import ndimage
 
 from .._core.checks import Array, Shape
+from .._core.threads import run_jobs
 from .._flat.reconstruction import reconstruction
+from .detector import detect
 from .local import Filters
 from .scale import Scale
 
 #: A ridge is sure if it exceeds the strongest of the negative by this many times the
 #: length of their tail, in 2-D and in 3-D, where noise has more paths to choose from.
-SURE = {2: 0.8, 3: 1.3}
+SURE = {2: 0.9, 3: 1.3}
 #: The thresholds sink with this power of the strongest ridge over the sure level.
 SINKING = 6
 #: Bounds on the sure level, in spreads. A small negative may have no ridge by chance,
 #: and any negative may have real ones.
-SURE_SPREADS = {2: (1.7, 3.6), 3: (1.7, 5.0)}
-#: A ridge is likely at these multiples of the median and of the strongest ridges.
-LIKELY_MEDIANS, LIKELY_TOPS = 1.8, 0.07
+SURE_SPREADS = {2: (1.5, 2.8), 3: (1.7, 5.0)}
+#: A ridge is likely at these multiples of the background's contrast (the 65th
+#: percentile) and of the strongest ridges'.
+LIKELY_GROUNDS, LIKELY_TOPS = 1.6, 0.05
 #: A seed is this much stronger than what grows from it.
-SEED = 1.3
+SEED = 1.35
 #: A ridge ends at this share of its height.
-OUTLINE = 0.53
+OUTLINE = 0.57
 #: The sigma, in widths, of the mean from which the spread is measured.
 SURROUNDINGS = 2.4
 #: What is this many widths across in every direction is no ridge. An opening follows
 #: the troughs of its noise, so a multiple of that is taken off.
 BROAD, BROAD_MARGIN = 4, 2
+#: The share of its contrast that lasts in a ridge of even depth, at least.
+ELONGATED = 0.65
 #: About the most cells from which quantiles are taken.
 MOST_CELLS = 100_000
 
@@ -70,8 +75,15 @@ class Survey:
         if np.any(widths):
             pixels = np.pad(pixels, widths, constant_values=np.nan)
         samples = scale.samples(pixels, filters)
-        lasting, ground = scale.cells(samples, filters)
-        own, negative = Quantiles(lasting), Quantiles(scale.cells(-samples, filters)[0])
+
+        def look(sign: int) -> tuple[Array, Array, Quantiles]:
+            half = Filters(-(-filters.workers // 2))
+            lasting, ground, _ = detect(scale, sign * samples, half)
+            return lasting, ground, Quantiles(lasting)
+
+        (lasting, ground, own), (_, _, negative) = run_jobs(
+            look, (1, -1), filters.workers
+        )
         means = filters.shrink(samples, scale.cell)
         detail = means - filters.smooth(means, [SURROUNDINGS / p for p in scale.pitch])
         spread = Quantiles(abs(detail[detail != 0]))[0.68]
@@ -99,10 +111,17 @@ class Survey:
         if strongest <= sure:
             return np.inf, np.inf
         top = self.own[0.995] or float(self.lasting.max())
-        likely = LIKELY_MEDIANS * self.own[0.5] + LIKELY_TOPS * top
+        likely = LIKELY_GROUNDS * self.own[0.65] + LIKELY_TOPS * top
         low = max(likely, sure * (sure / strongest) ** SINKING / SEED)
         high = max(SEED * low, sure if strict else least)
         return low / sensitivity, high / sensitivity
+
+    def elongated(self, filters: Filters) -> Array:
+        """Return the cells where the highest contrast nearby lasts: not a blob's."""
+        crests = (
+            filters.shrink(self.samples, self.scale.cell, highest=True) - self.ground
+        )
+        return self.lasting > ELONGATED * ndimage.maximum_filter(np.fmax(crests, 0), 7)
 
     def regrid(self, contrast: Array, scale: Scale) -> Array:
         """Return the highest `contrast` of a finer `scale` near each cell."""

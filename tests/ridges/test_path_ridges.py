@@ -3,7 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from helpers import assert_same
-from processes import assert_interrupted, assert_refused, assert_true
+from processes import assert_interrupted, assert_refused, assert_true, linux
 
 import skimage_paths as sp
 
@@ -118,6 +118,7 @@ def test_threads_change_nothing(ndim, side):
     assert_same(*(sp.path_ridges(image, 8, [2, 11], workers=n) for n in (1, 3)))
 
 
+@linux
 def test_huge_sizes_are_cheap_and_large_images_stop():
     setup = "image = np.random.default_rng(0).random((300, 200))"
     sizes = ["10**30", "40, 1e300", "1e300, 1e-300, spacing=(1e-200, 1e200)"]

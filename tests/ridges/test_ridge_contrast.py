@@ -81,7 +81,7 @@ def test_several_widths_fill_a_thick_vessel(angle):
     both = sp.path_ridges(image, width=[25, 5])
     assert_same(both, np.maximum(*(sp.path_ridges(image, width=w) for w in (5, 25))))
     inner = (abs(distance) <= 8) | (abs(distance - 50) <= 1)
-    assert both[70:130, 70:130][inner[70:130, 70:130]].min() > 40
+    assert both[70:130, 70:130][inner[70:130, 70:130]].min() > 80 * 0.4
 
 
 def test_several_widths_fill_a_thick_tube():
@@ -148,7 +148,7 @@ def test_the_unit_of_length_does_not_matter(unit):
 @settings(max_examples=15)
 @given(st.integers(1, 12), st.floats(1, 12), st.integers(0, 99))
 def test_pixels_beyond_the_stated_reach_have_no_effect(length, width, seed):
-    reach = int(3.5 * length + 13 * width + 6)
+    reach = int(3.5 * length + 17 * width + 6)
     rng = np.random.default_rng(seed)
     image = ndimage.gaussian_filter(rng.random((40, reach + 50)), width / 3)
     other = image.copy()

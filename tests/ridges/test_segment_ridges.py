@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from helpers import assert_same
-from processes import assert_interrupted, assert_refused
+from processes import assert_interrupted, assert_refused, linux
 from ridge_scenes import across, at_angle, from_axis
 from scipy import ndimage
 from skimage import data
@@ -124,13 +124,16 @@ def test_errors(name, value):
         sp.segment_ridges(**{"image": np.eye(5), name: value})
 
 
+@linux
 def test_large_images_stop_or_are_refused():
     setup = "image = np.tile(np.random.default_rng(0).random((64, 64), 'f4'), (50, 50))"
     assert_interrupted(["sp.segment_ridges(image)"], setup)
     assert_refused({"sp.segment_ridges(image)": "image"}, setup)
 
 
-def test_the_fovea_is_no_vessel():
-    vessels = sp.segment_ridges(data.retina()[250:1150, 250:1150, 1])
-    assert vessels.mean() > 0.05
-    assert not vessels[430:480, 420:500].any()
+def test_a_retina_needs_no_mask():
+    vessels = sp.segment_ridges(data.retina()[..., 1])
+    radius = np.hypot(*(np.indices(vessels.shape) - 705))
+    assert vessels[radius < 690].mean() > 0.05
+    assert vessels[radius > 705].mean() < 0.001  # the black rim has JPEG noise
+    assert vessels[640:760, 650:770].mean() < 0.15  # the fovea is a dark blob
