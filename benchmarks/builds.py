@@ -46,7 +46,7 @@ def cases() -> dict[str, Callable[..., Any]]:
     grey = {kind: photograph("grass", kind, 512) for kind in (*KINDS, "float64")}
     image, cube, flags = grey["uint8"], volume(64), photograph("grass", "bool")
     small, disk = image[:256, :256], morphology.disk(7)
-    ring = sp.Adjacency([(0, 1), (1, 0), (0, -1), (-1, 0)])
+    ring = sp.Adjacency([(0, 1), (1, 0), (-1, -1)])
     chain = sparse.diags([1.0, 1.0], [1, 256], (small.size,) * 2, format="csr")
     rank, generalized = sp.scale_invariant_rank, sp.generalized_path_opening
     criteria = sp.opening_with_reconstruction_criteria
@@ -67,7 +67,7 @@ def cases() -> dict[str, Callable[..., Any]]:
         "parsimonious": (sp.parsimonious_path_opening, image, 100),
         "best path": (sp.best_path_score, grey["float64"] - 128),
         "transform": (sp.path_opening_transform, flags),
-        "cycles": (sp.cycle_opening, small, ring, 8),
+        "cycles": (sp.cycle_opening, small, ring, 12),
         "cycles, any length": (sp.cycle_opening, small, ring),
         "lines, float64": (sp.line_opening, grey["float64"], 21),
         "measurement": (measure, flags[:128, :128]),

@@ -56,9 +56,11 @@ c_args = cc.get_supported_arguments(
   '-ffp-contract=off',
 )
 # The kernels have many short loops and unpredictable maxima. clang would unroll the
-# former until only their scalar remainder runs, and turn the latter into branches.
+# former until only their scalar remainder runs, and turn the latter into branches. It
+# would also call `poll` for each pixel, and not inline it.
 foreach option : [
   '-unroll-runtime=false', '-force-vector-interleave=1', '-x86-cmov-converter=false',
+  '-inlinehint-threshold=1000',
 ]
   if cc.get_id() == 'clang' and cc.has_multi_arguments('-mllvm', option)
     c_args += ['-mllvm', option]
