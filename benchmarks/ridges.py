@@ -1,9 +1,9 @@
 """The speed, memory and quality of the ridge functions, beside scikit-image's filters.
 
-    SKIMAGE_PATHS_DATA=folder python benchmarks/ridges.py [speed] [maps] [masks] [peers]
+    SKIMAGE_PATHS_DATA=folder python benchmarks/ridges.py [PART ...]
 
-`speed` needs no data, and the others need the sets that `ridge_data` describes.
-`peers` takes many minutes, and runs only if it is named.
+`speed` and `noise` need no data. `maps`, `masks` and `peers` need the sets that
+`ridge_data` describes. `peers` takes many minutes, and runs only if it is named.
 """
 
 import sys
@@ -48,6 +48,13 @@ def ridge_map(case: Case, width: float) -> Array:
         relative=dark,
         spacing=case.spacing,
         mask=case.field,
+    )
+
+
+def ridge_mask(case: Case) -> Array:
+    dark = case.spacing is None
+    return sp.segment_ridges(
+        case.image, black_ridges=dark, spacing=case.spacing, mask=case.field
     )
 
 
@@ -103,23 +110,33 @@ def peers() -> None:
 
 def masks() -> None:
     for name, cases in labelled_sets():
-        found = [
-            sp.segment_ridges(
-                c.image, black_ridges=c.spacing is None, spacing=c.spacing, mask=c.field
-            )
-            for c in cases
-        ]
+        found = list(map(ridge_mask, cases))
         score = 100 * np.mean(list(map(ridge_data.correlation, found, cases)))
         dice = np.mean(list(map(ridge_data.centre_line_dice, found, cases)))
         detail = f"centre-line Dice {dice:.3f}"
         report(f"segment_ridges {name}, correlation in %", score, SETS[name][2], detail)
         if name == "chase":
             measurements(found, cases)
+
+
+def noise() -> None:
+    """Print how much is marked on white, smoothed and Poisson noise, in each size."""
     rng = np.random.default_rng(0)
-    white = rng.normal(size=(512, 512))
-    noises = white, ndimage.gaussian_filter(white, 2), rng.poisson(5, white.shape)
-    most = max(sp.segment_ridges(noise).mean() for noise in noises)
-    report("segment_ridges on noise, marked per mille", 1000 * most, 1, at_most=True)
+    for side in 64, 128, 256, 512:
+        white = rng.normal(100, 9, (20, side, side))
+        smooth = ndimage.gaussian_filter(white, (0, 2, 2))
+        images = np.concatenate([white, smooth, rng.poisson(5, white.shape)])
+        marked = 1000 * np.ravel(
+            [
+                sp.segment_ridges(images, black_ridges=dark, channel_axis=0).mean(
+                    (1, 2)
+                )
+                for dark in (False, True)
+            ]
+        )
+        detail = f"{(marked >= 1).sum()} of {marked.size} calls mark 1 or more"
+        case = f"segment_ridges on noise of {side}^2, per mille"
+        report(case, marked.mean(), 1, detail, at_most=True)
 
 
 def measurements(found: list[Array], cases: list[Case]) -> None:
@@ -171,10 +188,10 @@ def speed() -> None:
 
 
 PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part for part in (speed, maps, masks, peers)
+    part.__name__: part for part in (speed, maps, masks, noise, peers)
 }
 
 if __name__ == "__main__":
     harness.print_machine("scikit-image", "diplib")
-    for part in sys.argv[1:] or ["speed", "maps", "masks"]:
+    for part in sys.argv[1:] or ["speed", "maps", "masks", "noise"]:
         PARTS[part]()

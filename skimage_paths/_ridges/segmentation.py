@@ -18,8 +18,9 @@ from .._flat.erosion import dilate, erode
 from .._flat.footprints import disk
 from .._grid.step_costs import read_spacing
 from .local import Filters
+from .outline import mark
 from .path_ridges import SHARED
-from .ridge_filter import check_length, check_space, check_values, check_widths
+from .ridge_filter import Space, check_length, check_space, check_values, check_widths
 from .scale import Scale
 from .survey import Survey
 
@@ -27,11 +28,17 @@ from .survey import Survey
 WIDTHS = (4, 8, 16, 32)
 #: The length that goes with a width, in widths.
 LENGTH = 8
+#: In a small 2-D image it shrinks to this share of the longer side, but to no fewer
+#: widths than the second. Else wide ridges lose to narrow ones for want of room. In 3-D
+#: noise would hold paths that short.
+FIT, SHORTEST = 0.2, 3
 #: The typical width has the strongest ridges, after this factor for each narrower one.
-NARROW = 0.8
+NARROW = 0.84
+#: Widths below the typical one see much grain. Each step down has this sensitivity.
+FINE = 0.93
 #: A width marks a ridge if it finds this many times the contrast of narrower ones:
 #: up to the image's typical width, and beyond it.
-USUAL, UNUSUAL = 0.9, 1.4
+USUAL, UNUSUAL = 0.9, 1.7
 #: They are compared on crests: cells with this share of the highest contrast nearby.
 CREST = 0.75
 #: The radius, in typical widths, of the closing that fills a vessel's bright centre
@@ -72,7 +79,8 @@ def segment_ridges(
     image : array_like
         A 2-D or 3-D image with finite values. Sides of 1 do not count.
     length : int or float, optional
-        How far a ridge typically runs without a break. The default is 8 widths.
+        How far a ridge typically runs without a break. The default is 8 widths, and
+        down to 3 in a small 2-D image.
     width : float or sequence of float, optional
         The full widths of the ridges. By default 4, 8, 16 and 32 pixels are tried,
         which finds ridges from 1 to about 50 pixels wide.
@@ -118,12 +126,7 @@ def segment_ridges(
         check_values(values, usable, relative=False)
         if len(space.shape) < 2 or (usable is not None and not usable.any()):
             return np.zeros(values.shape, bool)
-        scales = [
-            Scale.plan(
-                space.shape, space.spacing, w, length or LENGTH * w, bool(sheets)
-            )
-            for w in widths
-        ]
+        scales = [_plan(space, each, length, bool(sheets)) for each in widths]
         cells = values.size / math.prod(scales[0].block)
         require_memory(
             values.size * PIXEL_BYTES + cells * CELL_BYTES, "the size of `image`"
@@ -137,6 +140,15 @@ def segment_ridges(
         return (found & ~np.isnan(pixels)).reshape(values.shape)
 
     return source.map(segment_channel, out, bool)
+
+
+def _plan(space: Space, width: float, length: float | None, sheets: bool) -> Scale:
+    if length is None:
+        length = LENGTH * width
+        if len(space.shape) == 2:
+            room = FIT * max(np.multiply(space.shape, space.spacing))
+            length = min(length, max(room, SHORTEST * width))
+    return Scale.plan(space.shape, space.spacing, width, length, sheets)
 
 
 def _brightness(pixels: Array, black_ridges: bool) -> Array:
@@ -161,10 +173,17 @@ def _combine(
     surveys: list[Survey], shape: Shape, sensitivity: float, filters: Filters
 ) -> Array:
     """Join the ridges of all widths, each where no narrower width sees them better."""
+    if not any(survey.evident for survey in surveys):
+        return np.zeros(shape, bool)
     typical = int(np.argmax([s.excess * NARROW**i for i, s in enumerate(surveys)]))
+
+    def thresholds(index: int) -> tuple[float, float]:
+        factor = FINE ** max(typical - index, 0)
+        return surveys[index].thresholds(sensitivity * factor, strict=index > typical)
+
     first = surveys[0]
-    found = first.mark(shape, True, first.thresholds(sensitivity, False), filters)
-    seen = first.lasting
+    found = mark(first, shape, True, thresholds(0), filters)
+    seen = first.above_grain
     for index, (narrower, survey) in enumerate(pairwise(surveys), 1):
         seen, unusual = survey.regrid(seen, narrower.scale), index > typical
         better = survey.lasting > (UNUSUAL if unusual else USUAL) * seen
@@ -172,9 +191,8 @@ def _combine(
         if unusual:
             better &= survey.elongated(filters)
         where = ndimage.maximum_filter(better, 3)
-        thresholds = survey.thresholds(sensitivity, strict=unusual)
-        found |= survey.mark(shape, where, thresholds, filters)
-        seen = np.maximum(seen, survey.lasting)
+        found |= mark(survey, shape, where, thresholds(index), filters)
+        seen = np.maximum(seen, survey.above_grain)
     return _close(found, surveys[typical].scale, filters.workers)
 
 

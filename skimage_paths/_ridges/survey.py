@@ -3,14 +3,14 @@
 Noise has no polarity, so the ridges of the negative show what noise alone can do.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from .._core.checks import Array, Shape
+from .._core.checks import Array
 from .._core.threads import run_jobs
-from .._flat.reconstruction import reconstruction
 from .detector import detect
 from .local import Filters
 from .scale import Scale
@@ -18,6 +18,11 @@ from .scale import Scale
 #: A ridge is sure if it exceeds the strongest of the negative by this many times the
 #: length of their tail, in 2-D and in 3-D, where noise has more paths to choose from.
 SURE = {2: 0.9, 3: 1.3}
+#: On noise, the logarithm of these quantiles over the negative's stays below this much
+#: over the fourth root of the number of cells, plus the second over that number.
+CHANCE, FEW_CELLS = {0.98: 2.8, 0.99: 2.8, 0.999: 3.4}, 40
+#: Noise has no ridge of this many times the 90th percentile. The negative may have.
+TAIL = 3
 #: The thresholds sink with this power of the strongest ridge over the sure level.
 SINKING = 6
 #: Bounds on the sure level, in spreads. A small negative may have no ridge by chance,
@@ -25,18 +30,15 @@ SINKING = 6
 SURE_SPREADS = {2: (1.5, 2.8), 3: (1.7, 5.0)}
 #: A ridge is likely at these multiples of the background's contrast (the 65th
 #: percentile) and of the strongest ridges'.
-LIKELY_GROUNDS, LIKELY_TOPS = 1.6, 0.05
+LIKELY_GROUNDS, LIKELY_TOPS = 1.45, 0.06
+#: Grain deepens a ridge by this multiple of the background's contrast.
+GRAIN = 1.5
 #: A seed is this much stronger than what grows from it.
-SEED = 1.35
-#: A ridge ends at this share of its height.
-OUTLINE = 0.57
+SEED = 1.3
 #: The sigma, in widths, of the mean from which the spread is measured.
 SURROUNDINGS = 2.4
-#: What is this many widths across in every direction is no ridge. An opening follows
-#: the troughs of its noise, so a multiple of that is taken off.
-BROAD, BROAD_MARGIN = 4, 2
 #: The share of its contrast that lasts in a ridge of even depth, at least.
-ELONGATED = 0.65
+ELONGATED = 0.55
 #: About the most cells from which quantiles are taken.
 MOST_CELLS = 100_000
 
@@ -94,6 +96,36 @@ class Survey:
         """By how much the strong ridges exceed those of the negative."""
         return self.own[0.98] - self.negative[0.99]
 
+    @property
+    def skew(self) -> float:
+        """What noise with a polarity, such as counts of a few photons, adds to all."""
+        return 1.5 * max(self.own[0.5] - self.negative[0.5], 0)
+
+    @property
+    def noise(self) -> float:
+        """About the strongest ridge that noise makes."""
+        tail = self.negative[0.999] - self.negative[0.9]
+        return self.negative[0.999] + self.skew + SURE[self.lasting.ndim] * tail
+
+    @property
+    def evident(self) -> bool:
+        """Whether chance cannot explain the strongest ridges."""
+        cells = max(self.own.ordered.size, 1)
+
+        def margin(share: float) -> float:
+            return math.exp(CHANCE[share] / cells**0.25 + FEW_CELLS / cells)
+
+        strongest = self.lasting.max()
+        return strongest > min(margin(0.99) * self.noise, TAIL * self.own[0.9]) or any(
+            self.own[share] > margin(share) * (self.negative[share] + self.skew)
+            for share in CHANCE
+        )
+
+    @property
+    def above_grain(self) -> Array:
+        """The lasting contrast, less what the grain of the background lends it."""
+        return np.maximum(self.lasting - GRAIN * self.own[0.65], 0)
+
     def thresholds(self, sensitivity: float, strict: bool) -> tuple[float, float]:
         """Return the contrast that a ridge needs all along, and somewhere.
 
@@ -101,12 +133,8 @@ class Survey:
         that, the lower they sink, since faint ridges are likely beside strong ones.
         With `strict`, only the first does.
         """
-        # Counts of a few photons do have a polarity; it shifts the whole distribution.
-        skew = max(self.own[0.5] - self.negative[0.5], 0)
         least, most = (count * self.spread for count in SURE_SPREADS[self.lasting.ndim])
-        noise = self.negative[0.999] + 1.5 * skew
-        tail = self.negative[0.999] - self.negative[0.9]
-        sure = min(max(noise + SURE[self.lasting.ndim] * tail, least), most)
+        sure = min(max(self.noise, least), most)
         strongest = sensitivity * float(self.lasting.max())
         if strongest <= sure:
             return np.inf, np.inf
@@ -131,38 +159,3 @@ class Survey:
             index = ((np.arange(side) + 0.5) * ratio).astype(np.intp)
             contrast = contrast.take(index, axis, mode="clip")
         return contrast
-
-    def mark(
-        self,
-        shape: Shape,
-        where: Array | bool,
-        thresholds: tuple[float, float],
-        filters: Filters,
-    ) -> Array:
-        """Return the pixels of the ridges that lie in the cells `where`."""
-        low, high = thresholds
-        lasting, scale = self.lasting * where, self.scale
-        if not lasting.max() > high:
-            return np.zeros(shape, bool)
-        # A broad patch stands above the far flanks too, but is not thin.
-        sides = [
-            min(round(BROAD / pitch), side) | 1
-            for pitch, side in zip(scale.pitch, lasting.shape, strict=True)
-        ]
-        plateau = ndimage.grey_opening(self.lasting, sides)
-        lasting -= BROAD_MARGIN * np.maximum(plateau - self.own[0.5], 0)
-
-        def positive(samples: Array) -> Array:
-            return filters.enlarge(samples, scale.sample)[tuple(map(slice, shape))] > 0
-
-        heights = self.samples - filters.enlarge(self.ground, scale.cell)
-        strength = np.minimum(heights, filters.enlarge(lasting, scale.cell))
-        crests = filters.shrink(heights, scale.cell, highest=True)
-        heights -= filters.enlarge(OUTLINE * crests, scale.cell)
-        inside = positive(np.minimum(strength - low, heights, out=heights))
-        if len(shape) == 2:
-            # In the outermost cells a slope passes for a ridge, so they hold no seeds.
-            inner = ndimage.minimum_filter(~np.isnan(self.ground), 3, mode="constant")
-            strength *= filters.enlarge(inner.astype(float), scale.cell)
-        seeds = positive(strength - high) & inside
-        return reconstruction(seeds, inside, workers=filters.workers)

@@ -44,6 +44,14 @@ def test_an_image_without_ridges_gives_almost_nothing(kind, black):
     assert sp.segment_ridges(image, black_ridges=black).mean() < 0.001
 
 
+@pytest.mark.parametrize("shape", [(128, 128), (140, 230)])
+@pytest.mark.parametrize("sigma", [0, 1, 2])
+def test_small_tiles_of_noise_give_nothing(sigma, shape):
+    noise = np.random.default_rng(1).normal(100, 9, (12, *shape))
+    tiles = ndimage.gaussian_filter(noise, (0, sigma, sigma))
+    assert not sp.segment_ridges(tiles, channel_axis=0).any()
+
+
 @pytest.mark.parametrize("noise", [0, 8])
 @pytest.mark.parametrize("widths", [[3], [8], [20], [4, 16]])
 def test_ridges_get_their_true_widths(widths, noise):
