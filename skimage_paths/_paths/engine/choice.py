@@ -20,8 +20,7 @@ SYSTOLIC_PER_LINE = 9
 SYSTOLIC_PER_CELL = 4
 LEVELWISE_PER_LINE = 12  # per cache line of each plane that it computes
 LEVELWISE_PER_PLANE = 30_000
-#: On photographs; noise and ramps can take far longer. It is half as much if every
-#: step advances a row, or if few pixels share a key.
+#: On photographs; noise and ramps can take far longer.
 ORDERED_PER_PIXEL = 300
 ORDERED_PER_UPDATE = 15
 #: The bytes per pixel that ordered propagation takes.
@@ -68,8 +67,6 @@ def choose(
     if not countable or itemsize > 4:
         return best
     cost = ORDERED_PER_PIXEL * pixels * (3 if pixels > ORDERED_PIXELS else 1)
-    if itemsize == 4 or all(step[0] == 1 for step in paths.steps):
-        cost //= 2
     ordered = Option(cost, ORDERED_BYTES * pixels, partial(_ordered, layout, paths))
     if best.memory > room and best.memory > ordered.memory:
         return ordered
