@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +14,7 @@ from .._core.checks import Array, Shape, check_flag, check_positive
 from .._core.docstrings import document
 from .._core.images import check_masked_image
 from .._core.limits import require_memory
-from .._core.threads import count_workers
+from .._core.threads import count_workers, run_jobs
 from .._flat.erosion import dilate, erode
 from .._flat.footprints import disk
 from .._grid.step_costs import read_spacing
@@ -152,21 +153,26 @@ def _plan(space: Space, width: float, length: float | None, sheets: bool) -> Sca
 
 
 def _brightness(pixels: Array, black_ridges: bool) -> Array:
-    """Return an image with bright ridges.
+    """Make the ridges bright, in place.
 
     Dark ridges take a share of the light, so they are measured on its logarithm. The
     offset keeps the noise of dark regions from growing, and from growing lopsided.
     """
+    lowest, highest = np.nanmin(pixels), np.nanmax(pixels)
     # Half of the exponent goes, so that sums neither overflow nor vanish.
-    pixels = np.ldexp(pixels, -2 - math.frexp(np.nanmax(abs(pixels)))[1] // 2)
-    if black_ridges and np.nanmin(pixels) >= 0 and (mean := np.nanmean(pixels)) > 0:
-        steps = np.diff(pixels) / mean
+    pixels *= math.ldexp(1, -2 - math.frexp(max(highest, -lowest))[1] // 2)
+    if black_ridges and lowest >= 0 and (mean := _known_mean(pixels)) > 0:
+        steps = np.diff(pixels)
+        steps /= mean
         np.maximum(pixels, BLACK * mean, out=pixels)
-        pixels += mean * (
-            OFFSET + 2 * np.nansum(steps**2) / max(np.isfinite(steps).sum(), 1)
-        )
+        pixels += mean * (OFFSET + 2 * _known_mean(np.square(steps, out=steps)))
         np.log(pixels, out=pixels)
-    return -pixels if black_ridges else pixels
+    return np.negative(pixels, out=pixels) if black_ridges else pixels
+
+
+def _known_mean(values: Array) -> float:
+    known = ~np.isnan(values)
+    return float(values.sum(where=known) / max(np.count_nonzero(known), 1))
 
 
 def _combine(
@@ -177,23 +183,24 @@ def _combine(
         return np.zeros(shape, bool)
     typical = int(np.argmax([s.excess * NARROW**i for i, s in enumerate(surveys)]))
 
-    def thresholds(index: int) -> tuple[float, float]:
-        factor = FINE ** max(typical - index, 0)
-        return surveys[index].thresholds(sensitivity * factor, strict=index > typical)
-
-    first = surveys[0]
-    found = mark(first, shape, True, thresholds(0), filters)
-    seen = first.above_grain
+    places: list[Array | bool] = [True]
+    seen = surveys[0].above_grain
     for index, (narrower, survey) in enumerate(pairwise(surveys), 1):
         seen, unusual = survey.regrid(seen, narrower.scale), index > typical
         better = survey.lasting > (UNUSUAL if unusual else USUAL) * seen
         better &= survey.lasting > CREST * ndimage.maximum_filter(survey.lasting, 3)
         if unusual:
             better &= survey.elongated(filters)
-        where = ndimage.maximum_filter(better, 3)
-        found |= mark(survey, shape, where, thresholds(index), filters)
+        places.append(ndimage.maximum_filter(better, 3))
         seen = np.maximum(seen, survey.above_grain)
-    return _close(found, surveys[typical].scale, filters.workers)
+
+    def marked(index: int) -> Array:
+        survey, factor = surveys[index], FINE ** max(typical - index, 0)
+        thresholds = survey.thresholds(sensitivity * factor, strict=index > typical)
+        return mark(survey, shape, places[index], thresholds, filters.half)
+
+    masks = run_jobs(marked, range(len(surveys)), min(filters.workers, 2))
+    return _close(reduce(np.logical_or, masks), surveys[typical].scale, filters.workers)
 
 
 def _close(found: Array, scale: Scale, workers: int) -> Array:

@@ -79,8 +79,7 @@ class Survey:
         samples = scale.samples(pixels, filters)
 
         def look(sign: int) -> tuple[Array, Array, Quantiles]:
-            half = Filters(-(-filters.workers // 2))
-            lasting, ground, _ = detect(scale, sign * samples, half)
+            lasting, ground, _ = detect(scale, sign * samples, filters.half)
             return lasting, ground, Quantiles(lasting)
 
         (lasting, ground, own), (_, _, negative) = run_jobs(
@@ -153,9 +152,9 @@ class Survey:
 
     def regrid(self, contrast: Array, scale: Scale) -> Array:
         """Return the highest `contrast` of a finer `scale` near each cell."""
-        contrast = ndimage.maximum_filter(contrast, 3)
         for axis, side in enumerate(self.lasting.shape):
             ratio = self.scale.block[axis] / scale.block[axis]
             index = ((np.arange(side) + 0.5) * ratio).astype(np.intp)
-            contrast = contrast.take(index, axis, mode="clip")
+            near = [contrast.take(index + d, axis, mode="clip") for d in (-1, 0, 1)]
+            contrast = np.max(near, axis=0)
         return contrast
