@@ -33,11 +33,6 @@ class Filters:
 
     workers: int
 
-    @property
-    def half(self) -> "Filters":
-        """The filters for each of two jobs that run side by side."""
-        return Filters(-(-self.workers // 2))
-
     def fill(self, kernel: Callable[..., None], *args: Any, out: Array) -> Array:
         """Run ``kernel(*args, out, begin, end)`` over all rows of `out`."""
         rows = math.prod(out.shape[:-1])

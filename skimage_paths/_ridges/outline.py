@@ -5,7 +5,6 @@ from scipy import ndimage
 
 from .._core.checks import Array, Shape
 from .._flat.reconstruction import reconstruction
-from .local import Filters
 from .survey import Survey
 
 #: A ridge ends at this share of its height.
@@ -20,11 +19,10 @@ def mark(
     shape: Shape,
     where: Array | bool,
     thresholds: tuple[float, float],
-    filters: Filters,
 ) -> Array:
     """Return the pixels of the ridges that lie in the cells `where`."""
     low, high = thresholds
-    lasting, scale = survey.lasting * where, survey.scale
+    lasting, scale, filters = survey.lasting * where, survey.scale, survey.filters
     if not lasting.max() > high:
         return np.zeros(shape, bool)
     # A broad patch stands above the far flanks too, but is not thin.

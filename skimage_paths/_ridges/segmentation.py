@@ -1,8 +1,8 @@
 """From an image to a mask of its ridges, with widths and thresholds of its own."""
 
 import math
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._core.checks import Array, Shape, check_flag, check_positive
 from .._core.docstrings import document
 from .._core.images import check_masked_image
 from .._core.limits import require_memory
-from .._core.threads import count_workers, run_jobs
+from .._core.threads import Job, Result, count_workers, run_jobs
 from .._flat.erosion import dilate, erode
 from .._flat.footprints import disk
 from .._grid.step_costs import read_spacing
@@ -49,8 +49,8 @@ CLOSING = 0.13
 OFFSET = 0.05
 #: What is darker than this share of the mean is black, like the rim of a photograph.
 BLACK = 0.15
-#: Working memory for each pixel, and for each cell of the narrowest width.
-PIXEL_BYTES, CELL_BYTES = 80, 150
+#: Working memory for each pixel, and for each cell of each width.
+PIXEL_BYTES, CELL_BYTES = 50, 150
 
 
 @document(**SHARED)
@@ -128,15 +128,16 @@ def segment_ridges(
         if len(space.shape) < 2 or (usable is not None and not usable.any()):
             return np.zeros(values.shape, bool)
         scales = [_plan(space, each, length, bool(sheets)) for each in widths]
-        cells = values.size / math.prod(scales[0].block)
-        require_memory(
-            values.size * PIXEL_BYTES + cells * CELL_BYTES, "the size of `image`"
+        need = PIXEL_BYTES + sum(
+            8 / math.prod(s.sample) + CELL_BYTES / math.prod(s.block) for s in scales
         )
+        require_memory(values.size * need, "the size of `image`")
         pixels = space.squeeze(values).astype(np.float64, order="C")
         if usable is not None:
             pixels[~space.squeeze(usable)] = np.nan
         pixels = _brightness(filters.clip_spikes(pixels), black_ridges)
-        surveys = [Survey.of(scale, pixels, filters) for scale in scales]
+        survey = partial(Survey.of, pixels=pixels, filters=filters)
+        surveys = _in_pairs(survey, scales, filters)
         found = _combine(surveys, space.shape, sensitivity, filters)
         return (found & ~np.isnan(pixels)).reshape(values.shape)
 
@@ -181,7 +182,8 @@ def _combine(
     """Join the ridges of all widths, each where no narrower width sees them better."""
     if not any(survey.evident for survey in surveys):
         return np.zeros(shape, bool)
-    typical = int(np.argmax([s.excess * NARROW**i for i, s in enumerate(surveys)]))
+    excesses = _in_pairs(lambda survey: survey.excess, surveys, filters)
+    typical = int(np.argmax(excesses * NARROW ** np.arange(len(surveys))))
 
     places: list[Array | bool] = [True]
     seen = surveys[0].above_grain
@@ -190,17 +192,24 @@ def _combine(
         better = survey.lasting > (UNUSUAL if unusual else USUAL) * seen
         better &= survey.lasting > CREST * ndimage.maximum_filter(survey.lasting, 3)
         if unusual:
-            better &= survey.elongated(filters)
+            better &= survey.elongated()
         places.append(ndimage.maximum_filter(better, 3))
         seen = np.maximum(seen, survey.above_grain)
 
     def marked(index: int) -> Array:
         survey, factor = surveys[index], FINE ** max(typical - index, 0)
         thresholds = survey.thresholds(sensitivity * factor, strict=index > typical)
-        return mark(survey, shape, places[index], thresholds, filters.half)
+        return mark(survey, shape, places[index], thresholds)
 
-    masks = run_jobs(marked, range(len(surveys)), min(filters.workers, 2))
+    masks = _in_pairs(marked, range(len(surveys)), filters)
     return _close(reduce(np.logical_or, masks), surveys[typical].scale, filters.workers)
+
+
+def _in_pairs(
+    function: Callable[[Job], Result], jobs: Iterable[Job], filters: Filters
+) -> list[Result]:
+    """Work on two widths at once, since wide ones are too small to share out."""
+    return run_jobs(function, jobs, min(filters.workers, 2))
 
 
 def _close(found: Array, scale: Scale, workers: int) -> Array:

@@ -4,13 +4,14 @@ Noise has no polarity, so the ridges of the negative show what noise alone can d
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import ndimage
 
 from .._core.checks import Array
-from .._core.threads import run_jobs
 from .detector import detect
 from .local import Filters
 from .scale import Scale
@@ -64,11 +65,13 @@ class Survey:
     #: For each cell: the contrast that holds along paths, and the level it stands on.
     lasting: Array
     ground: Array
-    #: That contrast in the image and in its negative.
+    #: The quantiles of that contrast.
     own: Quantiles
-    negative: Quantiles
+    #: Those in the negative, found on demand. Clear ridges in 2-D are judged without.
+    negative: Callable[[], Quantiles]
     #: A robust standard deviation of the cells about their surroundings.
     spread: float
+    filters: Filters
 
     @classmethod
     def of(cls, scale: Scale, pixels: Array, filters: Filters) -> "Survey":
@@ -77,34 +80,30 @@ class Survey:
         if np.any(widths):
             pixels = np.pad(pixels, widths, constant_values=np.nan)
         samples = scale.samples(pixels, filters)
-
-        def look(sign: int) -> tuple[Array, Array, Quantiles]:
-            lasting, ground, _ = detect(scale, sign * samples, filters.half)
-            return lasting, ground, Quantiles(lasting)
-
-        (lasting, ground, own), (_, _, negative) = run_jobs(
-            look, (1, -1), filters.workers
-        )
+        lasting, ground, _ = detect(scale, samples, filters)
         means = filters.shrink(samples, scale.cell)
         detail = means - filters.smooth(means, [SURROUNDINGS / p for p in scale.pitch])
         spread = Quantiles(abs(detail[detail != 0]))[0.68]
-        return cls(scale, samples, np.fmax(lasting, 0), ground, own, negative, spread)
+        own, lasting = Quantiles(lasting), np.fmax(lasting, 0)
+        negative = cache(lambda: Quantiles(detect(scale, -samples, filters).lasting))
+        return cls(scale, samples, lasting, ground, own, negative, spread, filters)
 
     @property
     def excess(self) -> float:
-        """By how much the strong ridges exceed those of the negative."""
-        return self.own[0.98] - self.negative[0.99]
+        """By how much the strong ridges exceed the background."""
+        flat = self.lasting.ndim == 2
+        return self.own[0.98] - (1.5 * self.spread if flat else self.negative()[0.99])
 
     @property
     def skew(self) -> float:
         """What noise with a polarity, such as counts of a few photons, adds to all."""
-        return 1.5 * max(self.own[0.5] - self.negative[0.5], 0)
+        return 1.5 * max(self.own[0.5] - self.negative()[0.5], 0)
 
     @property
     def noise(self) -> float:
         """About the strongest ridge that noise makes."""
-        tail = self.negative[0.999] - self.negative[0.9]
-        return self.negative[0.999] + self.skew + SURE[self.lasting.ndim] * tail
+        tail = self.negative()[0.999] - self.negative()[0.9]
+        return self.negative()[0.999] + self.skew + SURE[self.lasting.ndim] * tail
 
     @property
     def evident(self) -> bool:
@@ -115,8 +114,10 @@ class Survey:
             return math.exp(CHANCE[share] / cells**0.25 + FEW_CELLS / cells)
 
         strongest = self.lasting.max()
-        return strongest > min(margin(0.99) * self.noise, TAIL * self.own[0.9]) or any(
-            self.own[share] > margin(share) * (self.negative[share] + self.skew)
+        if strongest > TAIL * self.own[0.9] or strongest > margin(0.99) * self.noise:
+            return True
+        return any(
+            self.own[share] > margin(share) * (self.negative()[share] + self.skew)
             for share in CHANCE
         )
 
@@ -133,21 +134,28 @@ class Survey:
         With `strict`, only the first does.
         """
         least, most = (count * self.spread for count in SURE_SPREADS[self.lasting.ndim])
-        sure = min(max(self.noise, least), most)
-        strongest = sensitivity * float(self.lasting.max())
-        if strongest <= sure:
-            return np.inf, np.inf
-        top = self.own[0.995] or float(self.lasting.max())
+        highest = float(self.lasting.max())
+        strongest = sensitivity * highest
+        top = self.own[0.995] or highest
         likely = LIKELY_GROUNDS * self.own[0.65] + LIKELY_TOPS * top
-        low = max(likely, sure * (sure / strongest) ** SINKING / SEED)
+
+        def sunk(level: float) -> float:
+            return level * (level / strongest) ** SINKING / SEED
+
+        if strongest <= least:
+            return np.inf, np.inf
+        if not strict and strongest > most and sunk(most) <= likely:
+            sure = most  # no level of noise would change the thresholds
+        elif (sure := min(max(self.noise, least), most)) >= strongest:
+            return np.inf, np.inf
+        low = max(likely, sunk(sure))
         high = max(SEED * low, sure if strict else least)
         return low / sensitivity, high / sensitivity
 
-    def elongated(self, filters: Filters) -> Array:
+    def elongated(self) -> Array:
         """Return the cells where the highest contrast nearby lasts: not a blob's."""
-        crests = (
-            filters.shrink(self.samples, self.scale.cell, highest=True) - self.ground
-        )
+        crests = self.filters.shrink(self.samples, self.scale.cell, highest=True)
+        crests = crests - self.ground
         return self.lasting > ELONGATED * ndimage.maximum_filter(np.fmax(crests, 0), 7)
 
     def regrid(self, contrast: Array, scale: Scale) -> Array:
