@@ -219,3 +219,9 @@ def test_a_blob_is_one_branch_as_wide_as_it_is_long(ndim):
 )
 def test_lines_one_pixel_wide(mask, length):
     assert_measures(measure_ridges(mask > 0), (1, 0, 2), length, 1)
+
+
+@pytest.mark.parametrize("seed", [10, 33, 68])
+def test_a_thin_crossing_keeps_no_loop_from_thinning(seed):
+    figure = star(20, [0, 90, 180, 270], ndim=3).turned(np.random.default_rng(seed))
+    assert counts(measure_ridges(figure.draw(3))) == (4, 1, 4)

@@ -9,6 +9,7 @@ import numpy as np
 from ..._core.checks import Array
 from .curves import Curves, norms, unit
 from .graph import Ends, Graph
+from .pruning import remove_tiny_loops
 from .solid import Solid
 
 #: How firmly a junction is held at its place in the skeleton, beside 1 for each branch.
@@ -48,6 +49,8 @@ def merge_crossings(solid: Solid, graph: Graph) -> None:
                 graph.contract(edges[index])
         if len(graph.edges) == before:
             return
+        # Where two links joined the same junctions, the other one is now a loop.
+        remove_tiny_loops(graph, grain)
 
 
 def place_junctions(

@@ -28,7 +28,7 @@ def simplify(graph: Graph, grain: float, most: float = math.inf) -> None:
     while before != graph.edges:
         before = graph.edges.copy()
         prune(graph, is_noise)
-        _remove_tiny_loops(graph, grain)
+        remove_tiny_loops(graph, grain)
         _merge_close_junctions(graph, grain)
 
 
@@ -58,7 +58,7 @@ def _distances(graph: Graph, edge: Edge, node: Node) -> Array:
     return norms(graph.points.take(edge.pixels, 0) - graph.points[node.pixel])
 
 
-def _remove_tiny_loops(graph: Graph, grain: float) -> None:
+def remove_tiny_loops(graph: Graph, grain: float) -> None:
     """Remove each loop that stays within the width of its node."""
     for loop in [edge for edge in graph.edges if edge.head is edge.tail]:
         node, distances = loop.head, _distances(graph, loop, loop.head)
