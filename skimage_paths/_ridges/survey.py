@@ -39,7 +39,7 @@ SEED = 1.3
 #: The sigma, in widths, of the mean from which the spread is measured.
 SURROUNDINGS = 2.4
 #: The share of its contrast that lasts in a ridge of even depth, at least.
-ELONGATED = 0.55
+ELONGATED = 0.75
 #: About the most cells from which quantiles are taken.
 MOST_CELLS = 100_000
 

@@ -144,4 +144,10 @@ def test_a_retina_needs_no_mask():
     radius = np.hypot(*(np.indices(vessels.shape) - 705))
     assert vessels[radius < 690].mean() > 0.05
     assert vessels[radius > 705].mean() < 0.001  # the black rim has JPEG noise
-    assert vessels[640:760, 650:770].mean() < 0.15  # the fovea is a dark blob
+
+
+@pytest.mark.parametrize("half", [300, 450])
+def test_the_fovea_is_no_wide_vessel(half):
+    green = data.retina()[700 - half : 700 + half, 700 - half : 700 + half, 1]
+    fovea = np.s_[half - 60 : half + 60, half - 50 : half + 70]
+    assert sp.segment_ridges(green)[fovea].mean() < 0.15
