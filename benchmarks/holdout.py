@@ -23,7 +23,15 @@ DETECTOR = {
     detector: ["CAP", "FLOOR", "TEXTURE", "LEEWAY", "SHEET_MARGIN"],
 }
 THRESHOLDS = {
-    survey: ["LIKELY_GROUNDS", "LIKELY_TOPS", "SINKING", "SEED", "GRAIN", "ELONGATED"],
+    survey: [
+        "LIKELY_GROUNDS",
+        "LIKELY_TOPS",
+        "SINKING",
+        "SEED",
+        "SEED_GROUNDS",
+        "GRAIN",
+        "ELONGATED",
+    ],
     outline: ["OUTLINE"],
     segmentation: ["NARROW", "FINE", "USUAL", "UNUSUAL", "CLOSING", "FIT"],
 }

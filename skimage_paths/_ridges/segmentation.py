@@ -36,10 +36,10 @@ FIT, SHORTEST = 0.2, 3
 #: The typical width has the strongest ridges, after this factor for each narrower one.
 NARROW = 0.84
 #: Widths below the typical one see much grain. Each step down has this sensitivity.
-FINE = 0.93
+FINE = 0.9
 #: A width marks a ridge if it finds this many times the contrast of narrower ones:
 #: up to the image's typical width, and beyond it.
-USUAL, UNUSUAL = 0.9, 1.7
+USUAL, UNUSUAL = 0.88, 1.6
 #: They are compared on crests: cells with this share of the highest contrast nearby.
 CREST = 0.75
 #: The radius, in typical widths, of the closing that fills a vessel's bright centre
@@ -192,7 +192,7 @@ def _combine(
         better = survey.lasting > (UNUSUAL if unusual else USUAL) * seen
         better &= survey.lasting > CREST * ndimage.maximum_filter(survey.lasting, 3)
         if unusual:
-            better &= survey.elongated()
+            better &= survey.elongated() & survey.evident
         places.append(ndimage.maximum_filter(better, 3))
         seen = np.maximum(seen, survey.above_grain)
 

@@ -28,14 +28,17 @@ TAIL = 3
 SINKING = 6
 #: Bounds on the sure level, in spreads. A small negative may have no ridge by chance,
 #: and any negative may have real ones.
-SURE_SPREADS = {2: (1.5, 2.8), 3: (1.7, 5.0)}
+SURE_SPREADS = {2: (1.5, 2.6), 3: (1.7, 5.0)}
 #: A ridge is likely at these multiples of the background's contrast (the 65th
 #: percentile) and of the strongest ridges'.
-LIKELY_GROUNDS, LIKELY_TOPS = 1.45, 0.06
+LIKELY_GROUNDS, LIKELY_TOPS = 1.35, 0.06
 #: Grain deepens a ridge by this multiple of the background's contrast.
 GRAIN = 1.5
 #: A seed is this much stronger than what grows from it.
-SEED = 1.3
+SEED = 1.35
+#: Among stains and grain it also needs this multiple of the background's contrast, up
+#: to this many spreads.
+SEED_GROUNDS, SEED_SPREADS = 3, 2.3
 #: The sigma, in widths, of the mean from which the spread is measured.
 SURROUNDINGS = 2.4
 #: The share of its contrast that lasts in a ridge of even depth, at least.
@@ -149,7 +152,8 @@ class Survey:
         elif (sure := min(max(self.noise, least), most)) >= strongest:
             return np.inf, np.inf
         low = max(likely, sunk(sure))
-        high = max(SEED * low, sure if strict else least)
+        stains = min(SEED_GROUNDS * self.own[0.65], SEED_SPREADS * self.spread)
+        high = max(SEED * low, sure if strict else max(least, stains))
         return low / sensitivity, high / sensitivity
 
     def elongated(self) -> Array:
