@@ -48,7 +48,7 @@ def brain_vessels() -> Array:
 
     References
     ----------
-    .. [1] P. Teikari, M. Santos, C. Poon and K. Hynynen, 2016. :arXiv:`1606.02382`
+    .. [1] P. Teikari, M. Santos, C. Poon and K. Hynynen, 2016. arXiv:1606.02382
 
     Examples
     --------
