@@ -25,6 +25,8 @@ ORDERED_PER_PIXEL = 300
 ORDERED_PER_UPDATE = 15
 #: The bytes per pixel that ordered propagation takes.
 ORDERED_BYTES = 24
+#: The pixels up to which it stays in the caches, and costs half as much.
+CACHED_PIXELS = 1 << 19
 #: The pixels beyond which it waits for main memory, so that it is the last resort.
 ORDERED_PIXELS = 1 << 22
 #: How many times the planned memory a faster algorithm may take.
@@ -67,6 +69,8 @@ def choose(
     if not countable or itemsize > 4:
         return best
     cost = ORDERED_PER_PIXEL * pixels * (3 if pixels > ORDERED_PIXELS else 1)
+    if pixels <= CACHED_PIXELS:
+        cost //= 2
     ordered = Option(cost, ORDERED_BYTES * pixels, partial(_ordered, layout, paths))
     if best.memory > room and best.memory > ordered.memory:
         return ordered
