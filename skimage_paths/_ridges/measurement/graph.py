@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from ..._core.checks import Array
 from .curves import Curves
@@ -143,3 +145,10 @@ class Ends:
         nodes, columns = self.nodes.ravel(), values.reshape(self.nodes.size, -1).T
         sums = [np.bincount(nodes, column)[nodes] for column in columns]
         return np.transpose(sums).reshape(values.shape)
+
+
+def label_linked(pairs: Array, size: int) -> Array:
+    """Number the connected groups of `size` items; each column of `pairs` links two."""
+    # This class narrows the indices to 32 bits, without which SciPy 1.11.2 goes wrong.
+    links = sparse.coo_matrix((np.ones(pairs.shape[1]), tuple(pairs)), (size, size))
+    return np.asarray(connected_components(links, directed=False)[1])

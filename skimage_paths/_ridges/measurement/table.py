@@ -1,12 +1,10 @@
 """The columns of `RidgeNetwork.branches`."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..._core.checks import Array
 from .curves import Curves, norms
-from .graph import Ends
+from .graph import Ends, label_linked
 
 
 def number_nodes(ends: Ends) -> Array:
@@ -27,8 +25,7 @@ def tabulate(curves: Curves, nodes: Array, step: float) -> dict[str, Array]:
     is_open = (nodes[0] != nodes[1]) & (chords > 0)
     np.divide(curves.lengths, chords, out=tortuosity, where=is_open)
     size = nodes.max() + 1
-    links = sparse.coo_array((np.ones(len(chords)), tuple(nodes)), shape=(size, size))
-    networks = connected_components(links, directed=False)[1]
+    networks = label_linked(nodes, size)
     return {
         "length": curves.lengths,
         "width": even.mean(widths).clip(least, most),

@@ -5,8 +5,7 @@ removes whole ridges of even width along a diagonal in 2-D, or along an axis in 
 """
 
 import numpy as np
-from scipy import ndimage, sparse
-from scipy.sparse.csgraph import connected_components
+from scipy import ndimage
 from scipy.spatial import KDTree
 from skimage.graph import MCP_Geometric
 from skimage.morphology import skeletonize
@@ -15,6 +14,7 @@ from ..._core.checks import Array, Shape
 from ..._core.threads import run_interruptibly
 from ..._kernels.cancellation import raise_if_cancelled
 from .curves import norms
+from .graph import label_linked
 from .solid import Solid, quick_tree
 
 #: Each round restores one branch of each lost part.
@@ -88,8 +88,7 @@ def _connected_groups(pixels: Array, shape: Shape) -> list[Array]:
     """Split flat indices into groups whose cells touch, as positions in `pixels`."""
     places = np.transpose(_cells(pixels, shape))
     pairs = KDTree(places).query_pairs(1, np.inf, output_type="ndarray")
-    links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), (len(pixels),) * 2)
-    groups = connected_components(links, directed=False)[1]
+    groups = label_linked(pairs.T, len(pixels))
     return np.split(np.argsort(groups), np.cumsum(np.bincount(groups)))[:-1]
 
 
