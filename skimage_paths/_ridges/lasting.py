@@ -41,7 +41,7 @@ def along_paths(
         best = _sheets(responses) if scale.sheets else reduce(np.maximum, responses)
         total += _decode(best, base) / len(LENGTHS)
         if len(shape) == 3 and multiple == scale.sheet_length:
-            sheet = _decode(_sheets(responses), base)
+            sheet = _decode(best if scale.sheets else _sheets(responses), base)
     return total, sheet
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._core.checks import Array, Shape
 from .._grid.adjacency import Offset
-from .local import Filters, gaussian_reach
+from .local import TRUNCATE, Filters, gaussian_reach
 from .orientations import DIRECTIONS
 
 # All distances are in widths.
@@ -127,7 +127,8 @@ class Scale:
             cells += max(math.ceil(max(self.flanks) / pitch), 2)
             if ndim == 2:
                 cells += (
-                    math.ceil(2 * FLANK_SMOOTHING / pitch) + self.texture_reach[axis]
+                    math.ceil(TRUNCATE * FLANK_SMOOTHING / pitch)
+                    + self.texture_reach[axis]
                 )
             samples = (cells + 1) * self.cell[axis] + 1
             samples += gaussian_reach(self.sigmas[axis])

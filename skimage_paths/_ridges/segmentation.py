@@ -15,7 +15,7 @@ from .._core.docstrings import document
 from .._core.images import check_masked_image
 from .._core.limits import require_memory
 from .._core.threads import Job, Result, count_workers, run_jobs
-from .._flat.erosion import dilate, erode
+from .._flat.erosion import open_keys
 from .._flat.footprints import disk
 from .._grid.step_costs import read_spacing
 from .local import Filters
@@ -216,5 +216,4 @@ def _close(found: Array, scale: Scale, workers: int) -> Array:
     pixel = np.divide(scale.pitch, scale.block)
     radius = max(CLOSING, 1.01 * pixel.min())
     footprint = disk(radius, found.shape, read_spacing(pixel, found.ndim))
-    dilated = dilate(found.view(np.uint8), footprint, workers)
-    return erode(dilated, footprint, workers).view(bool)
+    return open_keys((~found).view(np.uint8), footprint, workers) == 0
