@@ -120,7 +120,7 @@ def masks() -> None:
 
 
 def noise() -> None:
-    """Print how much is marked on white, smoothed and Poisson noise, in each size."""
+    """Print the most that is marked on white, smoothed and Poisson noise, by size."""
     rng = np.random.default_rng(0)
     for side in 64, 128, 256, 512:
         white = rng.normal(100, 9, (20, side, side))
@@ -136,7 +136,7 @@ def noise() -> None:
         )
         detail = f"{(marked >= 1).sum()} of {marked.size} calls mark 1 or more"
         case = f"segment_ridges on noise of {side}^2, per mille"
-        report(case, marked.mean(), 1, detail, at_most=True)
+        report(case, marked.max(), 1, detail, at_most=True)
 
 
 def measurements(found: list[Array], cases: list[Case]) -> None:
