@@ -31,6 +31,9 @@ TRIANGLE = sp.Adjacency([(0, 1), (1, 0), (-1, -1)])
 HEXAGONAL = sp.Adjacency.periodic([[(1, -1), (1, 0)], [(1, 0), (1, 1)]])
 CHAIN = sparse.eye(GREY.size, k=2) + sparse.eye(GREY.size, k=27)
 AXES = [sp.cone((1, 0)), sp.cone((0, 1))]
+PLUS = (abs(np.indices((60, 70)) - 30) < 3).any(axis=0)
+ROD = (abs(np.indices((14, 16, 50))[:2] - 7) < 3).all(axis=0)
+VESSELS, TUBE = noise(60, 70) // 8 + 90 * ~PLUS, noise(14, 16, 50) // 8 + 90 * ROD
 
 CALLS = {
     "plain": lambda: sp.path_opening(GREY, 7),
@@ -105,6 +108,25 @@ CALLS = {
     "lazy rank": lambda: spd.scale_invariant_rank(LAZY, 0.8, axis=0).compute(),
     "lazy rorpo": lambda: spd.rorpo(LAZY, 5).compute(),
     "lazy sizes": lambda: spd.granulometry(LAZY, 3).compute().removed,
+    "ridge map": lambda: sp.path_ridges(VESSELS, 20, [3, 6], relative=True),
+    "tube map": lambda: sp.path_ridges(
+        TUBE, 20.0, 5.0, black_ridges=False, spacing=(2, 1, 1)
+    ),
+    "lazy ridge map": lambda: spd.path_ridges(da.from_array(VESSELS, 25)).compute(),
+}
+
+#: Estimates, which a later release may improve. They keep their shape and dtype, and
+#: stay near what was recorded.
+ESTIMATES = {
+    "mask": lambda: sp.segment_ridges(VESSELS),
+    "mask by hand": lambda: sp.segment_ridges(
+        VESSELS, 20, [4, 8], sensitivity=1.2, mask=noise(60, 70) > 2, workers=1
+    ),
+    "mask of tubes": lambda: sp.segment_ridges(
+        TUBE[None], black_ridges=False, spacing=(2, 1, 1), channel_axis=0
+    ),
+    "lengths": lambda: np.sort(sp.measure_ridges(PLUS).branches["length"]),
+    "widths": lambda: sp.measure_ridges(ROD, spacing=0.5).branches["width"],
 }
 
 #: What users may have pickled.
@@ -116,6 +138,13 @@ OBJECTS = {
     "labelled": lambda: sp.granulometry(
         COLOUR, 2, "square", labels=noise(12, 13) % 3, channel_axis=2
     ),
+}
+
+#: A later release may measure these otherwise, so each is pickled beside its fields.
+NETWORKS = {
+    "plane": lambda: sp.measure_ridges(PLUS, spacing=0.5, intensity_image=VESSELS),
+    "volume": lambda: sp.measure_ridges(ROD, spacing=(2, 1, 1), min_branch_length=4),
+    "empty": lambda: sp.measure_ridges(np.zeros((4, 5), bool)),
 }
 
 

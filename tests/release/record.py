@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from calls import CALLS, OBJECTS
+from calls import CALLS, ESTIMATES, NETWORKS, OBJECTS, contents
 
 MODULES = ["skimage_paths", "skimage_paths.dask", "skimage_paths.data"]
 
@@ -43,10 +43,12 @@ def record(folder):
     folder.mkdir()
     rows = [f"{json.dumps(k)}: {json.dumps(v)}" for k, v in signatures().items()]
     (folder / "signatures.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")
-    results = {name: call() for name, call in CALLS.items()}
+    results = {name: call() for name, call in (CALLS | ESTIMATES).items()}
     np.savez_compressed(folder / "results.npz", **results)
     objects = {name: make() for name, make in OBJECTS.items()}
     (folder / "objects.pickle").write_bytes(pickle.dumps(objects, protocol=4))
+    networks = [(network := make(), contents(network)) for make in NETWORKS.values()]
+    (folder / "networks.pickle").write_bytes(pickle.dumps(networks, protocol=4))
 
 
 if __name__ == "__main__":

@@ -6,22 +6,27 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from calls import CALLS, OBJECTS, contents
+from calls import CALLS, ESTIMATES, OBJECTS, contents
 from helpers import assert_same
 from record import signatures
+
+import skimage_paths as sp
 
 RELEASES = {p.parent.name: p.parent for p in Path(__file__).parent.glob("*/*.json")}
 
 
-def recorded_calls():
+def recorded(calls):
     for release, folder in RELEASES.items():
         with np.load(folder / "results.npz") as results:
             for name, result in results.items():
-                yield pytest.param(name, result, id=f"{release} {name}")
+                if name in calls:
+                    yield pytest.param(name, result, id=f"{release} {name}")
 
 
-def test_the_first_release_is_recorded():
-    assert "c22acaa" in RELEASES
+@pytest.mark.parametrize("release", ["c22acaa", "f6a800d"])
+def test_each_release_is_recorded_and_none_of_its_calls_is_gone(release):
+    with np.load(RELEASES[release] / "results.npz") as results:
+        assert set(results) <= set(CALLS | ESTIMATES)
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -40,9 +45,16 @@ def test_signatures_only_gain_optional_parameters(release):
         assert all(default != "required" for *_, default in added), name
 
 
-@pytest.mark.parametrize(("name", "result"), list(recorded_calls()))
+@pytest.mark.parametrize(("name", "result"), list(recorded(CALLS)))
 def test_results_stay(name, result):
     assert_same(CALLS[name](), result)
+
+
+@pytest.mark.parametrize(("name", "result"), list(recorded(ESTIMATES)))
+def test_estimates_stay_near(name, result):
+    now = ESTIMATES[name]()
+    assert (now.shape, now.dtype) == (result.shape, result.dtype)
+    assert abs(1.0 * now - result).sum() < 0.5 * result.sum()
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -52,3 +64,13 @@ def test_pickles_load_whole(release):
         expected = OBJECTS[name]()
         assert type(value) is type(expected)
         np.testing.assert_equal(contents(value), contents(expected))
+
+
+@pytest.mark.parametrize("release", sorted(RELEASES.keys() - {"c22acaa"}))
+def test_pickled_networks_load_whole(release):
+    stored = pickle.loads((RELEASES[release] / "networks.pickle").read_bytes())
+    for network, fields in stored:
+        assert type(network) is sp.RidgeNetwork
+        for each in network, sp.RidgeNetwork(**fields):
+            np.testing.assert_equal({f: getattr(each, f) for f in fields}, fields)
+            assert each.total_length == fields["branches"]["length"].sum()
