@@ -32,7 +32,6 @@ from ._ridges.measurement.measure import measure_ridges
 from ._ridges.measurement.network import RidgeNetwork
 from ._ridges.path_ridges import path_ridges
 from ._ridges.rorpo import rorpo
-from ._ridges.segmentation import segment_ridges
 from ._scored.best_path import best_path_score
 from ._scored.cycles import cycle_closing, cycle_opening
 from ._scored.generalized import (
@@ -42,6 +41,7 @@ from ._scored.generalized import (
 )
 from ._scored.parsimonious import parsimonious_path_closing, parsimonious_path_opening
 from ._scored.transform import path_opening_transform
+from ._segmentation.segment import ridge_probability, segment_ridges
 from ._sizes.alternating import alternating_sequential_filter
 from ._sizes.granulometry import Granulometry, granulometry
 from ._sizes.size_transform import size_transform
@@ -86,6 +86,7 @@ __all__ = [
     "rank_max_closing",
     "rank_max_opening",
     "reconstruction",
+    "ridge_probability",
     "robust_path_closing",
     "robust_path_opening",
     "rorpo",

@@ -1,5 +1,5 @@
 /* The widest vectors that both the CPU and the operating system support:
-   0 for the baseline, 1 for AVX2, 2 for AVX-512 (F, DQ, BW and VL). */
+   0 for the baseline, 1 for AVX2 with FMA, 2 for AVX-512 (F, DQ, BW and VL). */
 
 #if defined(__x86_64__) || defined(_M_X64)
 
@@ -20,7 +20,7 @@ static unsigned read_saved_state(void)
 
 static int vector_level(void)
 {
-    const unsigned osxsave = 1u << 27, avx2 = 1u << 5;
+    const unsigned osxsave = 1u << 27, fma = 1u << 12, avx2 = 1u << 5;
     const unsigned avx512 = 1u << 16 | 1u << 17 | 1u << 30 | 1u << 31;
     const unsigned ymm_saved = 0x06, zmm_saved = 0xe6;
     unsigned r[4], saved;
@@ -29,7 +29,7 @@ static int vector_level(void)
     if (r[0] < 7)
         return 0;
     read_cpuid(1, r);
-    if (!(r[2] & osxsave))
+    if (!(r[2] & osxsave) || !(r[2] & fma))
         return 0;
     saved = read_saved_state();
     read_cpuid(7, r);

@@ -19,8 +19,10 @@ scalar_kernels = [
 vector_kernels = [
   'best_paths',
   'bit_planes',
+  'convolution',
   'counting',
   'flat',
+  'normalisation',
   'rank_graph',
   'rank_lines',
   'rank_scan',
@@ -31,7 +33,7 @@ vector_kernels = [
   'systolic',
 ]
 # Only these gain enough from AVX-512 to repay a third build.
-wide_kernels = ['sweep']
+wide_kernels = ['convolution', 'sweep']
 
 cc = meson.get_compiler('c')
 targets = {'baseline': []}
@@ -40,7 +42,7 @@ if host_machine.cpu_family() == 'x86_64'
     targets += {'avx2': ['/arch:AVX2'], 'avx512': ['/arch:AVX512']}
   else
     targets += {
-      'avx2': ['-mavx2', '-mtune=skylake'],
+      'avx2': ['-mavx2', '-mfma', '-mtune=skylake'],
       'avx512': [
         '-mavx512f', '-mavx512bw', '-mavx512vl', '-mavx512dq',
         '-mtune=skylake-avx512', '-mprefer-vector-width=512',
@@ -52,7 +54,8 @@ endif
 c_args = cc.get_supported_arguments(
   # A function outside the limited API is undeclared, and would crash when called.
   '-Werror=implicit-function-declaration',
-  # Fused multiply-adds would round differently from one CPU target to another.
+  # Fused multiply-adds would round differently from one CPU target to another. Only
+  # the ridge network, which may, asks for them by name.
   '-ffp-contract=off',
 )
 # The kernels have many short loops and unpredictable maxima. clang would unroll the

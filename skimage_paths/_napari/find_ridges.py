@@ -8,7 +8,7 @@ from magicgui import widgets
 from napari import Viewer
 
 from .._ridges.path_ridges import path_ridges
-from .._ridges.segmentation import segment_ridges
+from .._segmentation.segment import segment_ridges
 from .stacks import Stack
 from .tool import Delivery, Length, Operation, Tool
 

@@ -7,11 +7,19 @@ second observer's ``NAME_second``. In hrf the first two are ``_green`` and ``_ve
 
 import os
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from harness import Array
+from numpy.typing import NDArray
 from skimage import io, morphology
+
+Array = NDArray[Any]
+
+#: The sets whose licences allow training, and the images that are kept out of it. In
+#: chase those are both eyes of two children, and in hrf a diabetic and a healthy eye.
+KEPT_OUT = {"hrf": (3, 5), "chase": (10, 11, 12, 13), "rossa": range(48, 60)}
+#: The sets that serve only to validate.
+VALIDATION = ("aigle", "crack500", "coronary", "isbi", "brain")
 
 
 class Case(NamedTuple):
@@ -21,8 +29,9 @@ class Case(NamedTuple):
     truth: Array
     field: Array
     second: Array | None
-    #: In micrometres, for the stacks. Their ridges are bright.
+    #: In micrometres, for the stacks.
     spacing: tuple[float, ...] | None
+    black_ridges: bool
 
 
 def read_cases(name: str) -> list[Case]:
@@ -41,8 +50,20 @@ def read_cases(name: str) -> list[Case]:
         field = np.ones_like(labels) if field is None else field
         pixel = 1.59 if "lowerRes" in path.name else 0.994
         spacing = (5, pixel, pixel) if labels.ndim == 3 else None
-        cases.append(Case(io.imread(path), labels, field, second, spacing))
+        dark = name not in ("rossa", "brain")
+        cases.append(Case(io.imread(path), labels, field, second, spacing, dark))
     return cases
+
+
+def training_cases(name: str) -> list[Case]:
+    """Return the cases of a set that may be trained on."""
+    return [c for i, c in enumerate(read_cases(name)) if i not in KEPT_OUT[name]]
+
+
+def untrained_cases(name: str) -> list[Case]:
+    """Return the cases of a set that no network was trained on."""
+    cases = read_cases(name)
+    return [c for i, c in enumerate(cases) if i in KEPT_OUT.get(name, [i])]
 
 
 def counts(score: Array, case: Case) -> Array:

@@ -1,0 +1,104 @@
+"""From probabilities to a mask: sure pixels on long paths grow along likely ones."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import ndimage, special
+
+from .._core.checks import Array, Shape, check_positive
+from .._paths.path_filter import PathOptions, check_path_filter
+from .._ridges.ridge_filter import Space, check_length
+from .boxes import Box, Patch, gather
+from .grid import Grid
+from .scales import RidgeProbability, in_pixels
+
+#: A pixel is sure, or likely, above this probability.
+SURE, LIKELY = 0.7, 0.35
+#: `sensitivity` divides the odds of both by its power of this.
+ODDS_POWER = 3
+#: In pixels of the finest scale, in 2-D and 3-D: the default length of a seed's path,
+#: and the most steps that a seed grows.
+LENGTH, GROWTH = {2: 24, 3: 16}, {2: 48, 3: 24}
+#: The pixels of a tile while seeds grow, without its halo.
+TILE = 1 << 21
+
+
+@dataclass(frozen=True)
+class RidgeMask:
+    """`segment_ridges` with checked arguments."""
+
+    probability: RidgeProbability
+    #: In pixels of the finest axis, or None for the default.
+    length: float | None
+    sensitivity: float
+
+    @property
+    def space(self) -> Space:
+        """The axes of the image."""
+        return self.probability.space
+
+    @property
+    def grid(self) -> Grid | None:
+        """Its pixels, or None if it can hold no ridge."""
+        return self.probability.grid
+
+    def reach(self) -> Shape:
+        """Return how many pixels away a pixel can have an effect, along the `grid`."""
+        return tuple(map(int.__add__, self.probability.reach(), self._margins()))
+
+    def __call__(self, values: Patch, mask: Patch | None, box: Box) -> Array:
+        """Return the mask in `box`, from patches that cover its `reach`."""
+        assert self.grid is not None
+        near = box.grown(self._margins()) & values.box
+        probability = self.probability(values, mask, near)
+        sure, likely = (probability > self._threshold(t) for t in (SURE, LIKELY))
+        del probability
+        return self.connect(Patch(near, sure), Patch(near, likely), box)
+
+    def connect(self, sure: Patch, likely: Patch, box: Box) -> Array:
+        """Return the likely pixels in `box` that sure ones on a path grow to."""
+        assert self.grid is not None
+        ndim, workers = len(self.space.axes), self.probability.workers
+        options = PathOptions(self._length(), spacing=self.grid.spacing[-ndim:])
+        opening = check_path_filter(self.space.shape, np.dtype(bool), False, options, workers)
+        opened = opening(sure.array.reshape(sure.box.shape[-ndim:]), None)
+        seeds = Patch(sure.box, opened.reshape(sure.box.shape))
+        steps = self._steps()
+        halos = tuple(steps * each for each in self.grid.unit)
+
+        def grow(tile: Box) -> Array:
+            outer = tile.grown(halos) & seeds.box
+            start, room = (p.read(outer).reshape(outer.shape[-ndim:]) for p in (seeds, likely))
+            grown = ndimage.binary_dilation(start, np.ones((3,) * ndim), steps, room)
+            return Patch(outer, grown.reshape(outer.shape)).read(tile)
+
+        return gather(grow, box, box.tiles(TILE, halos), workers, bool).array
+
+    def _threshold(self, probability: float) -> float:
+        shift = ODDS_POWER * math.log(self.sensitivity)
+        return float(special.expit(special.logit(probability) - shift))
+
+    def _length(self) -> float:
+        return self.length or LENGTH[len(self.space.axes)] * self.probability.scales[0]
+
+    def _steps(self) -> int:
+        return GROWTH[len(self.space.axes)] * self.probability.scales[0]
+
+    def _margins(self) -> Shape:
+        """Return how far a probability can change the mask."""
+        assert self.grid is not None
+        return tuple(
+            unit * (math.ceil(self._length() / size) + 1 + self._steps())
+            for unit, size in zip(self.grid.unit, self.grid.spacing, strict=True)
+        )
+
+
+def check_ridge_mask(
+    probability: RidgeProbability, length: Any, sensitivity: Any, spacing: Any
+) -> RidgeMask:
+    """Check the arguments that `segment_ridges` adds to `ridge_probability`."""
+    if length is not None:
+        length = in_pixels(check_length(length, spacing), probability.space)
+    return RidgeMask(probability, length, check_positive(sensitivity, "sensitivity"))

@@ -1,0 +1,165 @@
+"""The forward pass of the U-Net, tile by tile.
+
+The coarse levels see far but are small, and the fine ones are large but see little. So
+there are three passes, each over tiles with a narrow halo: down through the fine levels,
+through the coarse ones, and down and up through the fine ones again. Only coarse
+features are kept between them. Every value is the one that a single pass would give.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from .._core.checks import Array, Shape
+from .boxes import Box, Patch, Reader, gather
+from .grid import Grid
+from .inputs import Inputs, input_reach
+from .layers import add_enlarged, load_weights, pool
+
+#: A level is coarse if its cells hold this many pixels: its features then take at most
+#: 2 bytes a pixel.
+COARSE = 64
+#: The pixels of a tile in 2-D and in 3-D, without its halo.
+TILE = {2: 1 << 16, 3: 1 << 18}
+
+
+class Network:
+    """The network for images on one grid."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.weights = load_weights(sum(grid.unit))
+        self.grids, self.cells = [grid], [1]
+        for _ in self.weights.up:
+            self.cells.append(self.cells[-1] * math.prod(grid.pooling))
+            self.grids.append(grid := grid.coarser(grid.pooling))
+        self.depth = len(self.grids)
+        self.factors = [grid.pooling for grid in self.grids]
+
+    def reach(self) -> Shape:
+        """Return how many pixels away, along each axis, a pixel can have an effect."""
+        reaches = []
+        for phase in range(2**self.depth):
+            box = self.needs(0, Box.of((1, 1, 1), (phase,) * 3), self.depth)
+            reaches += [np.subtract(phase, box.start), np.subtract(box.stop, phase + 1)]
+        return tuple(map(int, np.max(reaches, axis=0) + input_reach(self.grids[0])))
+
+    def probability(
+        self, pixels: Reader, box: Box, output: int, workers: int
+    ) -> tuple[Reader, Iterator[Box]]:
+        """Return a reader of one output within `box`, and the tiles to read it in."""
+        grid = self.grids[0]
+        needed = self.needs(0, box, self.depth) & grid.box
+        inputs = Inputs(pixels, grid, needed, workers)
+        split = sum(cell < COARSE for cell in self.cells)
+        coarse = None
+        if split < self.depth:
+            coarse = self._coarse_levels(inputs, box, split, workers)
+
+        def read(tile: Box) -> Array:
+            features = _Pass(self, 0, inputs, split, coarse).up(0, tile)
+            logits = self.weights.last(features, tile).array[..., output]
+            return special.expit(logits)
+
+        return read, self._tiles(0, box, split)
+
+    def _coarse_levels(self, inputs: Reader, box: Box, split: int, workers: int) -> Patch:
+        """Return what the levels from `split` on hand up for `box`."""
+        for level in range(split):
+            box = self.below(level, box) & self.grids[level + 1].box
+        needed = self.needs(split, box, self.depth) & self.grids[split].box
+        channels = (len(self.weights.up[split - 1].bias),)
+
+        def descend(tile: Box) -> Array:
+            return _Pass(self, 0, inputs).entering(split, tile).array
+
+        size = TILE[sum(self.grids[0].unit)] // self.cells[split]
+        tiles = needed.tiles(size, self.grids[0].unit)
+        entering = gather(descend, needed, tiles, workers, np.float32, channels)
+
+        def ascend(tile: Box) -> Array:
+            return _Pass(self, split, entering.read).handed_up(split, tile).array
+
+        tiles = self._tiles(split, box, self.depth, shrink=4)
+        return gather(ascend, box, tiles, workers, np.float32, channels)
+
+    def _tiles(self, level: int, box: Box, end: int, shrink: int = 1) -> Iterator[Box]:
+        halos = self.needs(level, Box.of((1, 1, 1)), end).shape
+        return box.tiles(TILE[sum(self.grids[0].unit)] // shrink, halos)
+
+    def needs(self, level: int, box: Box, end: int) -> Box:
+        """Return the box that must enter `level` for `box` to leave it.
+
+        The levels from `end` on are left out, and so is the border of the image.
+        """
+        if level + 1 < end:
+            box = self.above(level, self.needs(level + 1, self.below(level, box), end))
+        elif level + 1 < self.depth:
+            box = box.grown(self.weights.up[level].margins)
+        for layer in self.weights.down[level]:
+            box = box.grown(layer.margins)
+        return box
+
+    def below(self, level: int, box: Box) -> Box:
+        """Return the cells of the next level that `box` reads on the way up."""
+        factors = self.factors[level]
+        cells = box.grown(self.weights.up[level].margins).coarser(factors)
+        return cells.grown(tuple(factor - 1 for factor in factors))
+
+    def above(self, level: int, cells: Box) -> Box:
+        """Return the box of `level` that is pooled into `cells` of the next."""
+        factors = self.factors[level]
+        return cells.finer(factors).grown(tuple(factor - 1 for factor in factors))
+
+
+class _Pass:
+    """The work for one tile. `source` enters level `first`, and `coarse` leaves `end`."""
+
+    def __init__(
+        self,
+        network: Network,
+        first: int,
+        source: Reader,
+        end: int | None = None,
+        coarse: Patch | None = None,
+    ) -> None:
+        self.network, self.first, self.source = network, first, source
+        self.end, self.coarse = end, coarse
+        #: What each level gave on the way down. It covers what the way up needs.
+        self.skips: dict[int, Patch] = {}
+
+    def entering(self, level: int, box: Box) -> Patch:
+        if level == self.first:
+            return Patch(box, self.source(box))
+        finer = self.down(level - 1, self.network.above(level - 1, box))
+        return pool(finer, self.network.factors[level - 1], box)
+
+    def down(self, level: int, box: Box) -> Patch:
+        layers, image = self.network.weights.down[level], self.network.grids[level].box
+        boxes = [box & image]
+        for layer in reversed(layers):
+            boxes.append(boxes[-1].grown(layer.margins) & image)
+        features = self.entering(level, boxes.pop())
+        for layer in layers:
+            features = layer(features, boxes.pop())
+        self.skips[level] = features
+        return features
+
+    def up(self, level: int, box: Box) -> Patch:
+        network = self.network
+        if level + 1 == network.depth:
+            return self.down(level, box)
+        coarser = self.handed_up(level + 1, network.below(level, box))
+        layer = network.weights.up[level]
+        near = box.grown(layer.margins) & network.grids[level].box
+        skip = self.skips.get(level) or self.down(level, near)
+        merged = Patch(near, skip.read(near))
+        add_enlarged(coarser, network.factors[level], merged)
+        return layer(merged, box)
+
+    def handed_up(self, level: int, box: Box) -> Patch:
+        box &= self.network.grids[level].box
+        if level == self.end and self.coarse is not None:
+            return Patch(box, self.coarse.read(box))
+        return self.network.weights.narrow[level - 1](self.up(level, box), box)

@@ -1,0 +1,160 @@
+"""From an image to the probability and the mask of its ridges."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.channels import ChannelAxis
+from .._core.checks import Array
+from .._core.docstrings import document
+from .._core.images import check_masked_image
+from .._ridges.path_ridges import SHARED
+from .channel import apply
+from .growth import check_ridge_mask
+from .scales import check_ridge_probability
+
+_documented = document(
+    **SHARED,
+    image="""
+        image : array_like
+            A 2-D or 3-D image with finite values. Sides of 1 do not count.""",
+    width="""
+        width : float or sequence of float, optional
+            The full width of the ridges, or the least and the greatest. It picks the
+            scales at which the network looks, and is no filter: other widths may be
+            found too. The default finds ridges from 1 to about 50 pixels wide.""",
+)
+
+
+@_documented
+def ridge_probability(
+    image: ArrayLike,
+    width: float | Sequence[float] | None = None,
+    *,
+    black_ridges: bool = True,
+    sheets: bool = False,
+    spacing: float | Sequence[float] | None = None,
+    mask: ArrayLike | None = None,
+    channel_axis: ChannelAxis = None,
+    out: Array | None = None,
+    workers: int | None = None,
+) -> Array:
+    """Estimate how likely each pixel is to lie on a vessel, a crack or a fibre.
+
+    A small convolutional network judges each pixel from its surroundings. No statistic
+    of the whole image enters, and neither a gain nor an offset changes the result, so
+    the images of a study are comparable. :doc:`/model` says what the network was
+    trained on, and where it fails.
+
+    Parameters
+    ----------
+    {image}
+    {width}
+    {black_ridges}
+    {sheets}
+    spacing : float or sequence of float, optional
+        A pixel's size along each axis. `width` is then physical.
+    mask : array_like of bool, optional
+        Pixels where this is False are ignored, may be NaN or infinite, and get 0.
+    {channel_axis}
+    {out}
+    {workers}
+
+    Returns
+    -------
+    ndarray of float32
+        From 0 to 1. It ranks the pixels, and is not calibrated for any kind of image.
+
+    See Also
+    --------
+    segment_ridges, path_ridges
+
+    Examples
+    --------
+    >>> image = np.random.default_rng(0).normal(100, 5, (120, 120))
+    >>> image[58:63] -= 30
+    >>> ridge_probability(image)[[20, 60], 60].round(1)
+    array([0., 1.], dtype=float32)
+    """
+    source = check_masked_image(image, mask, channel_axis)
+    operator = check_ridge_probability(
+        source.shape,
+        width,
+        black_ridges=black_ridges,
+        sheets=sheets,
+        spacing=spacing,
+        workers=workers,
+    )
+    return source.map(partial(apply, operator, np.float32), out, np.float32)
+
+
+@_documented
+def segment_ridges(
+    image: ArrayLike,
+    length: float | None = None,
+    width: float | Sequence[float] | None = None,
+    *,
+    black_ridges: bool = True,
+    sensitivity: float = 1.0,
+    sheets: bool = False,
+    spacing: float | Sequence[float] | None = None,
+    mask: ArrayLike | None = None,
+    channel_axis: ChannelAxis = None,
+    out: Array | None = None,
+    workers: int | None = None,
+) -> Array:
+    """Mark vessels, cracks or fibres at their true widths, without a threshold.
+
+    `ridge_probability` judges each pixel. Sure pixels that lie on a path of `length`
+    are seeds, and they grow for a bounded distance along likely ones. An image without
+    ridges gives an almost empty mask. See :doc:`/ridges`.
+
+    Parameters
+    ----------
+    {image}
+    length : int or float, optional
+        The shortest run of sure pixels that counts as a ridge. The default is 24 pixels
+        in 2-D and 16 in 3-D, and grows with a large `width`.
+    {width}
+    {black_ridges}
+    sensitivity : float, optional
+        Lowers both thresholds. A higher value only ever adds pixels; try 0.5 to 2.
+    {sheets}
+    {spacing}
+    mask : array_like of bool, optional
+        Pixels where this is False are ignored, may be NaN or infinite, and get False.
+    {channel_axis}
+    {out}
+    {workers}
+
+    Returns
+    -------
+    ndarray of bool
+        True on the ridges.
+
+    See Also
+    --------
+    ridge_probability, path_ridges, measure_ridges
+
+    Examples
+    --------
+    >>> image = np.random.default_rng(0).normal(100, 5, (120, 120))
+    >>> bool(segment_ridges(image).any())
+    False
+    >>> image[58:63] -= 30
+    >>> np.flatnonzero(segment_ridges(image).mean(axis=1) > 0.5)
+    array([58, 59, 60, 61, 62])
+    """
+    source = check_masked_image(image, mask, channel_axis)
+    probability = check_ridge_probability(
+        source.shape,
+        width,
+        black_ridges=black_ridges,
+        sheets=sheets,
+        spacing=spacing,
+        workers=workers,
+    )
+    operator = check_ridge_mask(probability, length, sensitivity, spacing)
+    return source.map(partial(apply, operator, bool), out, bool)

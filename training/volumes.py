@@ -1,0 +1,86 @@
+"""Generated 3-D scenes: an image, and the labels of its bright tubes and sheets."""
+
+import clutter
+import curves
+import numpy as np
+from chance import Chance, Shape, blur
+from ridge_data import Array
+
+#: The widest tube or sheet. Wider ones are found in a reduced volume.
+WIDEST = 20
+
+
+def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array]:
+    """Draw a scene with tubes, sheets, both or neither."""
+    truth = np.zeros((2, *shape), np.float32)
+    kind = rng.pick({"tubes": 58, "sheets": 13, "both": 16, "neither": 13})
+    if kind == "neither":
+        return np.float32(clutter.nothing(rng, shape, spacing)), truth
+    image = np.zeros(shape, np.float32)
+    # A microscope that takes thick slices also stretches what it sees across them.
+    microscope = rng.happens(0.7 if spacing[0] > 1 else 0.15)
+    if kind != "sheets":
+        stretch = np.array([rng.size(1, 3) if microscope else 1, 1, 1])
+        image, truth[0] = _tubes(rng, shape, spacing / stretch)
+    if kind != "tubes":
+        for _ in range(rng.pick({1: 3, 2: 1})):
+            cover = _sheet(rng, shape, spacing)
+            uneven = np.exp(rng.uniform(0, 0.25) * rng.field(shape, 8 / spacing))
+            image = np.maximum(image, cover * uneven * rng.size(0.5, 1.5))
+            truth[1] = np.maximum(truth[1], np.clip(2 * cover - 0.3, 0, 1))
+    if rng.happens(0.2):
+        image = blur(image, rng.size(0.4, 1) * rng.happens(0.75))
+        noise = rng.size(0.005, 0.3) * rng.happens(0.7)
+        return image + noise * clutter.noise(rng, shape, 0), truth
+    return np.float32(_record(rng, image, spacing, microscope)), truth
+
+
+def _tubes(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array]:
+    extent, width = np.multiply(shape, spacing), rng.size(1.8, WIDEST)
+    count = int(rng.size(1, 2 + extent.prod() ** (2 / 3) / (25 * width + 120)))
+    family = curves.trees if rng.happens(0.6) else curves.fibres
+    count += family is curves.fibres
+    return curves.paint(rng, family(rng, extent, width, count), shape, spacing)
+
+
+def _sheet(rng: Chance, shape: Shape, spacing: Array) -> Array:
+    """Return the share of each voxel that a flat, bent or folded sheet covers."""
+    width = rng.size(1.2, 0.7 * WIDEST)
+    level = clutter.beyond(rng, shape, spacing)
+    if rng.happens(0.7):
+        size = rng.size(6, 20) + width
+        level += size * rng.size(0.1, 1.5) * rng.field(shape, size / spacing)
+    slopes = np.gradient(level, *spacing)
+    steepness = np.sqrt(sum(slope**2 for slope in slopes)) + 1e-3
+    # Across the sheet, a voxel is this thick.
+    voxel = np.sqrt(sum((g * s) ** 2 for g, s in zip(slopes, spacing, strict=True)))
+    voxel = np.maximum(voxel / steepness, 1)
+    half = width / 2 * np.exp(rng.uniform(0, 0.2) * rng.field(shape, 8 / spacing))
+    depth = np.maximum(half, 0.45 * voxel) - abs(level) / steepness
+    if rng.happens(0.15):
+        depth = np.minimum(depth, 15 - clutter.beyond(rng, shape, spacing))
+    return np.float32(np.clip(depth / voxel + 0.5, 0, 1))
+
+
+def _record(rng: Chance, image: Array, spacing: Array, microscope: bool) -> Array:
+    """Add what a scanner or a fluorescence microscope does."""
+    shape = image.shape
+    grain = rng.size(0.8, 4) / spacing
+    image = image * np.exp(rng.uniform(0, 0.3) * rng.field(shape, grain))
+    spread = np.full(3, rng.size(0.4, 1.3))
+    if microscope:
+        spread[0] *= rng.size(1, 3)
+        # Light fades with depth, and tissue scatters it.
+        fading = np.exp(rng.normal(0, 0.012) * spacing[0] * np.arange(shape[0]))
+        image *= np.float32(fading / fading.mean())[:, None, None]
+        image += rng.uniform(0, 0.5) * blur(image, rng.size(3, 8) / spacing)
+        if rng.happens(0.4):
+            image += 0.5 * abs(clutter.blobs(rng, shape, spacing, 4))
+        image += rng.size(0.003, 0.06) * clutter.clouds(rng, shape, spacing)
+    else:
+        image = clutter.surround(rng, image, spacing, 12)
+    image = blur(image, spread / spacing)
+    grain = np.full(3, rng.pick({0: 4, 0.7: 3, 1.4: 2})) / spacing
+    level = rng.size(0.004, 0.5 / (1 + grain.max()))
+    shot = np.sqrt(1 + rng.size(0.1, 20) * microscope * np.clip(image, 0, 2))
+    return image + level * shot / np.sqrt(shot.max()) * clutter.noise(rng, shape, grain)
