@@ -21,6 +21,7 @@ from ._chunked.docs import twin
 from ._chunked.paths import lazy_along_axis, lazy_path_filter
 from ._chunked.ridges import lazy_path_ridges
 from ._chunked.rorpo import lazy_rorpo
+from ._chunked.segmentation import lazy_ridge_probability, lazy_segment_ridges
 from ._chunked.sizes import lazy_granulometry
 from ._core.channels import ChannelAxis
 from ._grid.graphs import AdjacencyLike
@@ -37,10 +38,12 @@ __all__ = [
     "path_opening",
     "path_ridges",
     "path_white_tophat",
+    "ridge_probability",
     "robust_path_closing",
     "robust_path_opening",
     "rorpo",
     "scale_invariant_rank",
+    "segment_ridges",
 ]
 
 
@@ -210,6 +213,61 @@ def path_ridges(
     """
     _check_keywords(skimage_paths.path_ridges, options)
     return lazy_path_ridges(image, length, width, **options)
+
+
+def ridge_probability(
+    image: Any, width: float | Sequence[float] | None = None, **options: Any
+) -> Lazy:
+    """Return how likely each pixel of a 2-D or 3-D Dask array is to lie on a ridge.
+
+    The arguments are those of :func:`skimage_paths.ridge_probability`, without `out`.
+    The halo is the reach that :doc:`/model` gives, so chunks should be several times as
+    large.
+
+    Returns
+    -------
+    dask.array.Array
+        Equal to the in-memory result, and chunked like `image`.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> image = da.ones((60, 800), chunks=400)
+    >>> image[29:32] = 0
+    >>> ridge_probability(image).compute()[[10, 30], 400] > 0.5
+    array([False,  True])
+    """
+    _check_keywords(skimage_paths.ridge_probability, options)
+    return lazy_ridge_probability(image, width, **options)
+
+
+def segment_ridges(
+    image: Any,
+    length: float | None = None,
+    width: float | Sequence[float] | None = None,
+    **options: Any,
+) -> Lazy:
+    """Mark the vessels, cracks or fibres of a 2-D or 3-D Dask array.
+
+    The arguments are those of :func:`skimage_paths.segment_ridges`, without `out`. The
+    halo is the reach that :doc:`/model` gives, so chunks should be several times as
+    large.
+
+    Returns
+    -------
+    dask.array.Array
+        Equal to the in-memory result, and chunked like `image`.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> image = da.ones((60, 800), chunks=400)
+    >>> image[29:32] = 0
+    >>> segment_ridges(image).compute()[[10, 30], 400]
+    array([False,  True])
+    """
+    _check_keywords(skimage_paths.segment_ridges, options)
+    return lazy_segment_ridges(image, length, width, **options)
 
 
 def rorpo(image: Any, length: float | Sequence[float], **options: Any) -> Any:

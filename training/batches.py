@@ -1,5 +1,6 @@
 """Batches for training: crops of generated scenes and of labelled photographs."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import clutter
@@ -25,8 +26,9 @@ CROPS = {(128, 128): 10, (96, 176): 4, (192, 192): 4, (75, 101): 1.5, (44, 37): 
 SLABS = {
     (1, (40, 40, 40)): 5,
     (1, (15, 47, 46)): 1,
-    (1.3, (32, 40, 48)): 1,
-    (2, (24, 48, 48)): 2,
+    (1.3, (32, 40, 48)): 0.7,
+    (1.7, (14, 64, 64)): 1.5,
+    (2, (24, 48, 48)): 1.5,
     (3, (16, 56, 64)): 2,
     (5, (12, 64, 64)): 2,
     (7, (7, 72, 72)): 1,
@@ -40,6 +42,9 @@ WIDE = {2: 6, 3: 1.6}
 REUSE, POOL = {2: 10, 3: 3}, {2: 1500, 3: 100}
 
 
+Scene = tuple[Array, Array, float]
+
+
 class Batch(NamedTuple):
     """Arrays with the axes (crop, *pixels, channel), and the grid of each crop."""
 
@@ -48,6 +53,8 @@ class Batch(NamedTuple):
     #: The centre lines of the first label, and the pixels inside the mask.
     centres: Array
     known: Array
+    #: For each crop, what a missed pixel costs if a false one costs 1.
+    costs: Array
     grid: Grid
 
 
@@ -56,7 +63,7 @@ class Batches:
 
     def __init__(self, ndim: int, seed: int, photographs: bool = True) -> None:
         self.ndim, self.rng = ndim, Chance(seed)
-        self.pools: dict[object, list[tuple[Array, Array]]] = {}
+        self.pools: dict[object, list[Scene]] = {}
         self.cases: dict[str, list[Case]] = {}
         for name in PHOTOGRAPHS if ndim == 2 and photographs else ():
             self.cases[name] = ridge_data.training_cases(name)
@@ -83,15 +90,15 @@ class Batches:
         rng, spacing = self.rng, np.array(grid.spacing[-self.ndim :])
         shares = {name: PHOTOGRAPHS[name] for name in self.cases}
         if name := rng.pick(shares | {None: 1 - sum(shares.values())}):
-            cases = self.cases[name]
+            cases, cost = self.cases[name], 1.0
             image, truth = _photograph(rng, cases[rng.integers(len(cases))], shape, step)
         elif self.ndim == 2:
-            image, truth = self._scene(None, lambda: pictures.picture(rng))
+            image, truth, cost = self._scene(None, lambda: pictures.picture(rng))
             zoom = rng.size(1.2, 2.2) if rng.happens(0.1) else 1
             image, truth = _resample(rng, image, truth[0], shape, step, zoom, False)
         else:
             larger = tuple(side + side // 6 for side in shape)
-            scene = self._scene(shape, lambda: volumes.volume(rng, larger, spacing))
+            *scene, cost = self._scene(shape, lambda: volumes.volume(rng, larger, spacing))
             corner = rng.integers(np.subtract(larger, shape) + 1)
             image, truth = (a[(..., *map(slice, corner, corner + shape))] for a in scene)
         image, truth = damage(rng, image, truth)
@@ -99,9 +106,10 @@ class Batches:
         inputs = Inputs(pixels.read, grid, grid.box, 1)(grid.box).reshape(*shape, -1)
         labels = [x for t in truth for x in (t, t * _wide(t, WIDE[self.ndim] / spacing))]
         centres = morphology.skeletonize(truth[0] > 0.5)
-        return inputs, np.stack(labels, -1), centres[..., None], ~np.isnan(image)[..., None]
+        known = ~np.isnan(image)
+        return inputs, np.stack(labels, -1), centres[..., None], known[..., None], cost
 
-    def _scene(self, key: object, generate) -> tuple[Array, Array]:
+    def _scene(self, key: object, generate: Callable[[], Scene]) -> Scene:
         """Return a scene from a pool that is renewed bit by bit."""
         pool, rng = self.pools.setdefault(key, []), self.rng
         size = POOL[self.ndim]

@@ -16,8 +16,11 @@ SHAPE, SPACING, EXTENT = (SIDE, SIDE), np.ones(2), np.full(2, float(SIDE))
 Scene = tuple[Array, Array]
 
 
-def picture(rng: Chance) -> Scene:
-    """Draw a scene of any kind."""
+def picture(rng: Chance) -> tuple[Array, Array, float]:
+    """Draw a scene of any kind, and say what a missed pixel costs in it.
+
+    A false pixel costs 1. Observers mark a doubtful crack, but no doubtful vessel.
+    """
     kinds = {
         vessels: 10,
         radiograph: 12,
@@ -30,8 +33,10 @@ def picture(rng: Chance) -> Scene:
         shadowed: 3,
         nothing: 11,
     }
-    image, truth = rng.pick(kinds)(rng)
-    return np.float32(image), truth[None]
+    costs = {road: 4, rubble: 4, radiograph: 0.4, wall: 0.6, shadowed: 1.5}
+    kind = rng.pick(kinds)
+    image, truth = kind(rng)
+    return np.float32(image), truth[None], costs.get(kind, 1)
 
 
 def _width(rng: Chance) -> float:
@@ -75,16 +80,16 @@ def radiograph(rng: Chance) -> Scene:
     """Vessels in front of the faint, blurred shadows of bones and organs."""
     width = rng.size(4, 26)
     lines = curves.trees(rng, EXTENT, width, rng.pick({0: 1, 1: 5, 2: 4, 3: 1}))
-    image, truth = curves.paint(rng, lines, SHAPE, SPACING, faintest=0.27)
+    image, truth = curves.paint(rng, lines, SHAPE, SPACING, faintest=0.3)
     for _ in range(rng.integers(3)):
         size = rng.size(2, 30)
         lines = curves.fibres(rng, EXTENT, size, _few(rng, size, 60))
         bones = np.minimum(curves.paint(rng, lines, SHAPE, SPACING)[0], 1)
         bones = blur(bones, 0.5 + size * rng.uniform(0.15, 0.5))
         patchy = 1 + 0.5 * rng.field(SHAPE, 12)
-        image += rng.sign(0.65) * rng.size(0.05, 0.3) * bones * patchy
+        image += rng.sign(0.65) * rng.size(0.06, 0.4) * bones * patchy
     for _ in range(rng.integers(1, 4)):
-        image += rng.size(0.015, 0.11) * _streaks(rng, rng.size(1.2, 12))
+        image += rng.size(0.02, 0.15) * _streaks(rng, rng.size(1.2, 12))
     for _ in range(rng.integers(3)):
         organ = np.clip(clutter.beyond(rng, SHAPE, SPACING) * rng.sign(), 0, None)
         organ = np.tanh(organ / rng.size(1, 20)) * np.exp(-organ / rng.size(60, 500))
@@ -197,9 +202,9 @@ def road(rng: Chance) -> Scene:
 
 def rubble(rng: Chance) -> Scene:
     """Wide cracks among stones of many sizes, with dark gaps between them."""
-    size = rng.size(1.3, 5)
+    size = rng.size(1.3, 6.5)
     ground = _stones(rng, size)
-    return _crack_through(rng, ground, 0.7 * size, size * rng.size(2, 8))
+    return _crack_through(rng, ground, 0.7 * size, min(size * rng.size(2, 10), 45))
 
 
 def _crack_through(rng: Chance, ground: Array, size: float, width: float) -> Scene:
@@ -301,7 +306,7 @@ def wall(rng: Chance) -> Scene:
     pits *= np.clip(rng.field(SHAPE, rng.size(4, 20)) - 0.5, 0, 1)
     image += rng.uniform(0, 1) * (pits - rng.random() * np.roll(pits, 2, 0))
     if rng.happens(0.6):  # scratches and trowel marks are short or faint
-        marks = np.clip(_streaks(rng, rng.size(0.7, 1.6)) - 1.3, 0, 1)
+        marks = np.clip(_streaks(rng, rng.size(0.7, 3)) - 1.3, 0, 1)
         marks *= np.clip(rng.field(SHAPE, rng.size(8, 30)), 0, 1)
         image += rng.uniform(0.2, 0.8) * (marks - rng.random() * np.roll(marks, 2, 1))
     return _camera(rng, image, 0.15), truth

@@ -24,7 +24,7 @@ from torch.nn import functional
 WEIGHTS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "weights"
 STEPS = {2: 30_000, 3: 20_000}
 #: A miss on a centre line breaks a ridge, so it costs this much more than another.
-CENTRE_WEIGHT = 1.5
+CENTRE_WEIGHT = 2.5
 #: The weight of each output in the loss: all ridges of a kind, and its wide ones.
 OUTPUT_WEIGHTS = {2: [1, 0.15], 3: [1, 0.4, 0.5, 0.2]}
 #: The weight of the Dice loss, and the pixels that smooth it where a crop has no ridge.
@@ -33,8 +33,8 @@ DICE_WEIGHT, DICE_PIXELS = 0.25, 60
 
 def loss(network: Network, batch: Batch) -> Tensor:
     """Return the cross-entropy plus the mean Dice loss of the crops."""
-    inputs, labels, centres, known = (
-        torch.from_numpy(array).float() for array in batch[:4]
+    inputs, labels, centres, known, costs = (
+        torch.from_numpy(array).float() for array in batch[:5]
     )
     logits = network(inputs, batch.grid)
     logits, labels, centres, known = (
@@ -42,8 +42,9 @@ def loss(network: Network, batch: Batch) -> Tensor:
     )
     weights = known.expand_as(labels).clone()
     weights[:, :1] += CENTRE_WEIGHT * centres
+    costs = costs[:, None, None]
     entropy = functional.binary_cross_entropy_with_logits(
-        logits, labels, weights, reduction="none"
+        logits, labels, weights / costs.sqrt(), reduction="none", pos_weight=costs
     )
     found = logits.sigmoid() * weights
     shared, total = (found * labels).sum(2), (found + labels * weights).sum(2)

@@ -7,45 +7,55 @@ from chance import Chance, Shape, blur
 from ridge_data import Array
 
 #: The widest tube or sheet. Wider ones are found in a reduced volume.
-WIDEST = 20
+WIDEST = 24
 
 
-def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array]:
-    """Draw a scene with tubes, sheets, both or neither."""
+def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, float]:
+    """Draw a scene with tubes, sheets, both or neither, and the cost of a miss."""
     truth = np.zeros((2, *shape), np.float32)
     kind = rng.pick({"tubes": 58, "sheets": 13, "both": 16, "neither": 13})
     if kind == "neither":
-        return np.float32(clutter.nothing(rng, shape, spacing)), truth
+        return np.float32(clutter.nothing(rng, shape, spacing)), truth, 1
     image = np.zeros(shape, np.float32)
     # A microscope that takes thick slices also stretches what it sees across them.
-    microscope = rng.happens(0.7 if spacing[0] > 1 else 0.15)
+    microscope = rng.happens(0.7 if spacing[0] > 1 else 0.1)
     if kind != "sheets":
-        stretch = np.array([rng.size(1, 3) if microscope else 1, 1, 1])
-        image, truth[0] = _tubes(rng, shape, spacing / stretch)
+        image, truth[0] = _tubes(rng, shape, spacing, microscope)
     if kind != "tubes":
         for _ in range(rng.pick({1: 3, 2: 1})):
             cover = _sheet(rng, shape, spacing)
             uneven = np.exp(rng.uniform(0, 0.25) * rng.field(shape, 8 / spacing))
             image = np.maximum(image, cover * uneven * rng.size(0.5, 1.5))
             truth[1] = np.maximum(truth[1], np.clip(2 * cover - 0.3, 0, 1))
-    if rng.happens(0.2):
+    if rng.happens(0.35) and not microscope:
         image = blur(image, rng.size(0.4, 1) * rng.happens(0.75))
         noise = rng.size(0.005, 0.3) * rng.happens(0.7)
-        return image + noise * clutter.noise(rng, shape, 0), truth
-    return np.float32(_record(rng, image, spacing, microscope)), truth
+        return image + noise * clutter.noise(rng, shape, 0), truth, 1
+    return np.float32(_record(rng, image, spacing, microscope)), truth, 1 + microscope
 
 
-def _tubes(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array]:
+def _tubes(
+    rng: Chance, shape: Shape, spacing: Array, microscope: bool
+) -> tuple[Array, Array]:
+    if microscope:
+        spacing = spacing / [rng.size(1, 2.5), 1, 1]
     extent, width = np.multiply(shape, spacing), rng.size(1.8, WIDEST)
     count = int(rng.size(1, 2 + extent.prod() ** (2 / 3) / (25 * width + 120)))
     family = curves.trees if rng.happens(0.6) else curves.fibres
     count += family is curves.fibres
-    return curves.paint(rng, family(rng, extent, width, count), shape, spacing)
+    image, truth = curves.paint(rng, family(rng, extent, width, count), shape, spacing)
+    if microscope and rng.happens(0.75):
+        # A tube glows into the slices above and below. Observers mark it wherever
+        # its outline still shows.
+        depth = np.array([width * rng.uniform(0.2, 0.6), 0, 0]) / spacing
+        image += rng.uniform(0.5, 1) * (blur(image, depth + [0, 0.7, 0.7]) - image)
+        truth = np.maximum(truth, np.clip(10 * blur(truth, depth) - 0.7, 0, 1))
+    return image, truth
 
 
 def _sheet(rng: Chance, shape: Shape, spacing: Array) -> Array:
     """Return the share of each voxel that a flat, bent or folded sheet covers."""
-    width = rng.size(1.2, 0.7 * WIDEST)
+    width = rng.size(1.2, 0.6 * WIDEST)
     level = clutter.beyond(rng, shape, spacing)
     if rng.happens(0.7):
         size = rng.size(6, 20) + width

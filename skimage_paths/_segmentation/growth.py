@@ -15,7 +15,7 @@ from .grid import Grid
 from .scales import RidgeProbability, in_pixels
 
 #: A pixel is sure, or likely, above this probability.
-SURE, LIKELY = 0.7, 0.35
+SURE, LIKELY = 0.8, 0.5
 #: `sensitivity` divides the odds of both by its power of this.
 ODDS_POWER = 3
 #: In pixels of the finest scale, in 2-D and 3-D: the default length of a seed's path,

@@ -136,10 +136,10 @@ def check_ridge_probability(
     shape: Shape,
     width: Any,
     *,
-    black_ridges: bool,
-    sheets: bool,
-    spacing: Any,
-    workers: int | None,
+    black_ridges: bool = True,
+    sheets: bool = False,
+    spacing: Any = None,
+    workers: int | None = 1,
 ) -> RidgeProbability:
     """Check the arguments of `ridge_probability` for channels of `shape`."""
     space = check_space(shape, spacing, sheets)

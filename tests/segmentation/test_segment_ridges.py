@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from helpers import assert_same
+from helpers import DTYPES, assert_same
 from processes import assert_interrupted, assert_refused, linux
-from ridge_scenes import across, at_angle, from_axis
+from ridge_scenes import across, at_angle, dice, from_axis, photograph
 from scipy import ndimage
 from skimage import data
 
@@ -27,21 +27,27 @@ NOTHING = {
 }
 
 
-def photograph(truth, noise=5):
-    """Return a blurred, noisy image of dark ridges."""
-    image = 150 - 50 * ndimage.gaussian_filter(1.0 * truth, 0.7)
-    return image + np.random.default_rng(0).normal(0, noise, truth.shape)
-
-
-def dice(a, b):
-    return 2 * (a & b).sum() / (a.sum() + b.sum())
-
-
 @pytest.mark.parametrize("black", [True, False])
 @pytest.mark.parametrize("kind", NOTHING)
 def test_an_image_without_ridges_gives_almost_nothing(kind, black):
     image = NOTHING[kind](np.random.default_rng(0))
     assert sp.segment_ridges(image, black_ridges=black).mean() < 0.001
+
+
+@pytest.mark.parametrize("grain", [0.5, 1, 3, 6, 12, 25])
+@pytest.mark.parametrize("side", [60, 700])
+def test_noise_of_any_grain_gives_almost_nothing(side, grain):
+    noise = np.random.default_rng(2).normal(size=(1 + 1000 // side, side, side))
+    tiles = ndimage.gaussian_filter(noise, (0, grain, grain))
+    assert sp.segment_ridges(tiles, channel_axis=0).mean() < 0.001
+
+
+@pytest.mark.parametrize("grain", [1, 2, 5])
+@pytest.mark.parametrize("sheets", [False, True])
+def test_noise_of_any_grain_gives_almost_nothing_in_volumes(sheets, grain):
+    noise = np.random.default_rng(2).normal(size=(50, 70, 80))
+    volume = ndimage.gaussian_filter(noise, grain)
+    assert sp.segment_ridges(volume, sheets=sheets).mean() < 0.001
 
 
 @pytest.mark.parametrize("shape", [(128, 128), (140, 230)])
@@ -62,14 +68,36 @@ def test_ridges_get_their_true_widths(widths, noise):
         assert dice(found & (distance < 35), bar) > 0.8
 
 
+@pytest.mark.parametrize("angle", [0, 30])
+def test_a_thick_vessel_is_filled_to_its_shoulders(angle):
+    distance = at_angle(angle)
+    thick, thin = abs(distance) <= 12, abs(distance - 50) <= 2
+    found = sp.segment_ridges(150 - 80.0 * (thick | thin))
+    inner = (abs(distance) <= 11) | (abs(distance - 50) <= 1)
+    assert found[70:130, 70:130][inner[70:130, 70:130]].all()
+
+
+@pytest.mark.parametrize(("width", "given"), [(45, None), (90, 90), (140, [100, 150])])
+def test_width_picks_the_scale(width, given):
+    bar = abs(at_angle(20, 5 * width)) < width / 2
+    assert dice(sp.segment_ridges(photograph(bar), width=given), bar) > 0.9
+
+
+@pytest.mark.parametrize("dtype", [*DTYPES, ">u2", "g"])
+def test_every_dtype(dtype):
+    line = abs(at_angle(25, 90)) < 2
+    image = ~line if dtype == "?" else photograph(line) - 60
+    assert dice(sp.segment_ridges(image.astype(dtype)), line) > 0.85
+
+
 @pytest.mark.parametrize("sheets", [False, True])
 def test_volumes(sheets):
     shape, spacing = (32, 64, 64), (2, 1, 1)
     tube = from_axis((1, 0, 4), shape, spacing) < 3
     sheet = abs(across((0, 1, 0), 64)[::2] - 18) < 2.5
-    image = photograph(tube | sheet if sheets else tube)
+    image = photograph(tube | sheet)
     found = sp.segment_ridges(image, sheets=sheets, spacing=spacing)
-    assert dice(found, sheet if sheets else tube) > (0.8 if sheets else 0.7)
+    assert dice(found, sheet if sheets else tube) > 0.8
 
 
 def test_sensitivity_only_adds_pixels():
@@ -151,3 +179,9 @@ def test_the_fovea_is_no_wide_vessel(half):
     green = data.retina()[700 - half : 700 + half, 700 - half : 700 + half, 1]
     fovea = np.s_[half - 60 : half + 60, half - 50 : half + 70]
     assert sp.segment_ridges(green)[fovea].mean() < 0.15
+
+
+def test_the_fovea_is_no_vessel():
+    vessels = sp.segment_ridges(data.retina()[250:1150, 250:1150, 1])
+    assert vessels.mean() > 0.05
+    assert not vessels[430:480, 420:500].any()

@@ -1,0 +1,119 @@
+"""The steps of `segment_ridges` on whole arrays, straight from their definitions."""
+
+import itertools
+from functools import reduce
+from importlib import resources
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import interpolate, ndimage, special
+
+SPLINE = interpolate.BSpline.basis_element([-1.5, -0.5, 0.5, 1.5], extrapolate=False)
+
+
+def without_spikes(image):
+    """Clip each pixel to the range of its known neighbours."""
+
+    def clipped(values):
+        own, others = values[len(values) // 2], np.delete(values, len(values) // 2)
+        others = others[~np.isnan(others)]
+        return np.clip(own, others.min(), others.max()) if len(others) else own
+
+    return ndimage.generic_filter(image, clipped, 3, mode="constant", cval=np.nan)
+
+
+def constant_regions(image, radius):
+    """Return the cubes around known pixels in which no known neighbours differ."""
+    regions = np.zeros(image.shape, bool)
+    for centre in np.argwhere(~np.isnan(image)):
+        cube = tuple(slice(max(c - radius, 0), c + radius + 1) for c in centre)
+        steps = (np.diff(image[cube], axis=axis) for axis in range(image.ndim))
+        regions[cube] |= not any(np.nan_to_num(step).any() for step in steps)
+    return regions
+
+
+def inputs(image, spacing):
+    """Return the channels that the network sees; NaN in `image` is unknown."""
+    image = without_spikes(image)
+    known, values = ~np.isnan(image), np.nan_to_num(image)
+    constant = constant_regions(image, 4 - image.ndim)
+    weights, channels = known * np.where(constant, 2.0**-24, 1), []
+    for cell in (3, 7, 14, 28) if image.ndim == 2 else (3, 7, 16):
+        steps = [max(int(cell * min(spacing) / s + 0.501), 1) for s in spacing]
+        windows = [
+            [
+                np.nan_to_num(SPLINE((np.arange(side) + 0.5) / step - centre - 0.5))
+                for centre in range(-1, side // step + 2)
+            ]
+            for side, step in zip(image.shape, steps, strict=True)
+        ]
+        mean, deviation = np.zeros((2, *image.shape))
+        for factors in itertools.product(*windows):
+            window = reduce(np.multiply.outer, factors)
+            if (shares := window * weights).any():
+                own = np.average(values, weights=shares)
+                mean += window * own
+                deviation += window * np.average(abs(values - own), weights=shares)
+        ratio = (values - mean) / (deviation + 1e-12 * abs(mean) + 1e-300)
+        channels.append(ratio / (1 + abs(ratio) / 5))
+    return np.stack([*channels, 1 - 2 * constant], -1) * known[..., None]
+
+
+def halve(features, axis):
+    kernel = np.array([1, 3, 3, 1]) / 8
+    smooth = ndimage.correlate1d(features, kernel, axis, mode="constant", origin=-1)
+    return smooth.take(range(0, features.shape[axis], 2), axis)
+
+
+def enlarge(features, axis, factor, side):
+    def line(values):
+        at = (np.arange(side) + 0.5) / factor - 0.5
+        return np.interp(at, range(len(values)), values)
+
+    return np.apply_along_axis(line, axis, features)
+
+
+def network(features, spacing):
+    """Return all outputs of the U-Net, as probabilities."""
+    ndim = len(spacing)
+    folder = resources.files("skimage_paths._segmentation") / "weights"
+    with np.load(folder / f"{ndim}d.npz") as stored:
+        arrays = {name: np.float64(array) for name, array in stored.items()}
+
+    def layer(name, x):
+        weights = arrays[f"{name}.weight"]
+        weights = weights[0] if ndim == 2 else weights
+        sides = weights.shape[:ndim]
+        x = np.pad(x, [(side // 2,) * 2 for side in sides] + [(0, 0)])
+        patches = sliding_window_view(x, sides, range(ndim))
+        product = np.tensordot(patches, np.moveaxis(weights, -2, 0), ndim + 1)
+        return product + arrays[f"{name}.bias"]
+
+    def level(depth, x, sizes):
+        for index in range(2):
+            if f"down.{depth}.{index}.bias" in arrays:
+                x = layer(f"down.{depth}.{index}", x).clip(0)
+        if f"up.{depth}.bias" not in arrays:
+            return x
+        fine = sizes < 2**0.5 * sizes.min()
+        coarse = reduce(halve, np.flatnonzero(fine), x)
+        coarse = layer(f"narrow.{depth}", level(depth + 1, coarse, sizes * (1 + fine)))
+        for axis in np.flatnonzero(fine):
+            coarse = enlarge(coarse, axis, 2, x.shape[axis])
+        return layer(f"up.{depth}", x + coarse).clip(0)
+
+    return special.expit(layer("last", level(0, features, np.array(spacing))))
+
+
+def grown(seeds, room, steps):
+    """Return the pixels that a walk through `room` reaches from `seeds` in `steps`."""
+    reached, allowed = ({*map(tuple, np.argwhere(a))} for a in (seeds, room))
+    moves = list(itertools.product((-1, 0, 1), repeat=seeds.ndim))
+    front = reached
+    for _ in range(steps):
+        front = {tuple(np.add(p, m)) for p in front for m in moves} & allowed - reached
+        reached = reached | front
+    result = np.zeros(seeds.shape, bool)
+    for point in reached:
+        result[point] = True
+    return result
