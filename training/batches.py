@@ -25,7 +25,7 @@ CROPS = {(128, 128): 10, (96, 176): 4, (192, 192): 4, (75, 101): 1.5, (44, 37): 
 #: The same for volumes, by the spacing of their slices.
 SLABS = {
     (1, (40, 40, 40)): 5,
-    (1, (15, 47, 46)): 1,
+    (1, (13, 63, 62)): 1.5,
     (1.3, (32, 40, 48)): 0.7,
     (1.7, (14, 64, 64)): 1.5,
     (2, (24, 48, 48)): 1.5,
@@ -91,20 +91,28 @@ class Batches:
         shares = {name: PHOTOGRAPHS[name] for name in self.cases}
         if name := rng.pick(shares | {None: 1 - sum(shares.values())}):
             cases, cost = self.cases[name], 1.0
-            image, truth = _photograph(rng, cases[rng.integers(len(cases))], shape, step)
+            image, truth = _photograph(
+                rng, cases[rng.integers(len(cases))], shape, step
+            )
         elif self.ndim == 2:
             image, truth, cost = self._scene(None, lambda: pictures.picture(rng))
             zoom = rng.size(1.2, 2.2) if rng.happens(0.1) else 1
             image, truth = _resample(rng, image, truth[0], shape, step, zoom, False)
         else:
             larger = tuple(side + side // 6 for side in shape)
-            *scene, cost = self._scene(shape, lambda: volumes.volume(rng, larger, spacing))
+            *scene, cost = self._scene(
+                shape, lambda: volumes.volume(rng, larger, spacing)
+            )
             corner = rng.integers(np.subtract(larger, shape) + 1)
-            image, truth = (a[(..., *map(slice, corner, corner + shape))] for a in scene)
+            image, truth = (
+                a[(..., *map(slice, corner, corner + shape))] for a in scene
+            )
         image, truth = damage(rng, image, truth)
         pixels = Patch(grid.box, image.reshape(grid.box.shape))
         inputs = Inputs(pixels.read, grid, grid.box, 1)(grid.box).reshape(*shape, -1)
-        labels = [x for t in truth for x in (t, t * _wide(t, WIDE[self.ndim] / spacing))]
+        labels = [
+            x for t in truth for x in (t, t * _wide(t, WIDE[self.ndim] / spacing))
+        ]
         centres = morphology.skeletonize(truth[0] > 0.5)
         known = ~np.isnan(image)
         return inputs, np.stack(labels, -1), centres[..., None], known[..., None], cost
@@ -113,7 +121,10 @@ class Batches:
         """Return a scene from a pool that is renewed bit by bit."""
         pool, rng = self.pools.setdefault(key, []), self.rng
         size = POOL[self.ndim]
-        if rng.happens(max(1 / REUSE[self.ndim], 0.6 * (1 - len(pool) / size))) or not pool:
+        if (
+            rng.happens(max(1 / REUSE[self.ndim], 0.6 * (1 - len(pool) / size)))
+            or not pool
+        ):
             pool.append(generate())
             del pool[:-size]
         return pool[rng.integers(len(pool))]
@@ -125,13 +136,17 @@ def _wide(truth: Array, sigma: Array) -> Array:
     return blur(cores, sigma) > 0.03
 
 
-def _photograph(rng: Chance, case: Case, shape: Shape, step: float) -> tuple[Array, Array]:
+def _photograph(
+    rng: Chance, case: Case, shape: Shape, step: float
+) -> tuple[Array, Array]:
     image = np.float32(case.image) * (-1 if case.black_ridges else 1)
     if rng.happens(0.5):
         image[~case.field] = np.nan
     zoom = rng.size(0.6, 2) if rng.happens(0.6) else 1
     turn = zoom != 1 or rng.happens(0.3)
-    image, truth = _resample(rng, image, np.float32(case.truth), shape, step, zoom, turn)
+    image, truth = _resample(
+        rng, image, np.float32(case.truth), shape, step, zoom, turn
+    )
     if rng.happens(0.35) and not np.isnan(image).all():
         noise = clutter.noise(rng, shape, rng.pick({0: 2, 0.7: 1}))
         image += noise * np.nanmean(abs(np.diff(image)), dtype=float) * rng.size(0.3, 2)

@@ -24,15 +24,21 @@ def blobs(rng: Chance, shape: Shape, spacing: Array, largest: float) -> Array:
         grid = np.ix_(*map(np.arange, low, high))
         offsets = [g * s - c for g, s, c in zip(grid, spacing, centre, strict=True)]
         along = sum(o * d for o, d in zip(offsets, rng.direction(ndim), strict=True))
-        squares = sum(o**2 for o in offsets) - along**2 * rng.pick({0: 1, 0.3: 1, 0.6: 1})
+        squares = sum(o**2 for o in offsets) - along**2 * rng.pick(
+            {0: 1, 0.3: 1, 0.6: 1}
+        )
         spot = np.exp(-np.minimum((abs(squares) / radius**2) ** (sharpness / 2), 40))
-        image[tuple(map(slice, low, high))] += rng.sign(bright) * rng.size(0.3, 3) * spot
+        image[tuple(map(slice, low, high))] += (
+            rng.sign(bright) * rng.size(0.3, 3) * spot
+        )
     return image
 
 
 def speckle(rng: Chance, shape: Shape, spacing: Array, size: float) -> Array:
     """Return many small spots of height 1 that seldom touch."""
-    field = rng.field(shape, size / spacing) - 0.6 * rng.field(shape, 0.7 * size / spacing)
+    field = rng.field(shape, size / spacing) - 0.6 * rng.field(
+        shape, 0.7 * size / spacing
+    )
     field -= blur(field, 2 * size / spacing)
     return np.clip((field / field.std() - rng.uniform(0.6, 1.6)) * rng.size(1, 5), 0, 1)
 
@@ -79,7 +85,9 @@ def shading(rng: Chance, shape: Shape, spacing: Array) -> Array:
 
 def noise(rng: Chance, shape: Shape, grain: float | Array) -> Array:
     """Return Gaussian, uniform or long-tailed noise of unit variance."""
-    draw = rng.pick({rng.standard_normal: 6, rng.random: 1, rng.standard_exponential: 1})
+    draw = rng.pick(
+        {rng.standard_normal: 6, rng.random: 1, rng.standard_exponential: 1}
+    )
     field = blur(draw(shape, np.float32), grain)
     return rng.sign() * (field - field.mean()) / field.std()
 
@@ -90,9 +98,13 @@ def nothing(rng: Chance, shape: Shape, spacing: Array) -> Array:
     if kind == "grain":
         grain = rng.size(0.3, 30 if len(shape) == 2 else 10)
         grain = grain / (spacing if rng.happens(0.5) else 1)
-        image = noise(rng, shape, grain) if np.max(grain) < 3 else rng.field(shape, grain)
+        image = (
+            noise(rng, shape, grain) if np.max(grain) < 3 else rng.field(shape, grain)
+        )
     elif kind == "photons":
-        light = rng.size(0.05, 50) * np.exp(rng.random() * np.tanh(shading(rng, shape, spacing)))
+        light = rng.size(0.05, 50) * np.exp(
+            rng.random() * np.tanh(shading(rng, shape, spacing))
+        )
         return np.float32(rng.sign() * rng.poisson(light))
     elif kind == "blobs":
         image = blobs(rng, shape, spacing, max(shape) / 4)

@@ -100,6 +100,20 @@ def fibres(rng: Chance, extent: Array, width: float, count: int) -> Iterator[Cur
         yield Curve(_through(rng, extent, steps), np.full(length, own), contrasts)
 
 
+def bars(rng: Chance, shape: Shape, spacing: Array, widest: float, thin: int) -> Array:
+    """Return boxes along the axes, as people draw them; `thin` axes are their widths."""
+    truth = np.zeros(shape, np.float32)
+    for _ in range(rng.pick({1: 3, 2: 3, 4: 1})):
+        width, box = rng.size(1, widest), [slice(None)] * len(shape)
+        for rank, axis in enumerate(rng.permutation(len(shape))):
+            size = width if rank < thin else rng.size(1, 6) * (4 * width + 20)
+            middle, count = rng.uniform(0.25, 0.75) * shape[axis], size / spacing[axis]
+            first = round(middle - count / 2)
+            box[axis] = slice(max(first, 0), first + max(round(count), 1))
+        truth[tuple(box)] = 1
+    return truth
+
+
 def paint(
     rng: Chance,
     curves: Iterator[Curve],
@@ -125,7 +139,7 @@ def paint(
         dome = np.sqrt(np.clip(1 - off_centre**2, 0, 1))
         profile = (edge + roundness * (dome - edge)) * np.minimum(2 * radius, 1)
         if reflex:
-            stripe = np.exp(-np.minimum(off_centre / 0.3, 5) ** 2)
+            stripe = np.exp(-(np.minimum(off_centre / 0.3, 5) ** 2))
             profile *= 1 - reflex * np.clip(radius / 2 - 1, 0, 1) * stripe
         profile *= contrast
         image[box] = image[box] + profile if adds else np.maximum(image[box], profile)

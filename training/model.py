@@ -47,7 +47,9 @@ class Layer(nn.Module):
             result = functional.linear(features, self.weight.flatten(1), self.bias)
         else:
             convolve = functional.conv2d if self.ndim == 2 else functional.conv3d
-            result = convolve(features.movedim(-1, 1), self.weight, self.bias, padding=1)
+            result = convolve(
+                features.movedim(-1, 1), self.weight, self.bias, padding=1
+            )
             result = result.movedim(1, -1)
         return result
 
@@ -70,7 +72,9 @@ class Network(nn.Module):
             layers = (Layer(a, b, 3) for a, b in itertools.pairwise(chain))
             self.down.append(nn.ModuleList(layers))
             skips.append(features := chain[-1])
-        self.narrow = nn.ModuleList(Layer(b, a, 1) for a, b in itertools.pairwise(skips))
+        self.narrow = nn.ModuleList(
+            Layer(b, a, 1) for a, b in itertools.pairwise(skips)
+        )
         # A filter of 27 taps on the finest level would double the time of a volume.
         self.up = nn.ModuleList(
             Layer(each, each, 1 if (ndim, level) == (3, 0) else 3)

@@ -25,15 +25,22 @@ def picture(rng: Chance) -> tuple[Array, Array, float]:
         vessels: 10,
         radiograph: 12,
         fibres: 11,
-        drawing: 8,
+        drawing: 13,
         road: 19,
-        rubble: 11,
-        wall: 7,
+        rubble: 13,
+        wall: 9,
         tissue: 10,
-        shadowed: 3,
+        shadowed: 4,
         nothing: 11,
     }
-    costs = {road: 4, rubble: 4, radiograph: 0.4, wall: 0.6, shadowed: 1.5}
+    costs = {
+        road: 4,
+        rubble: 2.5,
+        radiograph: 0.4,
+        wall: 0.6,
+        shadowed: 1.5,
+        nothing: 0.5,
+    }
     kind = rng.pick(kinds)
     image, truth = kind(rng)
     return np.float32(image), truth[None], costs.get(kind, 1)
@@ -100,12 +107,14 @@ def radiograph(rng: Chance) -> Scene:
         distance = clutter.beyond(rng, SHAPE, SPACING)
         distance -= np.quantile(distance, rng.uniform(0.6, 0.98))
         rim = np.clip(distance / rng.size(1, 6), 0, 1)
-        dark = image.max() + rng.size(0.5, 8) + rng.size(0.01, 0.2) * rng.field(SHAPE, 0.6)
+        dark = (
+            image.max() + rng.size(0.5, 8) + rng.size(0.01, 0.2) * rng.field(SHAPE, 0.6)
+        )
         image, truth = image + rim * (dark - image), truth * (rim < 0.5)
     if rng.happens(0.25):  # enlarged afterwards, noise and all
         zoom = rng.uniform(1.4, 2.4)
         image, truth = (
-            cv2.resize(each, None, None, zoom, zoom)[SIDE // 4 :, SIDE // 4 :][:SIDE, :SIDE].copy()
+            cv2.resize(each, None, None, zoom, zoom)[-SIDE:, -SIDE:].copy()
             for each in (np.float32(image), truth)
         )
     return image, truth
@@ -130,17 +139,19 @@ def drawing(rng: Chance) -> Scene:
     """Ridges on a plain ground, with little or no noise."""
     image, truth = _threads(rng, _width(rng))
     if rng.happens(0.25):
+        image = truth = curves.bars(rng, SHAPE, SPACING, 50, 1)
+    if rng.happens(0.25):
         image = np.float32(truth > 0.5)
     if rng.happens(0.15):
         image = image + clutter.blobs(rng, SHAPE, SPACING, 30)
-    image = blur(image, rng.size(0.4, 1.3) * rng.happens(0.7))
-    if rng.happens(0.55):
+    image = blur(image, rng.size(0.4, 1.3) * rng.happens(0.6))
+    if rng.happens(0.6):
         image = image + rng.size(0.003, 0.2) * clutter.noise(rng, SHAPE, 0)
     return image, truth
 
 
 def _threads(rng: Chance, width: float) -> Scene:
-    if rng.happens(0.2):
+    if rng.happens(0.3):
         return _grid(rng, min(width, 14))
     lines = curves.fibres(rng, EXTENT, width, _few(rng, width, 160))
     return curves.paint(rng, lines, SHAPE, SPACING)
@@ -150,7 +161,7 @@ def _grid(rng: Chance, width: float) -> Scene:
     width = max(width, 1.3)
     pitch = max(width * rng.size(1.9, 9), width + 3)
     y, x = np.indices(SHAPE) + rng.uniform(0, 99)
-    a, b = rng.direction(2)
+    a, b = (0, 1) if rng.happens(0.15) else rng.direction(2)
     depth = np.full(SHAPE, -9.0)
     for across in [a * y + b * x, a * x - b * y][: rng.pick({1: 1, 2: 3})]:
         depth = np.maximum(depth, width / 2 - abs(across % pitch - pitch / 2))
@@ -169,7 +180,10 @@ def nothing(rng: Chance) -> Scene:
 def shadowed(rng: Chance) -> Scene:
     """A strand among spots as strong as itself, as in a shadowed electron micrograph."""
     width = rng.size(2, 7)
-    lines = curves.fibres(rng, EXTENT, width, rng.integers(1, 5))
+    if rng.happens(0.5):
+        lines = curves.fibres(rng, EXTENT, width, rng.integers(1, 5))
+    else:
+        lines = curves.trees(rng, EXTENT, width, rng.integers(1, 4), cracks=True)
     image, truth = curves.paint(rng, lines, SHAPE, SPACING)
     beads = 1 + rng.uniform(0, 0.25) * rng.field(SHAPE, 1.5)
     strand = np.minimum(image / max(image.max(), 1e-3) * 3, 1) * beads
@@ -183,7 +197,10 @@ def _cracks(rng: Chance, width: float) -> Scene:
     lines = curves.trees(rng, EXTENT, width, count, cracks=True)
     image, truth = curves.paint(rng, lines, SHAPE, SPACING)
     # The banks are ragged, and a label is their envelope.
-    ragged = [rng.uniform(0, 0.25) * width**0.9 * rng.field(SHAPE, 1 + width / 5) for _ in "yx"]
+    ragged = [
+        rng.uniform(0, 0.25) * width**0.9 * rng.field(SHAPE, 1 + width / 5)
+        for _ in "yx"
+    ]
     y, x = np.float32(np.indices(SHAPE) + ragged)
     image, moved = (
         cv2.remap(each, x, y, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT)
@@ -204,7 +221,10 @@ def rubble(rng: Chance) -> Scene:
     """Wide cracks among stones of many sizes, with dark gaps between them."""
     size = rng.size(1.3, 6.5)
     ground = _stones(rng, size)
-    return _crack_through(rng, ground, 0.7 * size, min(size * rng.size(2, 10), 45))
+    width = min(size * rng.size(2, 10), 45)
+    image, truth = _crack_through(rng, ground, 0.7 * size, width)
+    # Among stones, an observer outlines the broken banks too.
+    return image, np.maximum(truth, np.clip(5 * blur(truth, 1 + width / 5) - 0.9, 0, 1))
 
 
 def _crack_through(rng: Chance, ground: Array, size: float, width: float) -> Scene:
@@ -237,8 +257,8 @@ def _stones(rng: Chance, size: float) -> Array:
     corners += SIDE * (rng.random((count, 1)) + 1j * rng.random((count, 1)))
     polygons = np.int32(16 * np.stack([corners.real, corners.imag], -1))
     shades = rng.lognormal(0, rng.uniform(0.15, 0.35), count)
-    light = np.full(SHAPE, rng.uniform(0.25, 0.85), np.float32)
-    heights, shadow = np.zeros(SHAPE, np.float32), rng.uniform(0.2, 0.9)
+    light = np.full(SHAPE, rng.uniform(0.1, 0.8), np.float32)
+    heights, shadow = np.zeros(SHAPE, np.float32), rng.uniform(0.1, 0.9)
     away = np.int32(16 * rng.direction(2) * size * rng.uniform(0.2, 0.8))
     for polygon, shade, radius in zip(polygons, shades, radii, strict=True):
         cv2.fillConvexPoly(light, polygon + away, shadow, shift=4)
@@ -320,12 +340,16 @@ def _cells(rng: Chance, size: float, stretch: Array, uneven: float) -> Scene:
     labels = cv2.distanceTransformWithLabels(free, cv2.DIST_L2, 5)[1]
     grid = np.indices(SHAPE) * (stretch / stretch.max())[:, None, None]
     for share, bent in (0.6, 0.2), (0.2, 0.05):
-        grid += [rng.uniform(0.3, 1) * bent * size * rng.field(SHAPE, share * size) for _ in "yx"]
+        grid += [
+            rng.uniform(0.3, 1) * bent * size * rng.field(SHAPE, share * size)
+            for _ in "yx"
+        ]
     y, x = np.float32(grid)
     labels = cv2.remap(
         np.float32(labels), x, y, cv2.INTER_NEAREST, None, cv2.BORDER_REFLECT
     )
-    inner = np.uint8(cv2.morphologyEx(labels, cv2.MORPH_GRADIENT, np.eye(3, dtype="u1")[1][:, None] | np.eye(3, dtype="u1")[1]) == 0)
+    cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+    inner = np.uint8(cv2.morphologyEx(labels, cv2.MORPH_GRADIENT, cross) == 0)
     distance = cv2.distanceTransform(inner, cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
     return labels.astype(int), blur(np.minimum(distance, SIDE) + 0.5, 0.5)
 

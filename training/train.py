@@ -22,7 +22,7 @@ from torch import Tensor
 from torch.nn import functional
 
 WEIGHTS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "weights"
-STEPS = {2: 30_000, 3: 20_000}
+STEPS = {2: 17_000, 3: 15_000}
 #: A miss on a centre line breaks a ridge, so it costs this much more than another.
 CENTRE_WEIGHT = 2.5
 #: The weight of each output in the loss: all ridges of a kind, and its wide ones.
@@ -38,7 +38,8 @@ def loss(network: Network, batch: Batch) -> Tensor:
     )
     logits = network(inputs, batch.grid)
     logits, labels, centres, known = (
-        x.movedim(-1, 1).contiguous().flatten(2) for x in (logits, labels, centres, known)
+        x.movedim(-1, 1).contiguous().flatten(2)
+        for x in (logits, labels, centres, known)
     )
     weights = known.expand_as(labels).clone()
     weights[:, :1] += CENTRE_WEIGHT * centres

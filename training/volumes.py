@@ -13,23 +13,26 @@ WIDEST = 24
 def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, float]:
     """Draw a scene with tubes, sheets, both or neither, and the cost of a miss."""
     truth = np.zeros((2, *shape), np.float32)
-    kind = rng.pick({"tubes": 58, "sheets": 13, "both": 16, "neither": 13})
+    kind = rng.pick({"tubes": 58, "sheets": 13, "both": 16, "neither": 14})
     if kind == "neither":
-        return np.float32(clutter.nothing(rng, shape, spacing)), truth, 1
+        return np.float32(clutter.nothing(rng, shape, spacing)), truth, 0.3
     image = np.zeros(shape, np.float32)
     # A microscope that takes thick slices also stretches what it sees across them.
-    microscope = rng.happens(0.7 if spacing[0] > 1 else 0.1)
-    if kind != "sheets":
+    microscope = rng.happens(0.7 if shape[0] < shape[1] * 0.6 else 0.1)
+    if drawn := rng.happens(0.07):
+        microscope, index = False, int(kind == "sheets")
+        image = truth[index] = curves.bars(rng, shape, spacing, 16, 2 - index)
+    elif kind != "sheets":
         image, truth[0] = _tubes(rng, shape, spacing, microscope)
-    if kind != "tubes":
+    if kind != "tubes" and not drawn:
         for _ in range(rng.pick({1: 3, 2: 1})):
             cover = _sheet(rng, shape, spacing)
             uneven = np.exp(rng.uniform(0, 0.25) * rng.field(shape, 8 / spacing))
             image = np.maximum(image, cover * uneven * rng.size(0.5, 1.5))
             truth[1] = np.maximum(truth[1], np.clip(2 * cover - 0.3, 0, 1))
-    if rng.happens(0.35) and not microscope:
-        image = blur(image, rng.size(0.4, 1) * rng.happens(0.75))
-        noise = rng.size(0.005, 0.3) * rng.happens(0.7)
+    if drawn or (rng.happens(0.35) and not microscope):
+        image = blur(image, rng.size(0.4, 1) * rng.happens(0.65))
+        noise = rng.size(0.005, 0.3) * rng.happens(0.6)
         return image + noise * clutter.noise(rng, shape, 0), truth, 1
     return np.float32(_record(rng, image, spacing, microscope)), truth, 1 + microscope
 
@@ -47,9 +50,14 @@ def _tubes(
     if microscope and rng.happens(0.75):
         # A tube glows into the slices above and below. Observers mark it wherever
         # its outline still shows.
-        depth = np.array([width * rng.uniform(0.2, 0.6), 0, 0]) / spacing
-        image += rng.uniform(0.5, 1) * (blur(image, depth + [0, 0.7, 0.7]) - image)
-        truth = np.maximum(truth, np.clip(10 * blur(truth, depth) - 0.7, 0, 1))
+        depths = np.arange(shape[0]) * spacing[0]
+        below = depths[:, None] - depths
+        ranges = width * rng.uniform(0.1, 0.6, 2)
+        glow = np.float32(np.exp(-abs(below) / ranges[1 * (below > 0)]))
+        glow /= glow.sum(axis=1).max()
+        glowing, outline = (np.tensordot(glow, each, 1) for each in (image, truth))
+        image += rng.uniform(0.6, 1) * (blur(glowing, (0, 0.7, 0.7)) - image)
+        truth = np.maximum(truth, np.clip(20 * outline - 0.6, 0, 1))
     return image, truth
 
 
@@ -85,12 +93,14 @@ def _record(rng: Chance, image: Array, spacing: Array, microscope: bool) -> Arra
         image *= np.float32(fading / fading.mean())[:, None, None]
         image += rng.uniform(0, 0.5) * blur(image, rng.size(3, 8) / spacing)
         if rng.happens(0.4):
-            image += 0.5 * abs(clutter.blobs(rng, shape, spacing, 4))
-        image += rng.size(0.003, 0.06) * clutter.clouds(rng, shape, spacing)
+            image += 0.4 * abs(clutter.blobs(rng, shape, spacing, 4))
+        image += rng.size(0.003, 0.1) * clutter.clouds(rng, shape, spacing)
     else:
         image = clutter.surround(rng, image, spacing, 12)
     image = blur(image, spread / spacing)
     grain = np.full(3, rng.pick({0: 4, 0.7: 3, 1.4: 2})) / spacing
+    if microscope and rng.happens(0.3):  # along the lines of the scan
+        grain[rng.integers(1, 3)] += rng.size(0.5, 3)
     level = rng.size(0.004, 0.5 / (1 + grain.max()))
     shot = np.sqrt(1 + rng.size(0.1, 20) * microscope * np.clip(image, 0, 2))
     return image + level * shot / np.sqrt(shot.max()) * clutter.noise(rng, shape, grain)

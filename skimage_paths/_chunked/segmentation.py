@@ -41,7 +41,9 @@ def lazy_segment_ridges(
     """Return a lazy mask."""
     source = check_lazy_image(image, mask, channel_axis)
     probability = check_ridge_probability(source.shape, width, **options)
-    operator = check_ridge_mask(probability, length, sensitivity, options.get("spacing"))
+    operator = check_ridge_mask(
+        probability, length, sensitivity, options.get("spacing")
+    )
     return _map(source, operator, bool)
 
 

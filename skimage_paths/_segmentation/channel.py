@@ -62,4 +62,6 @@ def apply(
 
     first = tuple(at + part.start for at, part in zip(origin, core, strict=True))
     box = Box.of(patch(values[core]).box.shape, corner(first))
-    return operator(patch(values), None if mask is None else patch(mask), box).reshape(shape)
+    return operator(patch(values), None if mask is None else patch(mask), box).reshape(
+        shape
+    )

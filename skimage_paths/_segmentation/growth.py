@@ -62,7 +62,9 @@ class RidgeMask:
         assert self.grid is not None
         ndim, workers = len(self.space.axes), self.probability.workers
         options = PathOptions(self._length(), spacing=self.grid.spacing[-ndim:])
-        opening = check_path_filter(self.space.shape, np.dtype(bool), False, options, workers)
+        opening = check_path_filter(
+            self.space.shape, np.dtype(bool), False, options, workers
+        )
         opened = opening(sure.array.reshape(sure.box.shape[-ndim:]), None)
         seeds = Patch(sure.box, opened.reshape(sure.box.shape))
         steps = self._steps()
@@ -70,7 +72,9 @@ class RidgeMask:
 
         def grow(tile: Box) -> Array:
             outer = tile.grown(halos) & seeds.box
-            start, room = (p.read(outer).reshape(outer.shape[-ndim:]) for p in (seeds, likely))
+            start, room = (
+                p.read(outer).reshape(outer.shape[-ndim:]) for p in (seeds, likely)
+            )
             grown = ndimage.binary_dilation(start, np.ones((3,) * ndim), steps, room)
             return Patch(outer, grown.reshape(outer.shape)).read(tile)
 

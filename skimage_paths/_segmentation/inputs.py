@@ -42,7 +42,9 @@ def input_reach(grid: Grid) -> Shape:
     ndim = sum(grid.unit)
     steps = grid.steps(max(CELLS[ndim]))
     beyond = 2 * CONSTANT_RADIUS[ndim] + 1
-    return tuple(u * (3 * s - 1 + beyond) for u, s in zip(grid.unit, steps, strict=True))
+    return tuple(
+        u * (3 * s - 1 + beyond) for u, s in zip(grid.unit, steps, strict=True)
+    )
 
 
 class Inputs:
@@ -65,7 +67,9 @@ class Inputs:
         """Return the float32 channels of a box."""
         values, kinds = self._clean(box)
         channels = np.empty((*box.shape, len(self.steps) + 1), np.float32)
-        for index, (steps, cells) in enumerate(zip(self.steps, self.cells, strict=True)):
+        for index, (steps, cells) in enumerate(
+            zip(self.steps, self.cells, strict=True)
+        ):
             near = box.coarser(steps).grown(self.grid.unit)
             _kernels.load("normalisation").standardise(
                 values,
@@ -91,7 +95,9 @@ class Inputs:
             if own.size:
                 jobs.append((steps, cells, own, own.grown(unit).finer(steps)))
         starts, stops = zip(*((b.start, b.stop) for *_, b in jobs), strict=True)
-        box = Box(tuple(map(min, starts[0], *starts)), tuple(map(max, stops[0], *stops)))
+        box = Box(
+            tuple(map(min, starts[0], *starts)), tuple(map(max, stops[0], *stops))
+        )
         box &= self.grid.box
         values, kinds = self._clean(box)
         weights = np.array([0, 1, CONSTANT_WEIGHT])[kinds]

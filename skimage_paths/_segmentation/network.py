@@ -64,7 +64,9 @@ class Network:
 
         return read, self._tiles(0, box, split)
 
-    def _coarse_levels(self, inputs: Reader, box: Box, split: int, workers: int) -> Patch:
+    def _coarse_levels(
+        self, inputs: Reader, box: Box, split: int, workers: int
+    ) -> Patch:
         """Return what the levels from `split` on hand up for `box`."""
         for level in range(split):
             box = self.below(level, box) & self.grids[level + 1].box

@@ -69,13 +69,17 @@ class RidgeProbability:
         def pixels(part: Box) -> Array:
             usable = True if mask is None else mask.read(part)
             result = np.full(part.shape, np.nan)
-            return np.multiply(values.read(part), gain, result, where=usable, dtype=float)
+            return np.multiply(
+                values.read(part), gain, result, where=usable, dtype=float
+            )
 
         result = Patch(box, np.zeros(box.shape, np.float32))
         for index, scale in enumerate(self.scales):
             # A coarser scale would mark thin ridges too wide, so it adds only wide ones.
             output = 2 * self.sheets + (index > 0)
-            read, tiles = self._at_scale(scale, pixels, values.box, box, output, workers)
+            read, tiles = self._at_scale(
+                scale, pixels, values.box, box, output, workers
+            )
 
             def merge(tile: Box, read: Reader = read) -> None:
                 part = result.read(tile)
@@ -91,7 +95,13 @@ class RidgeProbability:
         return tuple(map(min, self.grid.steps(scale), self.grid.box.shape))
 
     def _at_scale(
-        self, scale: int, pixels: Reader, given: Box, box: Box, output: int, workers: int
+        self,
+        scale: int,
+        pixels: Reader,
+        given: Box,
+        box: Box,
+        output: int,
+        workers: int,
     ) -> tuple[Reader, Iterable[Box]]:
         """Return a reader of the probability within `box`, and the tiles to read."""
         assert self.grid is not None
@@ -143,7 +153,9 @@ def check_ridge_probability(
 ) -> RidgeProbability:
     """Check the arguments of `ridge_probability` for channels of `shape`."""
     space = check_space(shape, spacing, sheets)
-    widths = WIDTHS if width is None else [in_pixels(w, space) for w in check_widths(width)]
+    widths = (
+        WIDTHS if width is None else [in_pixels(w, space) for w in check_widths(width)]
+    )
     grid, scales = None, []
     if (ndim := len(space.axes)) >= 2 and 0 not in shape:
         sizes = (math.inf, *(in_pixels(size, space) for size in space.spacing))

@@ -23,7 +23,9 @@ spd = pytest.importorskip("skimage_paths.dask")
 @pytest.mark.parametrize("name", ["ridge_probability", "segment_ridges"])
 @pytest.mark.parametrize("masked", [False, True])
 def test_chunks_equal_the_whole(shape, chunks, options, name, masked):
-    image = photograph(stroke(shape, [np.zeros(len(shape)), np.subtract(shape, 1)], 5), 9)
+    image = photograph(
+        stroke(shape, [np.zeros(len(shape)), np.subtract(shape, 1)], 5), 9
+    )
     if masked:
         image.flat[: image.size // 2 : 97] = np.nan
         options = options | {"mask": ~np.isnan(image)}

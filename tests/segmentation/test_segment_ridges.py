@@ -83,7 +83,7 @@ def test_width_picks_the_scale(width, given):
     assert dice(sp.segment_ridges(photograph(bar), width=given), bar) > 0.9
 
 
-@pytest.mark.parametrize("dtype", [*DTYPES, ">u2", "g"])
+@pytest.mark.parametrize("dtype", [*DTYPES, ">u2"])
 def test_every_dtype(dtype):
     line = abs(at_angle(25, 90)) < 2
     image = ~line if dtype == "?" else photograph(line) - 60

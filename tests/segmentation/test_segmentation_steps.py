@@ -39,6 +39,7 @@ def small_tiles(monkeypatch):
 )
 def test_probability_at_one_scale(shape, spacing, sheets, small_tiles, monkeypatch):
     image = damaged(shape)
+    image[4:7] -= 60 * sheets
     outputs = literal.network(literal.inputs(-image, spacing), spacing)
     expected = outputs[..., 2 * sheets] * ~np.isnan(image)
     assert np.ptp(expected) > 0.01
@@ -55,7 +56,8 @@ def test_a_coarser_scale_adds_its_wide_ridges():
     image = photograph(stroke(shape, [(30, -9), (60, 130)], 30))
     small = image.reshape(30, 3, 40, 3).mean(axis=(1, 3))
     fine, coarse = (
-        literal.network(literal.inputs(-each, (1, 1)), (1, 1)) for each in (image, small)
+        literal.network(literal.inputs(-each, (1, 1)), (1, 1))
+        for each in (image, small)
     )
     wide = literal.enlarge(literal.enlarge(coarse[..., 1], 0, 3, 90), 1, 3, 120)
     found = sp.ridge_probability(image, [2, 100])
@@ -69,7 +71,9 @@ def test_sure_paths_grow_along_likely_pixels(shape, length, monkeypatch):
     field = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=shape), 1.5)
     rank = field.argsort(None).argsort().reshape(shape) / field.size
     sure, likely = (0.9, 0.5) if len(shape) == 2 else (0.995, 0.85)
-    probability = np.interp(rank, [0, likely, sure, 1], [0, growth.LIKELY, growth.SURE, 1])
+    probability = np.interp(
+        rank, [0, likely, sure, 1], [0, growth.LIKELY, growth.SURE, 1]
+    )
     probability[..., 20:] = probability[..., 20:].clip(max=growth.SURE - 0.01)
     monkeypatch.setattr(
         growth.RidgeProbability,
