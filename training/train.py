@@ -22,7 +22,7 @@ from torch import Tensor
 from torch.nn import functional
 
 WEIGHTS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "weights"
-STEPS = {2: 17_000, 3: 15_000}
+STEPS = {2: 17_000, 3: 14_000}
 #: A miss on a centre line breaks a ridge, so it costs this much more than another.
 CENTRE_WEIGHT = 2.5
 #: The weight of each output in the loss: all ridges of a kind, and its wide ones.

@@ -34,7 +34,7 @@ def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, flo
         image = blur(image, rng.size(0.4, 1) * rng.happens(0.65))
         noise = rng.size(0.005, 0.3) * rng.happens(0.6)
         return image + noise * clutter.noise(rng, shape, 0), truth, 1
-    return np.float32(_record(rng, image, spacing, microscope)), truth, 1 + microscope
+    return np.float32(_record(rng, image, spacing, microscope)), truth, 1 + 2.5 * microscope
 
 
 def _tubes(
@@ -52,12 +52,12 @@ def _tubes(
         # its outline still shows.
         depths = np.arange(shape[0]) * spacing[0]
         below = depths[:, None] - depths
-        ranges = width * rng.uniform(0.1, 0.6, 2)
+        ranges = width * rng.uniform(0.1, 0.8, 2)
         glow = np.float32(np.exp(-abs(below) / ranges[1 * (below > 0)]))
         glow /= glow.sum(axis=1).max()
         glowing, outline = (np.tensordot(glow, each, 1) for each in (image, truth))
         image += rng.uniform(0.6, 1) * (blur(glowing, (0, 0.7, 0.7)) - image)
-        truth = np.maximum(truth, np.clip(20 * outline - 0.6, 0, 1))
+        truth = np.maximum(truth, np.clip(25 * outline - 0.5, 0, 1))
     return image, truth
 
 
