@@ -18,6 +18,8 @@ from ._flat.rank_max import rank_max_closing, rank_max_opening
 from ._flat.reconstruction import leveling, reconstruction
 from ._flat.tophat import tophat
 from ._grid.adjacency import Adjacency, cone, cones
+from ._networks.measure import measure_ridges
+from ._networks.network import RidgeNetwork
 from ._paths.openings import (
     incomplete_path_closing,
     incomplete_path_opening,
@@ -28,8 +30,6 @@ from ._paths.openings import (
     robust_path_closing,
     robust_path_opening,
 )
-from ._ridges.measurement.measure import measure_ridges
-from ._ridges.measurement.network import RidgeNetwork
 from ._ridges.path_ridges import path_ridges
 from ._ridges.rorpo import rorpo
 from ._scored.best_path import best_path_score

@@ -100,6 +100,23 @@ def fibres(rng: Chance, extent: Array, width: float, count: int) -> Iterator[Cur
         yield Curve(_through(rng, extent, steps), np.full(length, own), contrasts)
 
 
+def bush(rng: Chance, extent: Array, width: float, count: int) -> Iterator[Curve]:
+    """Yield a thick trunk and `count` or more thin twigs, which are far fainter."""
+    width, length = max(width, rng.uniform(6, 16)), int(2 * extent.max())
+    steps = walk(rng, rng.direction(len(extent)), length, rng.size(0.001, 0.01), width)
+    points = np.cumsum(steps, axis=0)
+    points += extent * rng.uniform(0.3, 0.7, len(extent)) - points[length // 2]
+    yield Curve(points, np.full(length, width), np.ones(length))
+    for at in length // 2 + rng.integers(-length // 4, length // 4, min(count, 4) + 2):
+        heading = rng.direction(len(extent))
+        heading -= 0.7 * steps[at] * (heading @ steps[at])
+        way = walk(rng, heading / np.linalg.norm(heading), length // 2, 0.01, 6)
+        own, contrast = np.outer(
+            [rng.size(2, 5), rng.size(0.15, 0.8)], np.ones(len(way))
+        )
+        yield Curve(points[at] + np.cumsum(way, axis=0), own, contrast)
+
+
 def bars(rng: Chance, shape: Shape, spacing: Array, widest: float, thin: int) -> Array:
     """Return boxes along the axes, as people draw them; `thin` axes are their widths."""
     truth = np.zeros(shape, np.float32)

@@ -34,7 +34,11 @@ def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, flo
         image = blur(image, rng.size(0.4, 1) * rng.happens(0.65))
         noise = rng.size(0.005, 0.3) * rng.happens(0.6)
         return image + noise * clutter.noise(rng, shape, 0), truth, 1
-    return np.float32(_record(rng, image, spacing, microscope)), truth, 1 + 2.5 * microscope
+    return (
+        np.float32(_record(rng, image, spacing, microscope)),
+        truth,
+        1 + 1.5 * microscope,
+    )
 
 
 def _tubes(
@@ -44,20 +48,24 @@ def _tubes(
         spacing = spacing / [rng.size(1, 2.5), 1, 1]
     extent, width = np.multiply(shape, spacing), rng.size(1.8, WIDEST)
     count = int(rng.size(1, 2 + extent.prod() ** (2 / 3) / (25 * width + 120)))
-    family = curves.trees if rng.happens(0.6) else curves.fibres
+    family = rng.pick(
+        {curves.trees: 9, curves.fibres: 6, curves.bush: 5 - 3 * microscope}
+    )
     count += family is curves.fibres
     image, truth = curves.paint(rng, family(rng, extent, width, count), shape, spacing)
     if microscope and rng.happens(0.75):
-        # A tube glows into the slices above and below. Observers mark it wherever
-        # its outline still shows.
-        depths = np.arange(shape[0]) * spacing[0]
-        below = depths[:, None] - depths
-        ranges = width * rng.uniform(0.1, 0.8, 2)
-        glow = np.float32(np.exp(-abs(below) / ranges[1 * (below > 0)]))
-        glow /= glow.sum(axis=1).max()
-        glowing, outline = (np.tensordot(glow, each, 1) for each in (image, truth))
+        # A tube glows into the slices above and below, and a wide one further.
+        # Observers mark it wherever its outline still shows.
+        wide = np.clip(20 * blur(blur(truth, (0, 2, 2)) > 0.85, (0, 1.5, 1.5)), 0, 1)
+        shares, glowing, outline = rng.uniform(0.15, 0.8, 2), 0, 0
+        for part, size in (wide, width), (1 - wide, min(width, 3)):
+            below = np.subtract.outer(*[np.arange(shape[0]) * spacing[0]] * 2)
+            glow = np.float32(np.exp(-abs(below) / (size * shares[1 * (below > 0)])))
+            glow /= glow.sum(axis=1).max()
+            glowing += np.tensordot(glow, image * part, 1)
+            outline += np.tensordot(glow, truth * part, 1)
         image += rng.uniform(0.6, 1) * (blur(glowing, (0, 0.7, 0.7)) - image)
-        truth = np.maximum(truth, np.clip(25 * outline - 0.5, 0, 1))
+        truth = np.maximum(truth, np.clip(20 * outline - 0.6, 0, 1))
     return image, truth
 
 
@@ -94,6 +102,11 @@ def _record(rng: Chance, image: Array, spacing: Array, microscope: bool) -> Arra
         image += rng.uniform(0, 0.5) * blur(image, rng.size(3, 8) / spacing)
         if rng.happens(0.4):
             image += 0.4 * abs(clutter.blobs(rng, shape, spacing, 4))
+        if rng.happens(0.4):  # dye that has leaked
+            spots = clutter.speckle(rng, shape, spacing / [3, 1, 1], rng.size(1, 3))
+            image += (
+                rng.size(0.03, 0.25) * spots * rng.field(shape, 12 / spacing).clip(0, 1)
+            )
         image += rng.size(0.003, 0.1) * clutter.clouds(rng, shape, spacing)
     else:
         image = clutter.surround(rng, image, spacing, 12)

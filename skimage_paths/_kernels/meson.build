@@ -4,15 +4,18 @@ scalar_kernels = [
   'closed_walks',
   'components',
   'cpu',
+  'depths',
   'distinct',
   'edges',
   'ordering',
   'parsimonious',
   'propagation',
   'rays',
+  'sampling',
   'sliding_rank',
   'strong_components',
   'sums',
+  'thinning',
 ]
 # Built once per CPU target, each as its own extension module: in one shared
 # object the linker could merge the copies and hand AVX2 code to the baseline.

@@ -12,8 +12,8 @@ from napari.utils.notifications import show_info
 from qtpy.QtWidgets import QFileDialog
 
 from .._core.checks import Array
-from .._ridges.measurement.measure import measure_ridges
-from .._ridges.measurement.network import steps_and_widths
+from .._networks.measure import measure_ridges
+from .._networks.network import steps_and_widths
 from .stacks import Stack
 from .tool import Delivery, Length, Operation, Tool
 

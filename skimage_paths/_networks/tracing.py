@@ -6,56 +6,50 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
-from ..._core.checks import Array
-from .curves import Curves
+from .._core.checks import Array
+from .._kernels.cancellation import raise_if_cancelled
+from .curves import unit
 from .graph import Graph, Node
 from .solid import Solid
+from .thinning import Skeleton
+
+#: Chords of this many pixels do not count the staircase of a skeleton.
+CHORD = 4
+#: A round blob is measured along an axis, where its outline has no corners.
+AXIS_BONUS = 1.15
 
 
-def trace(solid: Solid, skeleton: Array) -> Graph:
+def trace(solid: Solid, skeleton: Skeleton) -> Graph:
     """Return the graph of a skeleton, with an edge for each step between junctions."""
-    indices = np.flatnonzero(skeleton)
-    links = _neighbours(solid, skeleton, indices)
-    graph = Graph(solid.locate(indices), solid.depth(indices))
-    degrees, radii = np.diff(links.indptr), graph.radii.data
-    nodes = {p: Node(p, radii[p]) for p in np.flatnonzero(degrees != 2).tolist()}
+    places = np.transpose(np.unravel_index(skeleton.cells, solid.lattice.cells))
+    links = _neighbours(places)
+    degrees, depths, extents = np.diff(links.indptr), skeleton.depths, skeleton.extents
+    flat = (degrees > 1) & (places.shape[1] == 3)
+    radii = np.where(flat, np.sqrt(depths * extents), depths)
+    points = ((places + 0.5) / solid.lattice.repeats - 0.5) * solid.spacing
+    graph = Graph(points, radii, extents)
+    reaches = np.where(degrees == 1, extents, radii).data
+    nodes = {p: Node(p, reaches[p]) for p in np.flatnonzero(degrees != 2).tolist()}
     for pixels in _chains(links):
         if pixels[0] not in nodes:  # the start of a ring
-            nodes[pixels[0]] = Node(pixels[0], radii[pixels[0]])
+            nodes[pixels[0]] = Node(pixels[0], reaches[pixels[0]])
         graph.add(nodes[pixels[0]], nodes[pixels[-1]], pixels, 0.0)
     if graph.edges:
-        chains = graph.chains()
-        # Chords of several steps do not count the staircase.
-        graph.set_lengths(chains.resample(4 * solid.grain).lengths)
-        if np.ptp(solid.spacing):
-            _reach_ends(solid, graph, chains)
+        graph.set_lengths(graph.chains().resample(CHORD * solid.grain).lengths)
 
-    # A pixel on its own is what is left of a blob, unless the mask has no more.
-    around = _steps(skeleton.ndim)
-    alone = np.flatnonzero(degrees == 0)
-    company = solid.mask.ravel()[indices[alone, None] + around @ solid.strides]
-    for pixel in alone[company.any(axis=1)].tolist():
+    for pixel in np.flatnonzero(degrees == 0).tolist():  # what is left of a blob
         graph.add_dot(nodes[pixel])
     return graph
 
 
-def _reach_ends(solid: Solid, graph: Graph, chains: Curves) -> None:
-    """Set the radius of each tip to the length of mask ahead of it.
-
-    Thinning peels pixels, and so takes off more than a radius along a coarse axis.
-    """
-    headings = chains.headings(
-        0 * chains.lengths, chains.lengths.clip(0, 4 * solid.grain)
-    )
-    tips, stretch = chains.ends.ravel(), solid.spacing.max() / solid.spacing.min()
-    rays = headings.reshape(1, len(tips), -1)
-    # The direction of a stub is no guide.
-    radii, lengths = chains.radii[tips], np.tile(chains.lengths, 2)
-    limits = np.minimum(stretch * radii, radii + stretch * lengths)
-    runs = solid.cast(chains.points[tips], rays, limits)
-    for node, run in zip(graph.nodes_at_ends(), runs[0].tolist(), strict=True):
-        if len(node.edges) == 1:
-            node.radius = max(node.radius, run)
+def blob_axes(solid: Solid, points: Array) -> Array:
+    """Return the direction in which the mask reaches furthest through each point."""
+    rays = unit(np.array(_steps(points.shape[1])) * solid.spacing)
+    fan = np.broadcast_to(rays[:, None], (len(rays), *points.shape))
+    runs = solid.cast(points, fan, np.inf).runs
+    chords = np.round(runs + runs[::-1], 6)  # the opposite steps are in reverse order
+    chords[np.count_nonzero(rays, axis=1) == 1] *= AXIS_BONUS
+    return rays[chords.argmax(axis=0)]
 
 
 def _chains(links: sparse.csr_array) -> Iterator[list[int]]:
@@ -81,13 +75,21 @@ def _chains(links: sparse.csr_array) -> Iterator[list[int]]:
         done[origin] = True
 
 
-def _neighbours(solid: Solid, skeleton: Array, indices: Array) -> sparse.csr_array:
+def _neighbours(places: Array) -> sparse.csr_array:
     """Link adjacent pixels, except across a corner that two shorter steps go round.
 
     `skimage.graph.pixel_graph` takes longer for the links than thinning does.
     """
-    steps, flat = _steps(skeleton.ndim), skeleton.ravel()
-    present = {step: flat[indices + step @ solid.strides] for step in steps}
+    # With one pixel to spare along each axis, no step wraps round to another pixel.
+    sides = places.max(axis=0, initial=0) + 2
+    strides = np.r_[np.cumprod(sides[:0:-1])[::-1], 1]
+    steps, indices, present = _steps(len(sides)), places @ strides, {}
+    for step in steps:
+        raise_if_cancelled()
+        wanted = indices + step @ strides
+        present[step] = (
+            indices.take(indices.searchsorted(wanted), mode="clip") == wanted
+        )
     pairs = []
     for step in steps[len(steps) // 2 :]:  # one of each two opposite steps
         linked = present[step].copy()
@@ -95,7 +97,7 @@ def _neighbours(solid: Solid, skeleton: Array, indices: Array) -> sparse.csr_arr
             if any(corner) and corner != step:
                 linked &= ~present[corner]
         here = np.flatnonzero(linked)
-        pairs.append([here, indices.searchsorted(indices[here] + step @ solid.strides)])
+        pairs.append([here, indices.searchsorted(indices[here] + step @ strides)])
     ends = np.hstack(pairs)
     rows, columns = np.hstack([ends, ends[::-1]])
     return sparse.csr_array(

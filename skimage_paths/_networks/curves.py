@@ -4,18 +4,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
 
-from ..._core.checks import Array
+from .. import _kernels
+from .._core.checks import Array
 
-#: The scale of `Curves.smooth`, in points.
-SIGMA = 3
-_PAD = 4 * SIGMA
-_GAUSSIAN = np.exp(-0.5 * (np.arange(-_PAD, _PAD + 1) / SIGMA) ** 2)
-_GAUSSIAN /= _GAUSSIAN.sum()
-# A Gaussian pulls a bend inwards. Adding its smoothed residue pushes the bend back.
-_UNSHRINKING = 2 * _GAUSSIAN - np.convolve(_GAUSSIAN, _GAUSSIAN, "same")
-_UNSHRINKING /= _UNSHRINKING.sum()
+#: A length below this is 0, but for rounding.
+TINY = 1e-9
 
 
 def ranks(sizes: Array) -> Array:
@@ -31,8 +25,8 @@ def norms(vectors: Array) -> Array:
 def unit(vectors: Array) -> Array:
     """Scale each row to length 1. A row of zeros points along the last axis."""
     sizes = norms(vectors)
-    units = vectors / np.maximum(sizes, 1e-9)[..., None]
-    units[sizes < 1e-9] = np.eye(vectors.shape[-1])[-1]
+    units = vectors / np.maximum(sizes, TINY)[..., None]
+    units[sizes < TINY] = np.eye(vectors.shape[-1])[-1]
     return units
 
 
@@ -80,6 +74,15 @@ class Curves:
         """Average a value of each point over each curve."""
         return np.bincount(self.owners, values) / self.sizes
 
+    def reduce(self, function: np.ufunc, values: Array) -> Array:
+        """Reduce a value of each point over each curve, as by `numpy.maximum`."""
+        return function.reduceat(values, self.ends[0], axis=-1)
+
+    def quantile(self, values: Array, share: float) -> Array:
+        """Return the value of each curve that `share` of its points lie below."""
+        order = np.lexsort((values, self.owners))
+        return values[order[self.ends[0] + (share * self.sizes).astype(np.intp)]]
+
     def at(self, distances: Array) -> Array:
         """Return the points that lie `distances` inwards from each end."""
         inwards = distances.clip(0, self.lengths) * [[1], [-1]]
@@ -97,7 +100,7 @@ class Curves:
         """Shorten each end by `cuts`, and space the points evenly, `steps` at most."""
         head, tail = np.broadcast_to(cuts, self.ends.shape)
         lengths = self.lengths - head - tail
-        sizes = np.maximum(np.ceil(lengths / steps).astype(np.intp), 1) + 1
+        sizes = np.maximum(np.ceil(lengths / steps - TINY**0.5).astype(np.intp), 1) + 1
         arc = ranks(sizes) * np.repeat(lengths / (sizes - 1), sizes)
         arc += np.repeat(self.arc[self.ends[0]] + head, sizes)
         radii = np.interp(arc, self.arc, self.radii)
@@ -117,22 +120,50 @@ class Curves:
         behind[self.ends[0]], ahead[self.ends[1]] = self.ends
         return unit(self.points.take(ahead, 0) - self.points.take(behind, 0))
 
-    def smooth(self) -> "Curves":
-        """Smooth evenly spaced points and their radii; an open curve keeps its ends."""
-        padded = self.sizes + 2 * _PAD
-        rank, steps = ranks(padded) - _PAD, np.repeat(self.sizes - 1, padded)
-        laps, rest = np.divmod(rank, steps)
-        mirrored = (laps & 1).astype(bool) & np.repeat(~self.closed, padded)
-        source = np.repeat(self.ends[0], padded) + np.where(
-            mirrored, steps - rest, rest
+    def blur(self, values: Array, sigmas: Array | float, odd: bool = False) -> Array:
+        """Smooth a value of evenly spaced points, by a Gaussian of physical `sigmas`.
+
+        `odd` keeps the values at the ends of an open curve.
+        """
+        steps = np.maximum(self.lengths, TINY) / (self.sizes - 1)
+        # A wider Gaussian would only be flat, and slow.
+        in_points, out = np.minimum(sigmas / steps, self.sizes), np.empty(len(values))
+        _kernels.load("sampling").smooth(
+            np.ascontiguousarray(values, float),
+            self.sizes,
+            self.closed.view(np.uint8),
+            in_points,
+            odd,
+            out,
         )
-        real = np.flatnonzero((rank >= 0) & (rank <= steps))
-        signs, points = np.where(mirrored, -1.0, 1.0), np.empty_like(self.points)
-        for axis, values in enumerate(self.points.T):
-            # Reflecting in the end points continues a curve without a kink.
-            head, tail = (np.repeat(values[end], padded) for end in self.ends)
-            continued = signs * values[source] + mirrored * (head + tail)
-            continued += laps * (tail - head)
-            points[:, axis] = ndimage.correlate1d(continued, _UNSHRINKING)[real]
-        radii = ndimage.correlate1d(self.radii[source], _GAUSSIAN)[real]
-        return replace(self, points=points, radii=radii)
+        return out
+
+    def denoise(self, values: Array, sigmas: Array | float, odd: bool = False) -> Array:
+        """Blur, and add the blurred residue, which restores what is broad (twicing)."""
+        blurred = self.blur(values, sigmas, odd)
+        return blurred + self.blur(values - blurred, sigmas, odd)
+
+    def smooth(self, sigmas: Array) -> "Curves":
+        """Smooth evenly spaced points; `sigmas` has the shape (axes, curves)."""
+        pairs = zip(self.points.T, sigmas, strict=True)
+        points = np.stack([self.denoise(x, sigma, True) for x, sigma in pairs], axis=1)
+        return replace(self, points=points)
+
+    def fill(self, values: Array, known: Array, default: Array) -> Array:
+        """Interpolate between the `known` values of each curve, if it has any."""
+        here, (first, last) = np.arange(len(values)), self.ends[:, self.owners]
+        behind = np.maximum.accumulate(np.where(known, here, -1))
+        ahead = np.minimum.accumulate(np.where(known, here, len(here))[::-1])[::-1]
+        behind = np.where(behind >= first, behind, ahead)
+        ahead = np.where(ahead <= last, ahead, behind)
+        before, after = (values.take(at, mode="clip") for at in (behind, ahead))
+        share = (here - behind) / np.maximum(ahead - behind, 1)
+        return np.where(ahead <= last, before + share * (after - before), default)
+
+    def near(self, marked: Array, distances: Array | float) -> Array:
+        """Tell which points lie within `distances` of a marked one on their curve."""
+        (first, last), arc = self.ends[:, self.owners], self.arc
+        low = np.maximum(arc.searchsorted(arc - distances), first)
+        high = np.minimum(arc.searchsorted(arc + distances, "right"), last + 1)
+        counts = np.r_[0, np.cumsum(marked)]
+        return counts[high] > counts[low]

@@ -70,7 +70,8 @@ def test_the_parts_of_the_result_agree(case, shortest):
 def test_spacing_scales_lengths_and_widths_and_nothing_else(scale):
     plain, scaled = measure_ridges(STAR), measure_ridges(STAR, spacing=scale)
     for name, column in plain.branches.items():
-        assert_allclose(scaled.branches[name], column * (scale if name in SIZES else 1))
+        power = (name in SIZES) - (name == "curvature")
+        assert_allclose(scaled.branches[name], column * scale**power)
     assert_allclose(scaled.skeleton, plain.skeleton * scale)
     assert_equal(scaled.paths, plain.paths)
 

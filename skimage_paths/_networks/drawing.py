@@ -7,31 +7,36 @@ from itertools import product
 
 import numpy as np
 
-from ..._core.checks import Array
+from .._core.checks import Array
 from .curves import Curves, norms
 from .solid import Solid
 
 #: A detour is given up after this many pixels; only an island in a hole has none.
-_MOST_TRIED = 5000
+MOST_TRIED = 5000
+#: Points this many pixels apart fall into the same pixel, or into adjacent ones.
+STRIDE = 0.7
 
 
-def draw(solid: Solid, curves: Curves, mask: Array) -> Curves:
-    """Return the pixels along the curves in `mask`, which is `solid` with its holes."""
-    mask = np.pad(mask, 1)
+def draw(solid: Solid, curves: Curves, bridged: Array) -> Curves:
+    """Return the pixels along the curves: in `solid`, except where they are `bridged`."""
     on_grid = replace(curves, points=curves.points / solid.spacing)
-    fine = on_grid.resample(0.7).extend(on_grid.points[curves.ends])
+    fine, free = (
+        each.resample(STRIDE).extend(on_grid.points[curves.ends])
+        for each in (on_grid, replace(on_grid, radii=1.0 * bridged))
+    )
     pixels = solid.pixels(fine.points * solid.spacing)
-    for end in fine.ends[~mask.ravel()[pixels[fine.ends] @ solid.strides]]:
-        pixels[end] = _nearest_pixel(mask, pixels[end])
-    indices = pixels @ solid.strides
-    kept = np.r_[True, np.diff(indices) != 0] & mask.ravel()[indices]
+    pixels = pixels.clip(0, np.subtract(solid.lattice.shape, 1))
+    for end in fine.ends[~solid.has(pixels[fine.ends])]:
+        pixels[end] = _nearest_pixel(solid, pixels[end])
+    kept = np.r_[True, np.diff(pixels, axis=0).any(axis=1)]
+    kept &= solid.has(pixels) | (free.radii > 0)
     kept[fine.ends] = True
     pixels, radii, owners = pixels[kept], fine.radii[kept], fine.owners[kept]
 
     # Where a curve crosses a pinhole or cuts a corner of a thin ridge, go round it.
     apart = norms(np.diff(pixels, axis=0)) >= 2
     gaps = np.flatnonzero(apart & (np.diff(owners) == 0))
-    detours = [_detour(mask, *pixels[gap : gap + 2].tolist()) for gap in gaps]
+    detours = [_detour(solid, *pixels[gap : gap + 2].tolist()) for gap in gaps]
     if added := [pixel for detour in detours for pixel in detour]:
         places = np.repeat(gaps + 1, [len(detour) for detour in detours])
         pixels = np.insert(pixels, places, added, axis=0)
@@ -41,29 +46,30 @@ def draw(solid: Solid, curves: Curves, mask: Array) -> Curves:
     return Curves(pixels[kept], radii[kept], np.bincount(owners[kept]), curves.closed)
 
 
-def _nearest_pixel(mask: Array, pixel: Array, reach: int = 1) -> Array:
-    corner = np.maximum(pixel - reach, 0)
-    near = np.argwhere(mask[tuple(map(slice, corner, pixel + reach + 1))]) + corner
+def _nearest_pixel(solid: Solid, pixel: Array, reach: int = 1) -> Array:
+    near = np.argwhere(np.ones((2 * reach + 1,) * len(pixel))) + pixel - reach
+    near = near[solid.has(near)]
     if not len(near):
-        return _nearest_pixel(mask, pixel, 2 * reach)
+        return _nearest_pixel(solid, pixel, 2 * reach)
     return near[norms(near - pixel).argmin()]
 
 
-def _detour(mask: Array, start: list[int], goal: list[int]) -> list[tuple[int, ...]]:
+def _detour(solid: Solid, start: list[int], goal: list[int]) -> list[tuple[int, ...]]:
     """Return the pixels between two others on a way through the mask, best first."""
-    steps = list(product((-1, 0, 1), repeat=mask.ndim))
+    steps = np.array(list(product((-1, 0, 1), repeat=len(start))))
     ways: list[tuple[float, list[tuple[int, ...]]]] = [(0.0, [tuple(start)])]
     seen = {tuple(start)}
-    while ways and len(seen) < _MOST_TRIED:
+    while ways and len(seen) < MOST_TRIED:
         way = heapq.heappop(ways)[1]
-        for step in steps:
-            pixel = tuple(map(int.__add__, way[-1], step))
-            if pixel not in seen and mask[pixel]:
+        around = steps + way[-1]
+        for pixel in map(tuple, around[solid.has(around)].tolist()):
+            if pixel not in seen:
                 seen.add(pixel)
                 if (left := math.dist(pixel, goal)) == 0:
                     return way[1:]
                 heapq.heappush(ways, (left, [*way, pixel]))
-    return []
+    count = np.abs(np.subtract(goal, start)).max() + 1
+    return list(map(tuple, np.rint(np.linspace(start, goal, count)[1:-1]).astype(int)))
 
 
 def _without_corners(pixels: Array, owners: Array) -> Array:

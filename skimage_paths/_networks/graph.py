@@ -1,13 +1,13 @@
 """A skeleton as nodes joined by chains of pixels, and the edits that simplify it."""
 
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..._core.checks import Array
+from .._core.checks import Array
 from .curves import Curves
 
 
@@ -56,11 +56,45 @@ class Edge:
 
 
 class Graph:
-    """Edges over skeleton pixels, which are row numbers of `points` and `radii`."""
+    """Edges over skeleton pixels, which are row numbers of three arrays.
 
-    def __init__(self, points: Array, radii: Array) -> None:
-        self.points, self.radii = points, radii
+    `radii` are those of round cross-sections of equal area, and `extents` half the
+    greatest diameters.
+    """
+
+    def __init__(self, points: Array, radii: Array, extents: Array) -> None:
+        self.points, self.radii, self.extents = points, radii, extents
         self.edges: dict[Edge, None] = {}  # a set that keeps its order
+        self._count = len(points)
+
+    def add_points(self, points: Array, radius: float) -> list[int]:
+        """Return the numbers of new pixels, which need not lie on the grid."""
+        new = slice(self._count, self._count + len(points))
+        if new.stop > len(self.points):
+            self.points, self.radii, self.extents = (
+                np.resize(old, (2 * new.stop, *old.shape[1:]))
+                for old in (self.points, self.radii, self.extents)
+            )
+        self.points[new], self.radii[new], self.extents[new] = points, radius, radius
+        self._count = new.stop
+        return list(range(new.start, new.stop))
+
+    def places(self, pixels: list[int]) -> Array:
+        """Return the points of some pixels."""
+        return self.points.take(pixels, 0)
+
+    def split(self, edge: Edge, indices: list[int]) -> list[Node]:
+        """Return nodes at the rising `indices` of an edge's pixels; cut it there."""
+        last = len(edge.pixels) - 1
+        nodes = {
+            index: Node(edge.pixels[index], self.radii[edge.pixels[index]])
+            for index in [0, *indices, last]
+        } | {0: edge.head, last: edge.tail}
+        self.remove(edge)
+        for first, second in pairwise(nodes):
+            pixels, share = edge.pixels[first : second + 1], (second - first) / last
+            self.add(nodes[first], nodes[second], pixels, share * edge.length)
+        return [nodes[index] for index in indices]
 
     def add(self, head: Node, tail: Node, pixels: list[int], length: float) -> Edge:
         """Join two nodes."""
@@ -105,17 +139,25 @@ class Graph:
                 self.remove(edge)
                 self.add(merged, edge.tail, lead + edge.pixels, edge.length + half)
 
+    def contract_links(self, indices: Array, lengths: Array) -> None:
+        """Contract the edges at `indices` that are links, the shortest first."""
+        edges = list(self.edges)
+        for index in indices[np.argsort(lengths[indices], kind="stable")]:
+            if edges[index] in self.edges and edges[index].is_link:
+                self.contract(edges[index])
+
     def set_lengths(self, lengths: Array) -> None:
         """Give each edge its length."""
         for edge, length in zip(self.edges, lengths.tolist(), strict=True):
             edge.length = length
 
-    def chains(self) -> Curves:
-        """Return the pixels of the edges, in order."""
+    def chains(self, extents: bool = False) -> Curves:
+        """Return the pixels of the edges, in order, with their radii or `extents`."""
         pixels = np.fromiter(chain.from_iterable(e.pixels for e in self.edges), np.intp)
         sizes = np.array([len(edge.pixels) for edge in self.edges])
         closed = np.array([edge.is_ring for edge in self.edges])
-        return Curves(self.points.take(pixels, 0), self.radii[pixels], sizes, closed)
+        radii = (self.extents if extents else self.radii)[pixels]
+        return Curves(self.points.take(pixels, 0), radii, sizes, closed)
 
     def nodes_at_ends(self) -> list[Node]:
         """Return the head of each edge, and then the tail of each."""

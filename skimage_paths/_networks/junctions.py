@@ -6,33 +6,49 @@ widths away, and it makes two junctions of an oblique crossing.
 
 import numpy as np
 
-from ..._core.checks import Array
+from .._core.checks import Array
+from .._kernels.cancellation import raise_if_cancelled
 from .curves import Curves, norms, unit
 from .graph import Ends, Graph
 from .pruning import remove_tiny_loops
 from .solid import Solid
 
 #: How firmly a junction is held at its place in the skeleton, beside 1 for each branch.
-_INERTIA = 0.01
+INERTIA = 0.01
 #: The junctions of one crossing are up to this many radii apart: enough for 15 degrees.
-_LONGEST_OVERLAP = 12
+LONGEST_OVERLAP = 12
+#: A junction bends its branches over a little more than its radius.
+FUSED_RADII = 1.2
+#: A direction is taken over this many radii, or pixels if that is more; over fewer, the
+#: roughness of the outline would turn it.
+AIM_RADII, AIM_PIXELS = 4, 10
+#: In a crossing, branches miss the common point by at most this share of their radius
+#: plus this many pixels: about the error of their centre lines.
+MISS_RADII, MISS_PIXELS = 0.35, 0.6
+#: Each of its two junctions may take this share of a branch, so that some is left.
+MOST_CUT = 0.45
+#: The pixels of a chord that gives a direction, besides the distance to aim over.
+CHORD_PIXELS = 6
+#: A curve counts as bent once it leaves its chord by this many pixels.
+BEND_PIXELS = 1.5
+#: A bend is continued for at most this many chords.
+MOST_CHORDS = 1.5
 
 
 def fused_lengths(solid: Solid, ends: Ends) -> Array:
     """Return how much of each end is bent by its junction."""
-    # Thinning takes pixels for cubes, and so bends branches further if they are not.
-    stretch = np.sqrt(solid.spacing.max() / solid.spacing.min())
-    return np.where(ends.degrees > 2, 1.2 * stretch * ends.radii + solid.grain, 0)
+    return np.where(ends.degrees > 2, FUSED_RADII * ends.radii + solid.grain, 0)
 
 
 def merge_crossings(solid: Solid, graph: Graph) -> None:
     """Merge every two linked junctions whose other branches all aim at one point."""
     grain = solid.grain
     while True:
+        raise_if_cancelled()
         chains, ends = graph.chains(), graph.ends()
         radii = chains.mean(chains.radii)
         near = np.minimum(fused_lengths(solid, ends), chains.lengths / 3)
-        far = near + 4 * np.maximum(radii, 2.5 * grain)
+        far = near + np.maximum(AIM_RADII * radii, AIM_PIXELS * grain)
         far = np.minimum(far, chains.lengths - near[::-1])
         forms = _line_forms(chains.at(near), chains.headings(near, far))
 
@@ -40,17 +56,16 @@ def merge_crossings(solid: Solid, graph: Graph) -> None:
             return (ends.total(values) - values).sum(axis=0)
 
         _, misfit = _nearest_point(others(forms), chains.at(chains.lengths / 2)[0])
-        allowed = others(np.broadcast_to((0.35 * radii + 0.6 * grain) ** 2, near.shape))
-        close = chains.lengths < _LONGEST_OVERLAP * (ends.radii.min(axis=0) + grain)
-        edges, before = list(graph.edges), len(graph.edges)
-        found = np.flatnonzero(close & (misfit < allowed))
-        for index in found[np.argsort(chains.lengths[found])]:
-            if edges[index] in graph.edges and edges[index].is_link:
-                graph.contract(edges[index])
+        allowed = others(
+            np.broadcast_to((MISS_RADII * radii + MISS_PIXELS * grain) ** 2, near.shape)
+        )
+        close = chains.lengths < LONGEST_OVERLAP * (ends.radii.min(axis=0) + grain)
+        before = len(graph.edges)
+        graph.contract_links(np.flatnonzero(close & (misfit < allowed)), chains.lengths)
         if len(graph.edges) == before:
             return
         # Where two links joined the same junctions, the other one is now a loop.
-        remove_tiny_loops(graph, grain)
+        remove_tiny_loops(graph, solid.step)
 
 
 def place_junctions(
@@ -65,26 +80,26 @@ def place_junctions(
     tips, meeting = cores.at(near), thinned
     for _ in range(2):
         distances = norms(meeting - tips)
-        headings = _aim(cores, near, distances, solid.grain)
+        headings = aim(cores, near, distances, solid.grain)
         meeting, _ = _nearest_point(ends.total(_line_forms(tips, headings)), thinned)
     cuts = near + np.maximum(((tips - meeting) * headings).sum(axis=-1), 0)
     moved = norms(meeting - thinned)
-    unlikely = (cuts > 0.45 * cores.lengths) | ~solid.holds(meeting)
-    unlikely |= moved > _LONGEST_OVERLAP / 2 * ends.radii
+    unlikely = (cuts > MOST_CUT * cores.lengths) | ~solid.holds(meeting)
+    unlikely |= moved > LONGEST_OVERLAP / 2 * ends.radii
     unlikely |= cores.lengths < moved / 2  # too short to aim so far
     stays = (ends.total(unlikely) > 0) | (ends.degrees < 3)
     return np.where(stays[..., None], thinned, meeting), np.where(stays, 0, cuts)
 
 
-def _aim(curves: Curves, near: Array, distances: Array, grain: float) -> Array:
+def aim(curves: Curves, near: Array, distances: Array, grain: float) -> Array:
     """Return the direction from `near` each end to where it leads in `distances`."""
     # The further a branch must aim, the more of it gives the direction.
-    chord = np.minimum(distances + 6 * grain, (curves.lengths - near) / 2)
+    chord = np.minimum(distances + CHORD_PIXELS * grain, (curves.lengths - near) / 2)
     outer = curves.headings(near, near + chord)
     turn = outer - curves.headings(near + chord, near + 2 * chord)
     # It is taken to go on turning, as far as its turn stands out from noise.
-    trust = 1 - 1 / (1 + (norms(turn) * chord / (1.5 * grain)) ** 4)
-    ahead = np.minimum(0.5 + 0.5 * distances / np.maximum(chord, grain), 1.5)
+    trust = 1 - 1 / (1 + (norms(turn) * chord / (BEND_PIXELS * grain)) ** 4)
+    ahead = np.minimum(0.5 + 0.5 * distances / np.maximum(chord, grain), MOST_CHORDS)
     return unit(outer + (trust * ahead)[..., None] * turn)
 
 
@@ -98,7 +113,7 @@ def _line_forms(points: Array, directions: Array) -> Array:
 
 def _nearest_point(forms: Array, guess: Array) -> tuple[Array, Array]:
     """Return the point near `guess` that minimises each form, and the value there."""
-    matrix = forms[..., :-1, :-1] + _INERTIA * np.eye(guess.shape[-1])
-    point = np.linalg.solve(matrix, _INERTIA * guess[..., None] - forms[..., :-1, -1:])
+    matrix = forms[..., :-1, :-1] + INERTIA * np.eye(guess.shape[-1])
+    point = np.linalg.solve(matrix, INERTIA * guess[..., None] - forms[..., :-1, -1:])
     full = np.concatenate([point, np.ones_like(point[..., :1, :])], axis=-2)
     return point[..., 0], (full * (forms @ full)).sum(axis=(-1, -2))

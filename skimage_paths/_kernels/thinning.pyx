@@ -1,0 +1,399 @@
+"""Thinning that keeps the topology, and the closing of narrow tunnels.
+
+A pixel is *simple*, and can go without a change of topology, if its neighbours in the
+mask form one 26-connected part and its empty ones one 6-connected part (Bertrand and
+Malandain 1994). The 27 pixels of a neighbourhood are the bits of one integer. Masks are
+flat and have an empty frame, and `offsets` lead to the 9 or 27 pixels around each.
+"""
+
+from libc.math cimport sqrt
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdlib cimport qsort
+
+import numpy as np
+
+from skimage_paths._kernels.common cimport poll
+
+
+cdef enum:
+    CENTRE = 1 << 13
+    FACES = 0x415410
+    FACES_AND_EDGES = 0x2EBDEBA
+    NOT_FIRST_COLUMN = 0x6DB6DB6
+    NOT_FIRST_ROW = 0x7E3F1F8
+    # What the removal of a pixel would do.
+    SIMPLE = 0
+    CUTS_A_CURVE = 1
+    PIERCES = 2
+    # The state of a pixel.
+    PRESENT = 1
+    WAITING = 2  # it was not simple in its turn
+    QUEUED = 4
+    BURNT_END = 8
+    FLOODED = 16
+
+#: What `fill_outside` writes.
+OUTSIDE = FLOODED
+
+
+cdef inline uint32_t along_rows(uint32_t bits) noexcept nogil:
+    return bits | (bits << 1 & NOT_FIRST_COLUMN) | (bits & NOT_FIRST_COLUMN) >> 1
+
+
+cdef inline uint32_t along_columns(uint32_t bits) noexcept nogil:
+    return bits | (bits << 3 & NOT_FIRST_ROW) | (bits & NOT_FIRST_ROW) >> 3
+
+
+cdef inline bint mask_is_one_part(uint32_t bits) noexcept nogil:
+    cdef uint32_t part = bits & (~bits + 1), before = 0
+    while part != before:
+        before, part = part, along_columns(along_rows(part))
+        part = (part | part << 9 | part >> 9) & bits
+    return bits != 0 and part == bits
+
+
+cdef inline bint void_is_one_part(uint32_t bits) noexcept nogil:
+    cdef uint32_t empty = ~bits & FACES_AND_EDGES, faces = empty & FACES
+    cdef uint32_t part = faces & (~faces + 1), before = 0
+    while part != before:
+        before = part
+        part = (along_rows(part) | along_columns(part) | part << 9 | part >> 9) & empty
+    return faces != 0 and (part & FACES) == faces
+
+
+cdef inline int classify(uint32_t bits) noexcept nogil:
+    if not void_is_one_part(bits):
+        return PIERCES
+    return SIMPLE if mask_is_one_part(bits) else CUTS_A_CURVE
+
+
+cdef inline uint32_t neighbours(
+    const uint8_t* pixel, const Py_ssize_t* offsets, Py_ssize_t count
+) noexcept nogil:
+    cdef uint32_t bits = 0
+    cdef Py_ssize_t k
+    for k in range(count):
+        bits |= <uint32_t> (pixel[offsets[k]] & PRESENT) << k
+    return (bits << 9 if count == 9 else bits) & ~<uint32_t> CENTRE
+
+
+cdef struct Candidate:
+    int64_t rank, remoteness
+    Py_ssize_t pixel
+
+
+cdef inline bint precedes(const Candidate* a, const Candidate* b) noexcept nogil:
+    if a.rank != b.rank:
+        return a.rank < b.rank
+    if a.remoteness != b.remoteness:
+        return a.remoteness < b.remoteness
+    return a.pixel < b.pixel
+
+
+cdef int by_rank(const void* a, const void* b) noexcept nogil:
+    return -1 if precedes(<const Candidate*> a, <const Candidate*> b) else 1
+
+
+cdef int sort(Candidate* items, Py_ssize_t count, Py_ssize_t* done) except -1 nogil:
+    # Split a long list as quicksort does, since `qsort` cannot be interrupted.
+    cdef Py_ssize_t low, high
+    cdef Candidate pivot
+    cdef uint32_t chance = 1
+    while count > 1 << 16:
+        chance = chance * 1664525 + 1013904223
+        pivot, low, high = items[(chance >> 4) % count], 0, count - 1
+        while low <= high:
+            while precedes(&items[low], &pivot):
+                low += 1
+            while precedes(&pivot, &items[high]):
+                high -= 1
+            if low <= high:
+                items[low], items[high] = items[high], items[low]
+                low, high = low + 1, high - 1
+        poll(done, count)
+        sort(items, high + 1, done)
+        items, count = items + low, count - low
+    qsort(items, count, sizeof(Candidate), by_rank)
+    return poll(done, 32 * count)
+
+
+cdef inline int64_t remoteness(
+    Py_ssize_t pixel, const Py_ssize_t* strides, const int64_t* middle, Py_ssize_t ndim
+) noexcept nogil:
+    # The squared distance from the middle of the whole image, whose doubled indices
+    # are `middle`, settles ties alike for any order and direction of the axes.
+    cdef int64_t total = 0, along
+    cdef Py_ssize_t axis
+    for axis in range(ndim):
+        along = 2 * (pixel // strides[axis]) - middle[axis]
+        total, pixel = total + along * along, pixel % strides[axis]
+    return total
+
+
+cdef struct Times:
+    # When the fire comes to a pixel first and next, and when it became part of a curve.
+    float depth, due, birth
+    # The number of the pixel at which the fire that comes next began.
+    uint32_t source
+
+
+cdef struct Fire:
+    uint8_t* state
+    # A pixel's number leads to its `times`, and back to it through `pixels`.
+    const uint32_t* numbers
+    Times* times
+    const Py_ssize_t* pixels
+    const Py_ssize_t* offsets
+    const Py_ssize_t* strides
+    const double* spacing
+    const int64_t* middle
+    Py_ssize_t ndim, count
+    Py_ssize_t* queue
+    Py_ssize_t queued
+
+
+cdef inline Times* times_of(Fire* fire, Py_ssize_t pixel) noexcept nogil:
+    return &fire.times[fire.numbers[pixel]]
+
+
+cdef inline Py_ssize_t round_of(float time, double tick) noexcept nogil:
+    # The offset keeps common depths away from the steps, where rounding would decide.
+    return <Py_ssize_t> (time / tick + 0.73)
+
+
+cdef inline float distance(Fire* fire, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+    cdef double total = 0, along
+    cdef Py_ssize_t axis, stride
+    for axis in range(fire.ndim):
+        stride = fire.strides[axis]
+        along = (a // stride - b // stride) * fire.spacing[axis]
+        total, a, b = total + along * along, a % stride, b % stride
+    return <float> sqrt(total)
+
+
+cdef inline int64_t rank_of(Fire* fire, Py_ssize_t pixel) noexcept nogil:
+    # The rim of a layer goes last, or a layer two pixels thick would unravel from it.
+    # Among the rest the shallowest go first. Neither rule prefers an axis.
+    cdef int64_t rank = 0
+    cdef Py_ssize_t k, other
+    for k in range(fire.count):
+        other = pixel + fire.offsets[k]
+        rank += <int64_t> (64 * times_of(fire, other).depth + 0.37)
+        rank -= <int64_t> (fire.state[other] & PRESENT) << 56
+    return rank
+
+
+cdef inline bint can_burn(Fire* fire, Py_ssize_t pixel, uint32_t* bits) noexcept nogil:
+    bits[0] = neighbours(&fire.state[pixel], fire.offsets, fire.count)
+    cdef int kind = classify(bits[0])
+    cdef Times* own = times_of(fire, pixel)
+    fire.state[pixel] = PRESENT if kind == SIMPLE else PRESENT | WAITING
+    if kind == CUTS_A_CURVE and not own.birth:
+        own.birth = own.due
+    return kind == SIMPLE
+
+
+cdef inline void pass_on(Fire* fire, Py_ssize_t pixel) noexcept nogil:
+    cdef Times* own = times_of(fire, pixel)
+    cdef Times* next
+    cdef Py_ssize_t k, other
+    cdef float arrival
+    for k in range(fire.count):
+        other = pixel + fire.offsets[k]
+        if not fire.state[other] & WAITING:
+            continue
+        next = times_of(fire, other)
+        if next.birth:  # a curve may bend, and has only one way in
+            arrival = own.due + distance(fire, pixel, other)
+        else:
+            arrival = fire.times[own.source].depth
+            arrival += distance(fire, fire.pixels[own.source], other)
+        if not fire.state[other] & QUEUED:
+            fire.state[other] |= QUEUED
+            fire.queue[fire.queued] = other
+            fire.queued += 1
+        elif arrival >= next.due and not next.birth:
+            continue
+        next.due, next.source = max(arrival, next.depth), own.source
+
+
+cdef void regrow(Fire* fire, Py_ssize_t end) noexcept nogil:
+    # Give an end back the pixels that burnt as its ends, the last one first.
+    cdef Py_ssize_t k, other, last = end
+    cdef uint32_t bits
+    cdef int64_t far, furthest = 0
+    cdef float due, latest = 0
+    while True:
+        for k in range(fire.count):
+            other = end + fire.offsets[k]
+            if fire.state[other] != BURNT_END:
+                continue
+            bits = neighbours(&fire.state[other], fire.offsets, fire.count)
+            if bits & (bits - 1):
+                continue
+            far = remoteness(other, fire.strides, fire.middle, fire.ndim)
+            due = times_of(fire, other).due
+            if last == end or due > latest or (due == latest and far > furthest):
+                last, latest, furthest = other, due, far
+        if last == end:
+            times_of(fire, end).birth = times_of(fire, end).due
+            return
+        end, fire.state[last] = last, PRESENT | WAITING
+
+
+def thin(
+    uint8_t[::1] state,
+    const uint32_t[::1] numbers,
+    const Py_ssize_t[::1] pixels,
+    const float[::1] depths,
+    const Py_ssize_t[::1] offsets,
+    const Py_ssize_t[::1] strides,
+    const double[::1] spacing,
+    const int64_t[::1] middle,
+    double tick,
+    double least,
+    double share,
+):
+    """Burn the mask `state` down to curves, which keep its lowest bit.
+
+    `pixels` and `depths` list the mask from their second entry on, and `numbers` holds
+    each pixel's place in them, or 0. Returns the time at which each became part of a
+    curve, or for a free end the time at which the fire reached it.
+
+    The fire reaches each pixel at its depth, and takes it if it is simple. If not, it
+    comes back with the next neighbour that burns, in a straight line from where that
+    fire began. So a flat tube burns from its edges to its middle. Each round takes the
+    time `tick`. The end of a curve stops burning once it has outlived its birth by
+    `least` plus a `share` of that time (Couprie and Bertrand 2016).
+    """
+    cdef Py_ssize_t total = pixels.shape[0], done = 0, turn = 0, i, pixel, kept, found
+    cdef Py_ssize_t rounds = round_of(np.max(depths), tick) + 1
+    cdef Py_ssize_t[::1] starts = np.zeros(rounds + 2, np.intp)
+    cdef uint32_t[::1] order = np.empty(total, np.uint32)
+    cdef Py_ssize_t[::1] queue = np.empty(total, np.intp)
+    cdef int64_t[:, ::1] room = np.empty((total, 3), np.int64)
+    cdef Candidate* candidates = <Candidate*> &room[0, 0]
+    times = np.zeros((total, 4), np.float32)
+    cdef float[:, ::1] table = times
+    cdef Fire fire = Fire(
+        &state[0], &numbers[0], <Times*> &table[0, 0], &pixels[0], &offsets[0],
+        &strides[0], &spacing[0], &middle[0], strides.shape[0], offsets.shape[0],
+        &queue[0], 0,
+    )
+    cdef Times* own
+    cdef uint32_t bits = 0
+    cdef bint is_end
+    with nogil:
+        for i in range(1, total):
+            fire.times[i] = Times(depths[i], depths[i], 0, <uint32_t> i)
+            starts[round_of(depths[i], tick) + 2] += 1
+            poll(&done, 2)
+        for i in range(2, rounds + 2):
+            starts[i] += starts[i - 1]
+        for i in range(1, total):
+            order[starts[round_of(depths[i], tick) + 1]] = <uint32_t> i
+            starts[round_of(depths[i], tick) + 1] += 1
+            poll(&done, 2)
+        while turn < rounds or fire.queued:
+            if turn < rounds:
+                for i in range(starts[turn], starts[turn + 1]):
+                    queue[fire.queued] = pixels[order[i]]
+                    fire.queued += 1
+            kept = found = 0
+            for i in range(fire.queued):
+                pixel = queue[i]
+                poll(&done, fire.count)
+                if round_of(times_of(&fire, pixel).due, tick) > turn:
+                    queue[kept] = pixel
+                    kept += 1
+                elif can_burn(&fire, pixel, &bits):
+                    candidates[found] = Candidate(
+                        rank_of(&fire, pixel),
+                        remoteness(pixel, fire.strides, fire.middle, fire.ndim),
+                        pixel,
+                    )
+                    found += 1
+            fire.queued = kept
+            sort(candidates, found, &done)
+            for i in range(found):
+                pixel = candidates[i].pixel
+                poll(&done, 2 * fire.count)
+                if can_burn(&fire, pixel, &bits):
+                    own, is_end = times_of(&fire, pixel), not bits & (bits - 1)
+                    if not (is_end and 0 < (1 + share) * own.birth < own.due - least):
+                        state[pixel] = BURNT_END if is_end else 0
+                        pass_on(&fire, pixel)
+            turn += 1
+        for i in range(1, total):
+            if state[pixels[i]] == PRESENT:  # an end that stopped burning
+                regrow(&fire, pixels[i])
+    return times[:, 2]
+
+
+def shrink_to_plugs(
+    uint8_t[::1] state,
+    const Py_ssize_t[::1] added,
+    const Py_ssize_t[::1] offsets,
+    const Py_ssize_t[::1] strides,
+    const int64_t[::1] middle,
+):
+    """Remove the `added` voxels again, but for those that keep a tunnel closed.
+
+    They are 1 in `state`, like the mask (Aktouf, Bertrand and Perroton 2002).
+    """
+    cdef Py_ssize_t queued = added.shape[0], done = 0, found, i, k, pixel, other
+    cdef Py_ssize_t[::1] queue = np.append(added, 0)
+    cdef int64_t[:, ::1] room = np.empty((queued + 1, 3), np.int64)
+    cdef Candidate* candidates = <Candidate*> &room[0, 0]
+    cdef int64_t far
+    with nogil:
+        while queued:
+            for i in range(queued):
+                far = remoteness(queue[i], &strides[0], &middle[0], 3)
+                candidates[i] = Candidate(0, far, queue[i])
+            found, queued = queued, 0
+            sort(candidates, found, &done)
+            for i in range(found):
+                pixel = candidates[i].pixel
+                poll(&done, 27)
+                if not void_is_one_part(neighbours(&state[pixel], &offsets[0], 27)):
+                    state[pixel] = PRESENT | WAITING
+                    continue
+                state[pixel] = 0
+                for k in range(27):
+                    other = pixel + offsets[k]
+                    if state[other] & WAITING:
+                        state[other], queue[queued] = PRESENT, other
+                        queued += 1
+
+
+def fill_outside(uint8_t[::1] state, const Py_ssize_t[::1] strides):
+    """Set the empty voxels that are connected to the frame to `OUTSIDE`.
+
+    Unlike a labelling, this needs no second volume, and can be interrupted.
+    """
+    cdef Py_ssize_t size = state.shape[0], count = 1, done = 0, first, last, start, k, i
+    stack = np.zeros(1 << 12, np.intp)
+    cdef Py_ssize_t[::1] seeds = stack
+    with nogil:
+        while count:
+            count -= 1
+            first = last = seeds[count]
+            if state[first]:
+                continue
+            # Rows begin and end in the frame, so a run may go on into the next row.
+            while first > 0 and not state[first - 1]:
+                first -= 1
+            while last < size and not state[last]:
+                state[last], last = FLOODED, last + 1
+            for i in range(first, seeds[count]):
+                state[i] = FLOODED
+            for k in range(4):
+                start = first + (strides[k // 2] if k % 2 else -strides[k // 2])
+                for i in range(max(start, 0), min(start + last - first, size)):
+                    if not state[i] and (i == start or i == 0 or state[i - 1]):
+                        if count == seeds.shape[0]:
+                            with gil:
+                                seeds = stack = np.resize(stack, 2 * count)
+                        seeds[count], count = i, count + 1
+            poll(&done, last - first)

@@ -1,0 +1,80 @@
+"""Check the arguments of `measure_ridges`, for arrays in memory and lazy ones alike."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._core.arrays import MaskValues
+from .._core.checks import Shape, as_number, warn
+from .._grid.step_costs import read_spacing
+from .fitting import Fitting
+from .lattice import Lattice
+
+#: Beyond this ratio of spacings, rounding would move points from pixel to pixel.
+MOST_UNEQUAL = 1e6
+
+
+def check_fitting(
+    shape: Shape, spacing: Any, min_branch_length: Any, max_gap: Any, labelled: bool
+) -> Fitting:
+    """Check the shape of `binary`, and the arguments that are numbers."""
+    if len(shape) < 2 or len(shape) - shape.count(1) > 3:
+        raise ValueError(
+            f"`binary` must be a 2-D or 3-D mask; got shape {shape}. Measure each "
+            "channel or time point on its own."
+        )
+    if len(shape) == 3 and shape[-1] in (3, 4):
+        warn(
+            f"`binary` has shape {shape} and is measured as a volume. If it is a "
+            "colour image, pass one channel: `binary[..., 0]`."
+        )
+    sizes = read_spacing(1 if spacing is None else spacing, len(shape)).sizes
+    lattice = Lattice(shape, tuple(map(float, sizes)))
+    if max(sizes[axis] for axis in lattice.axes) / MOST_UNEQUAL > lattice.unit:
+        raise ValueError(
+            f"`spacing` must differ by a factor of at most 1e6; got {spacing!r}."
+        )
+    shortest = min_branch_length
+    if shortest is not None:
+        message = (
+            f"`min_branch_length` must be None or a number >= 0; got {shortest!r}."
+        )
+        if not as_number(shortest, message) >= 0:
+            raise ValueError(message)
+        shortest = float(shortest) / lattice.unit
+    message = f"`max_gap` must be a finite number >= 0; got {max_gap!r}."
+    if not 0 <= as_number(max_gap, message) < math.inf:
+        raise ValueError(message)
+    diagonal = math.hypot(*lattice.shape * lattice.spacing) * lattice.unit
+    return Fitting(lattice, shortest, min(max_gap, diagonal) / lattice.unit, labelled)
+
+
+def check_mask_values(values: MaskValues | None) -> None:
+    """Refuse a `binary` with more than one value besides 0."""
+    if values and not 0 < values.least == values.greatest:
+        raise ValueError(
+            "`binary` must be a mask: bool, or 0 and one positive value; got other "
+            f"values from {values.least} to {values.greatest}. Of a grey image make "
+            "one with `segment_ridges`. For labels, pass `labels > 0` and `labels=labels`."
+        )
+
+
+def check_companion(array: Any, name: str, shape: Shape) -> None:
+    """Check `intensity_image` or `labels` against the shape of the mask."""
+    if array.shape != shape:
+        raise ValueError(
+            f"`{name}` must have the shape of `binary`, {shape}; got {array.shape}. Of "
+            "a colour image, pass one channel."
+        )
+    if name == "labels" and array.dtype.kind not in "biu":
+        raise TypeError(f"`labels` must hold integers; got dtype {array.dtype}.")
+
+
+def check_label_values(labels: Any) -> None:
+    """Refuse labels that are negative, or too large for the table."""
+    if labels.size and not 0 <= labels.min() <= int(labels.max()) <= np.iinfo("i8").max:
+        raise ValueError(
+            f"`labels` must lie from 0 to 2**63 - 1; got values from {labels.min()} to "
+            f"{labels.max()}."
+        )

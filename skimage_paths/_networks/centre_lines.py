@@ -1,0 +1,122 @@
+"""Turn chains of pixels into smooth curves along the middle of the mask.
+
+A skeleton is trusted only away from its nodes. That *core* of each branch is smoothed
+and centred, and then continued to the junctions and to the ends of the mask.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.checks import Array
+from .curves import TINY, Curves, norms
+from .graph import Graph
+from .junctions import fused_lengths, place_junctions
+from .lattice import Lattice
+from .sections import centre_in_sections
+from .solid import Solid
+from .tracing import CHORD, blob_axes
+
+#: Curves are smoothed over this share of their radius, as a ridge cannot bend faster,
+#: and each coordinate over this many pixels of its own axis, to remove the staircase.
+SMOOTH_RADII, SMOOTH_PIXELS = 0.7, 2.5
+#: The points in that distance.
+POINTS = 3
+#: The share of a branch that is its core, however short it is.
+LEAST_CORE = 0.3
+#: A skeleton strays into the corners of an end over this many radii, or over more where
+#: the border cuts the ridge, which it may do at any angle.
+CAP_RADII, CUT_CAP_RADII = 2, 3
+#: The pixels by which a skeleton stops short of where a ball would.
+CAP_PIXELS = 2
+#: Within this many radii of an end, sections take in its outline and cannot centre.
+TIP_RADII = 0.8
+
+
+class CentreLines(NamedTuple):
+    """Curves from node to node, with points about a pixel apart."""
+
+    curves: Curves
+    #: How much of each end lies outside the core.
+    margins: Array
+
+
+def smoothing(lattice: Lattice, curves: Curves) -> Array:
+    """Return the sigma that leaves only the shape of each curve: (axes, curves)."""
+    # In a geometric mean, a cell body or a trunk at one end counts for little.
+    radii = np.exp(curves.mean(np.log(np.maximum(curves.radii, TINY))))
+    pixels = np.maximum(lattice.spacing, lattice.step)[:, None]
+    return np.maximum(SMOOTH_RADII * radii, SMOOTH_PIXELS * pixels)
+
+
+def fit_centre_lines(solid: Solid, graph: Graph) -> CentreLines:
+    """Return a curve for each edge, with a first estimate of its radii."""
+    chains, ends = graph.chains(), graph.ends()
+    free, thinned = ends.degrees == 1, chains.points[chains.ends]
+    if (dots := np.flatnonzero(chains.lengths == 0)).size:
+        points = chains.points.copy()
+        stubs = blob_axes(solid, thinned[0, dots]) * TINY**0.5
+        points[chains.ends[:, dots]] += [-stubs, stubs]
+        chains = replace(chains, points=points)
+    sigmas = smoothing(solid.lattice, chains)
+    scales = sigmas.min(axis=0)
+    steps = scales / POINTS
+
+    def centre(curves: Curves) -> Curves:
+        centred = centre_in_sections(
+            solid, curves, np.maximum(scales, solid.spacing.max()) / 2
+        )
+        radii = curves.blur(centred.radii, scales)
+        return replace(centred.smooth(sigmas), radii=radii)
+
+    def headings(curves: Curves) -> Array:
+        return curves.headings(0 * scales, scales + CHORD * solid.grain)
+
+    caps = _cap_lengths(solid, graph.chains(extents=True))
+    cuts = np.where(free, caps, fused_lengths(solid, ends))
+    spare = (1 - LEAST_CORE) * chains.lengths
+    cuts *= np.minimum(1, spare / np.maximum(cuts.sum(axis=0), TINY))
+    cores = centre(chains.resample(steps, cuts).smooth(sigmas))
+    trusted = cores.points[cores.ends]
+
+    # Follow the bend of each cap to within a radius of its end, and then go straight.
+    short = TIP_RADII * cores.radii[cores.ends]
+    longer = cores.extend(_run_on(solid, trusted, headings(cores), free, short))
+    longer = longer.resample(steps)
+    cores = replace(longer, points=centre(longer).points)
+    aims = headings(cores)
+    tips = _run_on(solid, cores.points[cores.ends], aims, free)
+    # A ray may end in a pit or slip off a thin line, where the skeleton goes on.
+    beyond = ((thinned - tips) * aims).sum(axis=-1)
+    aside = norms(thinned - tips - beyond[..., None] * aims)
+    missed = free & (beyond > 0)
+    missed &= np.minimum(aside / 2, cores.radii[cores.ends]) < solid.grain
+    tips[missed] = _run_on(solid, thinned, aims, missed)[missed]
+
+    junctions, cuts = place_junctions(solid, cores, ends, thinned)
+    tips = np.where((ends.degrees > 2)[..., None], junctions, tips)
+    tips = np.where(solid.holds(tips)[..., None], tips, thinned)
+    cores = cores.resample(steps, cuts)
+    margins = np.maximum(norms(tips - trusted), norms(tips - cores.points[cores.ends]))
+    return CentreLines(cores.extend(tips).resample(solid.step), margins)
+
+
+def _cap_lengths(solid: Solid, chains: Curves) -> Array:
+    """Return how much of each end may stray into a corner of the mask."""
+    tips, slack = chains.points[chains.ends], CAP_PIXELS * solid.grain
+    cut_off = solid.to_border(tips) < chains.radii[chains.ends] + 2 * slack
+    reach = np.where(cut_off, CUT_CAP_RADII, CAP_RADII)[:, chains.owners] * chains.radii
+    reach += slack - chains.radii[chains.ends][:, chains.owners]
+    offsets = chains.points - np.repeat(tips, chains.sizes, axis=1)
+    in_cap = (norms(offsets) < reach) & (chains.from_ends < 2 * reach)
+    return chains.reduce(np.maximum, in_cap * chains.from_ends)
+
+
+def _run_on(
+    solid: Solid, tips: Array, headings: Array, free: Array, short: Array | float = TINY
+) -> Array:
+    """Return the tips, with the `free` ones moved on to `short` of the outline."""
+    runs = np.zeros(free.shape)
+    runs[free] = solid.cast(tips[free], headings[None, free], np.inf).runs[0]
+    return tips + np.maximum(runs - short, 0)[..., None] * headings

@@ -1,0 +1,76 @@
+"""Follow fibres through junctions, and make lines of them.
+
+An *end* is ``side * branches + branch``, where side 0 is the head. `pairing` says which
+ends continue each other; this module walks from end to end, and joins the tables.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._core.checks import Array
+from .curves import Curves
+from .lattice import Lattice
+from .lines import Lines, Table
+from .pairing import Pairing, pair_ends
+from .profiles import PROFILE
+
+
+def join_filaments(lines: Lines, lattice: Lattice, max_angle: float) -> Lines:
+    """Return lines whose branches are whole fibres."""
+    curves, count = lines.curves(lattice), len(lines.closed)
+    pairing = pair_ends(lines, curves, lattice, max_angle)
+    walks, closed = zip(*_walks(pairing, lines.closed), strict=True)
+    uses = np.bincount(np.concatenate(walks) % count, minlength=count)
+    points = lines.points | {"shared": (uses > 1)[curves.owners]}
+    points, point_counts = _gather(points, curves, walks)
+    pixels, pixel_counts = _gather(lines.pixels, lines.paths(), walks)
+    nodes = np.arange(2 * len(walks)).reshape(-1, 2)
+    nodes[:, 1] -= closed
+    branches = {"points": point_counts, "pixels": pixel_counts, "nodes": nodes}
+    if "label" in lines.branches:
+        branches["label"] = lines.branches["label"][[walk[0] % count for walk in walks]]
+    joined = Lines(points, pixels, branches)
+
+    # A shared stretch is as wide and as dark as two fibres, and tells nothing of one.
+    shared, fibres = points.pop("shared"), joined.curves(lattice)
+    points["radii"] = fibres.fill(fibres.radii, ~shared, fibres.radii)
+    points["clear"] &= ~shared
+    for name in points.keys() & PROFILE:
+        points[name][shared] = np.nan
+    return joined
+
+
+def _walks(pairing: Pairing, rings: Array) -> Iterator[tuple[list[int], bool]]:
+    """Yield the ends at which a fibre enters its branches, and whether it is closed."""
+    count, done = len(rings), set(pairing.passed)
+    ends = np.arange(2 * count).reshape(2, -1).T.ravel().tolist()
+    for first in sorted(ends, key=lambda end: end in pairing.onward):
+        walk, end = [], first
+        while end % count not in done:
+            done.add(end % count)
+            walk.append(end)
+            if (leaving := (end + count) % (2 * count)) not in pairing.onward:
+                yield walk, bool(rings[first % count])
+                break
+            *between, end = pairing.onward[leaving]
+            walk += between
+        else:
+            if walk:
+                yield walk, True
+
+
+def _gather(
+    table: Table, curves: Curves, walks: tuple[list[int], ...]
+) -> tuple[Table, Array]:
+    """Return the rows along each walk, with each junction once, and their numbers."""
+    ends, count, rows = curves.ends.ravel().tolist(), len(curves.sizes), []
+    for walk in walks:
+        rows.append([ends[walk[0]]])
+        for end in walk:
+            way = 1 if end < count else -1
+            rows[-1] += range(
+                ends[end] + way, ends[(end + count) % (2 * count)] + way, way
+            )
+    index = np.concatenate(rows)
+    return {key: a[index] for key, a in table.items()}, np.array(list(map(len, rows)))

@@ -1,0 +1,110 @@
+"""Bridge the gaps between free ends that face each other, or that point at a ridge."""
+
+from collections import defaultdict
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .._core.checks import Array
+from .curves import TINY, Curves, norms
+from .graph import Graph, Node
+from .junctions import AIM_PIXELS, AIM_RADII
+from .solid import Solid
+
+#: Two ends face each other if each lies within this angle of the other's direction,
+#: give or take a radius.
+FACING = np.radians(25)
+#: An end that meets a ridge at a smaller angle than this runs beside it.
+LEAST_INCIDENCE = np.radians(20)
+#: A piece that is not this many of its widths long has no direction.
+LEAST_LENGTH = 1.2
+
+
+def bridge_gaps(solid: Solid, graph: Graph, curves: Curves, max_gap: float) -> Array:
+    """Join the ends of `curves` in their `graph`; return the points of the bridges."""
+    radii = np.tile(curves.mean(curves.radii), (2, 1))
+    degrees = graph.ends().degrees
+    aimed = (curves.lengths > LEAST_LENGTH * 2 * radii) | (degrees[::-1] > 1)
+    free = np.flatnonzero((degrees == 1) & aimed)
+    chords = np.maximum(AIM_RADII * radii, AIM_PIXELS * solid.grain)
+    near = np.minimum(radii, curves.lengths / 4)
+    headings = np.concatenate(curves.headings(near, near + chords))[free]
+    tips, radii = curves.points[curves.ends.ravel()[free]], radii.ravel()[free]
+    every = graph.nodes_at_ends()
+    nodes = [every[end] for end in free]
+
+    pairs = _facing_pairs(tips, headings, radii, max_gap)
+    links = [(nodes[a], nodes[b], min(radii[a], radii[b])) for a, b in pairs]
+    single = np.setdiff1d(np.arange(len(free)), pairs)
+    hits = _ridges_ahead(solid, graph, tips[single], headings[single], max_gap)
+    links += [(nodes[single[i]], node, radii[single[i]]) for i, node in hits]
+
+    bridges = [tips[:0]]
+    for first, second, radius in links:
+        start, stop = graph.points[[first.pixel, second.pixel]]
+        length = float(norms(stop - start))
+        bridges.append(np.linspace(start, stop, int(length / solid.step) + 2))
+        pixels = [
+            first.pixel,
+            *graph.add_points(bridges[-1][1:-1], radius),
+            second.pixel,
+        ]
+        graph.add(first, second, pixels, length)
+    for node in [node for link in links for node in link[:2]] + [n for _, n in hits]:
+        graph.dissolve(node)
+    return np.concatenate(bridges)
+
+
+def _facing_pairs(
+    tips: Array, headings: Array, radii: Array, max_gap: float
+) -> list[tuple[int, int]]:
+    """Return pairs of ends, the best first, in which no end comes twice."""
+    pairs = KDTree(tips).query_pairs(max_gap + TINY**0.5, output_type="ndarray").T
+    offsets = tips[pairs[::-1]] - tips[pairs]
+    ahead = (offsets * headings[pairs]).sum(axis=-1)
+    aside = norms(offsets - ahead[..., None] * headings[pairs])
+    allowed = radii[pairs].max(axis=0) + np.tan(FACING) * ahead
+    opposed = headings[pairs].prod(axis=0).sum(axis=-1) < -np.cos(2 * FACING)
+    facing = np.flatnonzero(((ahead > 0) & (aside <= allowed)).all(axis=0) & opposed)
+    costs = (ahead + aside / np.tan(FACING)).sum(axis=0)[facing]
+    chosen, taken = [], set()
+    for first, second in pairs.T[facing[np.argsort(costs)]].tolist():
+        if taken.isdisjoint((first, second)):
+            chosen.append((first, second))
+            taken |= {first, second}
+    return chosen
+
+
+def _ridges_ahead(
+    solid: Solid, graph: Graph, tips: Array, headings: Array, max_gap: float
+) -> list[tuple[int, Node]]:
+    """Return the ends that point at a ridge, each with a node on that ridge."""
+    # The ray starts a pixel out, clear of the steps in the outline of its own end.
+    starts, limit = (
+        tips + solid.step * headings,
+        max(max_gap - solid.step, 0) + TINY**0.5,
+    )
+    (runs,), (at_border,) = solid.cast(starts, headings[None], limit, inside=False)
+    ends = np.flatnonzero((runs < limit) & (runs > 0) & ~at_border)
+    chains, edges = graph.chains(), list(graph.edges)
+    tree, hits = KDTree(chains.points), starts[ends] + runs[ends, None] * headings[ends]
+    depths = chains.radii[tree.query(hits)[1]]
+    nearest = tree.query(hits + depths[:, None] * headings[ends])[1]
+    owners = chains.owners[nearest]
+    behind, ahead = (
+        chains.points[np.clip(nearest + step, *chains.ends[:, owners])]
+        for step in (-AIM_PIXELS // 2, AIM_PIXELS // 2)
+    )
+    along = abs(((ahead - behind) * headings[ends]).sum(axis=-1))
+    steep = along <= np.cos(LEAST_INCIDENCE) * norms(ahead - behind)
+    steep &= ((chains.points[nearest] - starts[ends]) * headings[ends]).sum(axis=-1) > 0
+    places = defaultdict(list)
+    for end, owner, index in zip(
+        ends[steep], owners[steep], nearest[steep], strict=True
+    ):
+        places[owner].append((int(index - chains.ends[0, owner]), int(end)))
+    found = []
+    for owner, wanted in places.items():
+        indices, sources = zip(*sorted(wanted), strict=True)
+        found += zip(sources, graph.split(edges[owner], list(indices)), strict=True)
+    return found

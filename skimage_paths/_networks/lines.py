@@ -1,0 +1,64 @@
+"""Measured centre lines, as three tables from which every result is made."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.checks import Array
+from .curves import Curves
+from .lattice import Lattice
+
+Table = dict[str, Array]
+
+
+class Lines(NamedTuple):
+    """The branches lie end to end in `points` and in `pixels`.
+
+    Places are pixel coordinates without the axes of side 1, and sizes are in units of
+    the finest spacing. Pickles of `RidgeNetwork` hold these tables, so their keys stay.
+    """
+
+    #: Along the curves: `place`, the fields of `Widths`, and perhaps of a grey profile.
+    points: Table
+    #: Along the paths: `place`, `radii`, and perhaps `intensity`.
+    pixels: Table
+    #: For each branch: its number of `points` and of `pixels`, its two `nodes`, and
+    #: perhaps its `label`.
+    branches: Table
+
+    @classmethod
+    def join(cls, parts: Sequence["Lines"]) -> "Lines":
+        """Put lines together that share no node."""
+        points, pixels, branches = (
+            {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
+            for tables in zip(*parts, strict=True)
+        )
+        counts = np.array([len(part.branches["nodes"]) for part in parts])
+        branches["nodes"] += np.repeat(2 * (np.cumsum(counts) - counts), counts)[
+            :, None
+        ]
+        return cls(points, pixels, branches)
+
+    def curves(self, lattice: Lattice) -> Curves:
+        """Return the smooth centre lines, in physical coordinates."""
+        places = self.points["place"] * lattice.spacing
+        return Curves(
+            places, self.points["radii"], self.branches["points"], self.closed
+        )
+
+    def paths(self) -> Curves:
+        """Return the chains of pixels."""
+        places, radii = self.pixels["place"], self.pixels["radii"]
+        return Curves(places, radii, self.branches["pixels"], self.closed)
+
+    @property
+    def degrees(self) -> Array:
+        """The degree of the node at each end: (2, branches)."""
+        nodes = self.branches["nodes"].T
+        return np.bincount(nodes.ravel())[nodes]
+
+    @property
+    def closed(self) -> Array:
+        """Whether each branch is a ring that meets no other."""
+        return self.degrees[0] == 2

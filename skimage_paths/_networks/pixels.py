@@ -1,0 +1,64 @@
+"""What a network says about the pixels of a mask that comes with it."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import ndimage
+from scipy.spatial import KDTree
+
+from .._core.arrays import MaskValues, check_array, is_lazy, read_mask
+from .._core.checks import Array
+from .._kernels.cancellation import raise_if_cancelled
+from .arguments import check_mask_values
+from .curves import Curves
+from .lattice import Lattice
+
+#: The pixels that look for their branch at once.
+BATCH = 1 << 16
+
+
+def region_size(lattice: Lattice, mask: ArrayLike | None) -> float:
+    """Return the area or the volume of `mask`, or of the image."""
+    count = math.prod(lattice.shape)
+    if mask is not None:
+        region = mask != 0 if is_lazy(mask) else read_mask(mask)
+        _check_shape(lattice, np.shape(region), "mask")
+        count = int(np.sum(region))
+    return count * math.prod(lattice.full_spacing[axis] for axis in lattice.axes)
+
+
+def label_branches(lattice: Lattice, paths: Curves, binary: ArrayLike) -> Array:
+    """Return `RidgeNetwork.label_branches`.
+
+    A pixel goes to the point of its connected part with the least ``distance**2 -
+    radius**2``, so a trunk keeps its flank where a twig leaves it.
+    """
+    array = check_array(binary, "binary", classes=True)
+    _check_shape(lattice, array.shape, "binary")
+    if array.dtype != bool:
+        check_mask_values(MaskValues.of(array))
+    mask, labels = lattice.squeeze(array) != 0, np.zeros(lattice.shape, np.int32)
+    centres = tuple(np.rint(paths.points / lattice.spacing).astype(np.intp).T)
+    if len(paths.sizes):
+        parts = ndimage.label(mask, np.ones((3,) * mask.ndim))[0]
+        # Two more coordinates give that order, and put the parts far from each other.
+        heights = np.sqrt(paths.radii.max() ** 2 - paths.radii**2)
+        apart = 2 * (lattice.shape @ lattice.spacing + paths.radii.max())
+        tree = KDTree(np.c_[paths.points, heights, apart * parts[centres]])
+        wanted = np.flatnonzero(mask & np.isin(parts, parts[centres]))
+        for flat in np.split(wanted, range(BATCH, len(wanted), BATCH)):
+            raise_if_cancelled()
+            points = np.transpose(np.unravel_index(flat, mask.shape)) * lattice.spacing
+            nearest = tree.query(np.c_[points, 0 * flat, apart * parts.flat[flat]])[1]
+            labels.flat[flat] = paths.owners[nearest] + 1
+        labels[centres] = (paths.owners + 1) * mask[centres]
+    return labels.reshape(array.shape)
+
+
+def _check_shape(lattice: Lattice, shape: tuple[int, ...], name: str) -> None:
+    if shape != lattice.full_shape:
+        raise ValueError(
+            f"`{name}` must have the shape of the mask that was measured, "
+            f"{lattice.full_shape}; got {shape}."
+        )

@@ -1,0 +1,65 @@
+"""The width at each point of the centre lines, and the points at which it is known."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.checks import Array
+from .centre_lines import CentreLines, smoothing
+from .curves import TINY, Curves
+from .sections import cut_sections
+from .solid import Solid
+
+#: The staircase of an outline moves a radius by up to this many pixels. A larger change
+#: is real, and is smoothed over only this many.
+RADIUS_NOISE, DETAIL_PIXELS = 0.4, 1.5
+#: A branch's own radius is this quantile, which a swelling does not move.
+OWN_QUANTILE = 0.25
+#: A swelling starts at the first multiple of that. If it reaches the second, and is
+#: less than `BODY_LENGTH` of its widths long, it is a body and no part of the ridge.
+SWELLING, BODY, BODY_LENGTH = 1.5, 2, 1.5
+
+
+class Widths(NamedTuple):
+    """A value for each point."""
+
+    radii: Array
+    #: Whether the section holds all of this ridge and nothing else.
+    clear: Array
+    #: Whether the border of the image cuts it.
+    cut: Array
+
+
+def measure_widths(solid: Solid, lines: CentreLines, bridged: Array) -> Widths:
+    """Measure where sections are clear, and interpolate elsewhere."""
+    curves = lines.curves
+    found = cut_sections(solid, curves)
+    # Both points of a core that lies between them count.
+    margins = lines.margins[:, curves.owners] - solid.step / 2
+    core = (curves.from_ends >= margins).all(axis=0) & found.bounded & ~bridged
+    clear = core & ~curves.near(found.cut, solid.step + TINY)
+    # A ridge that lies all along the border is as wide as what is left of it.
+    known = np.where(curves.reduce(np.logical_or, clear)[curves.owners], clear, core)
+
+    sigmas = smoothing(solid.lattice, curves).min(axis=0)
+    weights = np.maximum(curves.blur(known, sigmas), TINY)
+    broad = curves.blur(known * found.radii, sigmas) / weights
+    detail = curves.denoise(known * (found.radii - broad), DETAIL_PIXELS * solid.step)
+    radii = broad + detail * (
+        1 - 1 / (1 + (detail / (RADIUS_NOISE * solid.grain)) ** 4)
+    )
+    radii = np.maximum(curves.fill(radii, known, curves.radii), 0.5)
+    cut = found.cut.copy()
+    cut[curves.ends] |= solid.to_border(curves.points[curves.ends]) < solid.step / 2
+    return Widths(radii, clear, cut)
+
+
+def find_bodies(curves: Curves) -> Array:
+    """Tell which points lie in a blob on a ridge, such as the body of a cell."""
+    own = curves.quantile(curves.radii, OWN_QUANTILE)[curves.owners]
+    swollen = curves.radii > SWELLING * own
+    changes = np.r_[True, (np.diff(swollen) != 0) | (np.diff(curves.owners) != 0)]
+    starts, stretch = np.flatnonzero(changes), np.cumsum(changes) - 1
+    peaks = np.maximum.reduceat(curves.radii, starts)[stretch]
+    lengths = (np.maximum.reduceat(curves.arc, starts) - curves.arc[starts])[stretch]
+    return swollen & (peaks > BODY * own) & (lengths < BODY_LENGTH * 2 * peaks)
