@@ -18,6 +18,7 @@ import skimage_paths
 
 from ._chunked.blocks import Lazy
 from ._chunked.docs import twin
+from ._chunked.networks import lazy_measure_ridges
 from ._chunked.paths import lazy_along_axis, lazy_path_filter
 from ._chunked.ridges import lazy_path_ridges
 from ._chunked.rorpo import lazy_rorpo
@@ -25,6 +26,7 @@ from ._chunked.segmentation import lazy_ridge_probability, lazy_segment_ridges
 from ._chunked.sizes import lazy_granulometry
 from ._core.channels import ChannelAxis
 from ._grid.graphs import AdjacencyLike
+from ._networks.network import RidgeNetwork
 from ._sizes.families import FamilyLike
 
 __all__ = [
@@ -33,6 +35,7 @@ __all__ = [
     "granulometry",
     "incomplete_path_closing",
     "incomplete_path_opening",
+    "measure_ridges",
     "path_black_tophat",
     "path_closing",
     "path_opening",
@@ -268,6 +271,46 @@ def segment_ridges(
     """
     _check_keywords(skimage_paths.segment_ridges, options)
     return lazy_segment_ridges(image, length, width, **options)
+
+
+def measure_ridges(
+    binary: Any,
+    *,
+    spacing: float | Sequence[float] | None = None,
+    min_branch_length: float | None = None,
+    intensity_image: Any = None,
+    max_gap: float = 0,
+    labels: Any = None,
+    max_width: float | None = None,
+) -> RidgeNetwork:
+    """Measure the ridges in a 2-D or 3-D mask that need not fit in memory.
+
+    The other arguments and the table are those of :func:`skimage_paths.measure_ridges`.
+    Unlike the other functions here, it computes at once. Each chunk of the mask is
+    computed once and thinned with a halo; only centre lines and outlines are gathered.
+
+    Parameters
+    ----------
+    max_width : float, optional
+        The greatest diameter of a ridge, in the units of `spacing`, which sets the halo.
+        Wider ridges may break at the faces of chunks. The default is 50 pixels.
+
+    Returns
+    -------
+    RidgeNetwork
+        Its ``skeleton`` is a Dask array, chunked like `binary`.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> mask = da.zeros((60, 300), bool, chunks=100)
+    >>> mask[29:32] = True
+    >>> measure_ridges(mask)
+    <RidgeNetwork: 1 branches, 0 junctions, 2 endpoints, total length 300>
+    """
+    return lazy_measure_ridges(
+        binary, spacing, min_branch_length, intensity_image, max_gap, labels, max_width
+    )
 
 
 def rorpo(image: Any, length: float | Sequence[float], **options: Any) -> Any:

@@ -98,3 +98,45 @@ def pierce(mask, rng, share=0.03):
 def plus(figure, *curves, counts):
     """Return a figure with more curves, and the counts that they make together."""
     return Figure([*figure.curves, *curves], counts)
+
+
+def scattered_arcs(rng, count=60, shape=(600, 600), width=4, gap=0):
+    """Return a mask of arcs 80 to 220 long, and their centre lines.
+
+    Each arc loses a piece `gap` long from somewhere in its middle.
+    """
+    mask, arcs = np.zeros(shape, bool), []
+    while len(arcs) < count:
+        length, bend = rng.uniform(80, 220), rng.uniform(-1, 1) / 100
+        along = length * _steps(length)[:, 0]
+        flat = np.c_[np.sin(bend * along), 1 - np.cos(bend * along)] / bend
+        turn = np.linalg.qr(rng.normal(size=(len(shape),) * 2))[0][:2]
+        points = flat @ turn + rng.uniform(0, shape)
+        if (points < width).any() or (points > np.subtract(shape, width + 1)).any():
+            continue
+        arcs.append(points)
+        missing = abs(along - length * rng.uniform(0.25, 0.75)) < (gap + width) / 2
+        points = points[~missing] if gap else points
+        around = np.argwhere(np.ones((width + 3,) * len(shape))) - (width + 3) // 2
+        near = np.unique(
+            np.rint(points[::2, None] + around).reshape(-1, len(shape)), axis=0
+        )
+        near = near[KDTree(points).query(near)[0] <= width / 2]
+        mask[tuple(near.astype(int).T)] = True
+    return mask, arcs
+
+
+def count_whole(network, arcs, width=4):
+    """Count the arcs with a branch that has both ends within two widths of theirs, and
+    their length within 5 %."""
+    ends = np.array([curve[[0, -1]] for curve in network.curves])
+    found = 0
+    for points in arcs:
+        length = np.linalg.norm(np.diff(points, axis=0), axis=1).sum() + width
+        tips = points[[0, -1]]
+        misses = [
+            np.linalg.norm(ends - t, axis=2).max(axis=1) for t in (tips, tips[::-1])
+        ]
+        right = abs(network.branches["length"] / length - 1) <= 0.05
+        found += (right & (np.minimum(*misses) <= 2 * width)).any()
+    return found

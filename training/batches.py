@@ -1,7 +1,7 @@
 """Batches for training: crops of generated scenes and of labelled photographs."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import clutter
 import cv2
@@ -10,7 +10,7 @@ import pictures
 import ridge_data
 import volumes
 from chance import Chance, Shape, blur
-from damage import damage
+from damage import damage, shifted
 from ridge_data import Array, Case
 from skimage import morphology
 
@@ -38,6 +38,11 @@ PIXELS = {2: 115_000, 3: 135_000}
 #: Ridges count as wide where they fill most of a Gaussian with this sigma: from a width
 #: of 12 pixels in 2-D, and of about 5 for tubes.
 WIDE = {2: 6, 3: 1.6}
+#: One 2-D crop in this many repeats another, moved by fewer than this many pixels.
+TWIN_EVERY, MOST_SHIFT = 3, 24
+#: In 3-D a twig is easily lost in the glare of its trunk, so there each of its voxels
+#: counts as this many of a centre line.
+ROOT_WEIGHT = 5
 #: Scenes are kept for about this many crops, among this many others.
 REUSE, POOL = {2: 10, 3: 3}, {2: 1500, 3: 100}
 
@@ -56,6 +61,8 @@ class Batch(NamedTuple):
     #: For each crop, what a missed pixel costs if a false one costs 1.
     costs: Array
     grid: Grid
+    #: The last crops are twins of the first ones, moved by this much.
+    shifts: list[Shape]
 
 
 class Batches:
@@ -83,10 +90,19 @@ class Batches:
             step, shape = rng.pick(SLABS)
             grid = Grid(Box.of(shape), (step, 1, 1))
         count = min(round(PIXELS[self.ndim] / np.prod(shape)), 24)
-        crops = [self._example(shape, step, grid) for _ in range(count)]
-        return Batch(*map(np.array, zip(*crops, strict=True)), grid)
+        twins = (
+            count // TWIN_EVERY if self.ndim == 2 and min(shape) > 2 * MOST_SHIFT else 0
+        )
+        examples = [self._example(shape, step, grid) for _ in range(count - twins)]
+        shifts = [
+            tuple(int(rng.size(1, MOST_SHIFT)) for _ in shape) for _ in range(twins)
+        ]
+        for (image, truth, cost), shift in zip(examples[:twins], shifts, strict=True):
+            examples.append((*shifted(rng, image, truth, shift), cost))
+        crops = [self._crop(*example, grid) for example in examples]
+        return Batch(*map(np.array, zip(*crops, strict=True)), grid, shifts)
 
-    def _example(self, shape: Shape, step: float, grid: Grid) -> tuple[Array, ...]:
+    def _example(self, shape: Shape, step: float, grid: Grid) -> Scene:
         rng, spacing = self.rng, np.array(grid.spacing[-self.ndim :])
         shares = {name: PHOTOGRAPHS[name] for name in self.cases}
         if name := rng.pick(shares | {None: 1 - sum(shares.values())}):
@@ -107,13 +123,23 @@ class Batches:
             image, truth = (
                 a[(..., *map(slice, corner, corner + shape))] for a in scene
             )
-        image, truth = damage(rng, image, truth)
+        return *damage(rng, image, truth), cost
+
+    def _crop(
+        self, image: Array, truth: Array, cost: float, grid: Grid
+    ) -> tuple[Any, ...]:
+        shape, spacing = image.shape, np.array(grid.spacing[-self.ndim :])
         pixels = Patch(grid.box, image.reshape(grid.box.shape))
         inputs = Inputs(pixels.read, grid, grid.box, 1)(grid.box).reshape(*shape, -1)
         labels = [
             x for t in truth for x in (t, t * _wide(t, WIDE[self.ndim] / spacing))
         ]
         centres = morphology.skeletonize(truth[0] > 0.5)
+        if self.ndim == 3 and labels[1].any():
+            beside = (blur(labels[1], 2.5 / spacing) > 0.02) & (
+                blur(truth[0], 1.5 / spacing) < 0.5
+            )
+            centres = centres + ROOT_WEIGHT * beside * (truth[0] > 0.5)
         known = ~np.isnan(image)
         return inputs, np.stack(labels, -1), centres[..., None], known[..., None], cost
 

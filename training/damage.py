@@ -3,7 +3,7 @@
 import clutter
 import cv2
 import numpy as np
-from chance import Chance, blur
+from chance import Chance, Shape, blur
 from ridge_data import Array
 
 
@@ -36,6 +36,16 @@ def damage(rng: Chance, image: Array, truth: Array) -> tuple[Array, Array]:
         missing = missing | (holes > rng.uniform(1, 3))
     image[missing], truth[:, missing] = np.nan, 0
     return image, truth
+
+
+def shifted(
+    rng: Chance, image: Array, truth: Array, shift: Shape
+) -> tuple[Array, Array]:
+    """Move a scene on, and fill the room that this makes, or leave it unknown."""
+    margins, kept = [(s, 0) for s in shift], tuple(map(slice, image.shape))
+    value = rng.pick({np.nan: 2, -0.2: 1, 1.2: 1, rng.normal(0.5, 2): 1})
+    image = np.pad(image, margins, constant_values=value)[kept]
+    return image, np.pad(truth, [(0, 0), *margins])[:, *kept]
 
 
 def _degrade(rng: Chance, image: Array, ridges: Array) -> Array:

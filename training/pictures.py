@@ -27,18 +27,19 @@ def picture(rng: Chance) -> tuple[Array, Array, float]:
         fibres: 11,
         drawing: 13,
         road: 19,
-        rubble: 13,
-        wall: 9,
-        tissue: 10,
-        shadowed: 4,
+        rubble: 16,
+        wall: 11,
+        tissue: 11,
+        shadowed: 5,
         nothing: 11,
     }
     costs = {
         road: 4,
-        rubble: 2.5,
-        radiograph: 0.4,
-        wall: 0.6,
-        shadowed: 1.5,
+        rubble: 3,
+        radiograph: 0.3,
+        wall: 0.4,
+        shadowed: 3,
+        tissue: 0.8,
         nothing: 0.5,
     }
     kind = rng.pick(kinds)
@@ -187,6 +188,8 @@ def shadowed(rng: Chance) -> Scene:
     image, truth = curves.paint(rng, lines, SHAPE, SPACING)
     beads = 1 + rng.uniform(0, 0.25) * rng.field(SHAPE, 1.5)
     strand = np.minimum(image / max(image.max(), 1e-3) * 3, 1) * beads
+    if rng.happens(0.6):  # the metal has not covered all of it
+        strand *= np.clip(2 * (rng.uniform(1, 2) - rng.field(SHAPE, 1.5)), 0, 1)
     spots = clutter.speckle(rng, SHAPE, SPACING, width * rng.uniform(0.3, 0.6))
     return _camera(rng, np.maximum(strand, rng.uniform(0.6, 1.2) * spots), 0.2), truth
 
@@ -210,11 +213,38 @@ def _cracks(rng: Chance, width: float) -> Scene:
     return np.clip(1.3 * image, 0, 1), envelope
 
 
+def _decoys(rng: Chance, width: float, count: int, longest: float) -> Array:
+    """Return short, jagged marks of contrast up to 1, which mostly run alike."""
+    image, common = np.zeros(SHAPE, np.float32), rng.direction(2)
+    disorder, jag = rng.size(0.15, 1.5), rng.uniform(0.1, 0.7)
+    for _ in range(count):
+        heading, length = (
+            common + disorder * rng.direction(2),
+            int(rng.size(15, longest)),
+        )
+        steps = curves.walk(rng, heading, length, 0.02, 6, jag)
+        points = np.cumsum(steps, axis=0) + rng.uniform(0, SIDE, 2)
+        thickness = max(round(width * rng.size(0.6, 1.4)), 1)
+        cv2.polylines(
+            image,
+            [np.int32(16 * points)],
+            False,
+            rng.uniform(0.4, 1),
+            thickness,
+            shift=4,
+        )
+    return blur(image, 0.4 + width / 4) * (1 + 0.4 * rng.field(SHAPE, 2.5))
+
+
 def road(rng: Chance) -> Scene:
     """Cracks among grains, whose gaps are as deep as a crack."""
     width = rng.size(2, 6) if rng.happens(0.75) else rng.size(6, 25)
     size = rng.size(0.7, 1.7 + width / 8)
-    return _crack_through(rng, _grains(rng, size), size, width)
+    ground = _grains(rng, size)
+    if rng.happens(0.7):  # rollers and wear line up the gaps
+        marks = _decoys(rng, 1.5 * size, int(rng.size(8, 120)), 140)
+        ground += rng.uniform(0.2, 0.6) * marks * (1.6 - ground).clip(0)
+    return _crack_through(rng, ground, size, width)
 
 
 def rubble(rng: Chance) -> Scene:
@@ -231,7 +261,7 @@ def _crack_through(rng: Chance, ground: Array, size: float, width: float) -> Sce
     cover, truth = _cracks(rng, width)
     debris = 1 + rng.uniform(0.1, 0.5) * rng.field(SHAPE, size * rng.size(0.7, 2.5))
     cover = cover * np.clip(debris, 0, 1)
-    depth = np.quantile(ground, 0.98) * rng.size(0.75, 1.8) / (1 + width / 100)
+    depth = np.quantile(ground, 0.98) * rng.size(0.8, 1.8) / (1 + width / 100)
     image = ground * (1 - cover * rng.uniform(0.4, 0.95)) + cover * depth
     if rng.happens(0.4):  # worn banks
         image += rng.uniform(0, 1.2) * blur(cover, width * rng.uniform(0.5, 1.5))
@@ -329,6 +359,13 @@ def wall(rng: Chance) -> Scene:
         marks = np.clip(_streaks(rng, rng.size(0.7, 3)) - 1.3, 0, 1)
         marks *= np.clip(rng.field(SHAPE, rng.size(8, 30)), 0, 1)
         image += rng.uniform(0.2, 0.8) * (marks - rng.random() * np.roll(marks, 2, 1))
+    if rng.happens(0.6):
+        image += rng.uniform(0.2, 0.6) * _decoys(
+            rng, rng.size(1, 3), rng.integers(1, 12), 70
+        )
+    if rng.happens(0.5):  # runs of dirt
+        runs = _decoys(rng, rng.size(3, 10), rng.integers(1, 6), 110)
+        image += rng.uniform(0.15, 0.6) * blur(runs, rng.size(0.5, 2.5))
     return _camera(rng, image, 0.15), truth
 
 
@@ -365,7 +402,7 @@ def tissue(rng: Chance) -> Scene:
     # A wall that is cut obliquely is wider and fainter.
     slant = np.exp(rng.uniform(0.1, 0.45) * rng.field(SHAPE, size / 4))
     walls = np.clip(width / 2 * slant - distance + 0.7, 0, 1)
-    truth = np.clip(0.6 * width * slant - distance + 1, 0, 1)
+    truth = np.clip(0.5 * width * slant**0.7 - distance + 1, 0, 1)
     image = blur(walls / slant, width * rng.uniform(0.05, 0.25))
     image *= 1 + rng.uniform(0, 0.25) * rng.field(SHAPE, rng.size(1, 6))
 
@@ -379,9 +416,11 @@ def tissue(rng: Chance) -> Scene:
             spots = 4 * blur(spots, 0.7) * (1 - blur(spots, 0.7))
         image += rng.uniform(0.3, 0.9) * spots * in_some_cells(rng.uniform(0.2, 0.8))
         inside = blur(distance, size / 10) - size * rng.uniform(0.12, 0.3)
-        bodies = np.clip(inside, 0, 1) * (1 + 0.3 * _streaks(rng, width / 3.5))
-        bodies += rng.uniform(0, 0.7) * np.exp(-((2 * inside / width) ** 2))
-        image += rng.uniform(0.4, 0.9) * bodies * in_some_cells(0.15)
+        bodies = np.clip(inside, 0, 1) * (
+            1 + rng.uniform(0.15, 0.5) * _streaks(rng, width / 3.5)
+        )
+        bodies += rng.uniform(0.1, 0.9) * np.exp(-((2 * inside / width) ** 2))
+        image += rng.uniform(0.4, 0.9) * bodies * in_some_cells(0.3)
         image += rng.uniform(0, 0.2) * _streaks(rng, width / 2) * in_some_cells(0.5)
         image += rng.uniform(0.05, 0.22) * rng.field(SHAPE, rng.size(1, 3))
     image += rng.size(0.02, 0.4) * clutter.shading(rng, SHAPE, SPACING)

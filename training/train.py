@@ -22,30 +22,31 @@ from torch import Tensor
 from torch.nn import functional
 
 WEIGHTS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "weights"
-STEPS = {2: 17_000, 3: 14_000}
-#: A miss on a centre line breaks a ridge, so it costs this much more than another. In
-#: 3-D it costs more again beside a wide ridge, in whose glare a twig is easily lost.
-CENTRE_WEIGHT, ROOT_WEIGHT = {2: 2.5, 3: 4}, {2: 0, 3: 16}
+STEPS = {2: 20_000, 3: 14_000}
+#: A miss on a centre line breaks a ridge, so it costs this much more than another.
+CENTRE_WEIGHT = {2: 2.5, 3: 4}
 #: The weight of each output in the loss: all ridges of a kind, and its wide ones.
 OUTPUT_WEIGHTS = {2: [1, 0.15], 3: [1, 0.4, 0.5, 0.2]}
 #: The weight of the Dice loss, and the pixels that smooth it where a crop has no ridge.
 DICE_WEIGHT, DICE_PIXELS = 0.25, 60
+#: The weight of the disagreement between twins, and the pixels that it leaves out at the
+#: side where one of them is cut short.
+TWIN_WEIGHT, TWIN_RIM = 0.6, 12
 
 
 def loss(network: Network, batch: Batch) -> Tensor:
-    """Return the cross-entropy plus the mean Dice loss of the crops."""
+    """Return the cross-entropy and the Dice loss of the crops, and of their twins."""
     inputs, labels, centres, known, costs = (
         torch.from_numpy(array).float() for array in batch[:5]
     )
     logits, ndim = network(inputs, batch.grid), network.ndim
+    unsteady = _disagreement(logits[..., 0], batch.shifts)
     logits, labels, centres, known = (
         x.movedim(-1, 1).contiguous().flatten(2)
         for x in (logits, labels, centres, known)
     )
     weights = known.expand_as(labels).clone()
-    weights[:, :1] += centres * (
-        CENTRE_WEIGHT[ndim] + ROOT_WEIGHT[ndim] * labels[:, 1:2]
-    )
+    weights[:, :1] += CENTRE_WEIGHT[ndim] * centres
     costs = costs[:, None, None]
     entropy = functional.binary_cross_entropy_with_logits(
         logits, labels, weights / costs.sqrt(), reduction="none", pos_weight=costs
@@ -54,7 +55,19 @@ def loss(network: Network, batch: Batch) -> Tensor:
     shared, total = (found * labels).sum(2), (found + labels * weights).sum(2)
     dice = (2 * shared + DICE_PIXELS) / (total + DICE_PIXELS)
     each = entropy.mean(2) + DICE_WEIGHT * (1 - dice)
-    return each.mean(0) @ torch.tensor(OUTPUT_WEIGHTS[ndim])
+    return each.mean(0) @ torch.tensor(OUTPUT_WEIGHTS[ndim]) + TWIN_WEIGHT * unsteady
+
+
+def _disagreement(logits: Tensor, shifts: list[tuple[int, ...]]) -> Tensor | float:
+    """Return how far the twins of a batch differ, as a Dice loss."""
+    losses = []
+    for index, shift in enumerate(shifts):
+        a = logits[index][tuple(slice(-s - TWIN_RIM) for s in shift)].sigmoid()
+        b = logits[index - len(shifts)][
+            tuple(slice(s, -TWIN_RIM) for s in shift)
+        ].sigmoid()
+        losses.append((a - b).square().sum() / ((a * a + b * b).sum() + DICE_PIXELS))
+    return sum(losses) / max(len(losses), 1)
 
 
 def train(network: Network, batches: Batches, steps: int) -> None:

@@ -30,14 +30,14 @@ def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, flo
             uneven = np.exp(rng.uniform(0, 0.25) * rng.field(shape, 8 / spacing))
             image = np.maximum(image, cover * uneven * rng.size(0.5, 1.5))
             truth[1] = np.maximum(truth[1], np.clip(2 * cover - 0.3, 0, 1))
-    if drawn or (rng.happens(0.35) and not microscope):
+    if drawn or (rng.happens(0.45) and not microscope):
         image = blur(image, rng.size(0.4, 1) * rng.happens(0.65))
         noise = rng.size(0.005, 0.3) * rng.happens(0.6)
         return image + noise * clutter.noise(rng, shape, 0), truth, 1
     return (
         np.float32(_record(rng, image, spacing, microscope)),
         truth,
-        1 + 1.5 * microscope,
+        1 + 2 * microscope,
     )
 
 
@@ -49,15 +49,15 @@ def _tubes(
     extent, width = np.multiply(shape, spacing), rng.size(1.8, WIDEST)
     count = int(rng.size(1, 2 + extent.prod() ** (2 / 3) / (25 * width + 120)))
     family = rng.pick(
-        {curves.trees: 9, curves.fibres: 6, curves.bush: 5 - 3 * microscope}
+        {curves.trees: 9, curves.fibres: 6, curves.bush: 9 - 8 * microscope}
     )
     count += family is curves.fibres
     image, truth = curves.paint(rng, family(rng, extent, width, count), shape, spacing)
     if microscope and rng.happens(0.75):
         # A tube glows into the slices above and below, and a wide one further.
         # Observers mark it wherever its outline still shows.
-        wide = np.clip(20 * blur(blur(truth, (0, 2, 2)) > 0.85, (0, 1.5, 1.5)), 0, 1)
-        shares, glowing, outline = rng.uniform(0.15, 0.8, 2), 0, 0
+        wide = np.clip(20 * blur(blur(truth, (0, 2, 2)) > 0.75, (0, 1.5, 1.5)), 0, 1)
+        shares, glowing, outline = rng.uniform(0.2, 1, 2), 0, 0
         for part, size in (wide, width), (1 - wide, min(width, 3)):
             below = np.subtract.outer(*[np.arange(shape[0]) * spacing[0]] * 2)
             glow = np.float32(np.exp(-abs(below) / (size * shares[1 * (below > 0)])))
@@ -65,7 +65,7 @@ def _tubes(
             glowing += np.tensordot(glow, image * part, 1)
             outline += np.tensordot(glow, truth * part, 1)
         image += rng.uniform(0.6, 1) * (blur(glowing, (0, 0.7, 0.7)) - image)
-        truth = np.maximum(truth, np.clip(20 * outline - 0.6, 0, 1))
+        truth = np.maximum(truth, np.clip(30 * outline - 0.5, 0, 1))
     return image, truth
 
 
