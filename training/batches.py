@@ -135,9 +135,9 @@ class Batches:
             x for t in truth for x in (t, t * _wide(t, WIDE[self.ndim] / spacing))
         ]
         centres = morphology.skeletonize(truth[0] > 0.5)
-        if self.ndim == 3 and labels[1].any():
+        if self.ndim == 3 and labels[1].any() and cost == 1:  # not for a glow
             beside = (blur(labels[1], 2.5 / spacing) > 0.02) & (
-                blur(truth[0], 1.5 / spacing) < 0.5
+                blur(truth[0], 1.5 / spacing) < 0.42
             )
             centres = centres + ROOT_WEIGHT * beside * (truth[0] > 0.5)
         known = ~np.isnan(image)

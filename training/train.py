@@ -24,7 +24,7 @@ from torch.nn import functional
 WEIGHTS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "weights"
 STEPS = {2: 20_000, 3: 14_000}
 #: A miss on a centre line breaks a ridge, so it costs this much more than another.
-CENTRE_WEIGHT = {2: 2.5, 3: 4}
+CENTRE_WEIGHT = {2: 2.5, 3: 3}
 #: The weight of each output in the loss: all ridges of a kind, and its wide ones.
 OUTPUT_WEIGHTS = {2: [1, 0.15], 3: [1, 0.4, 0.5, 0.2]}
 #: The weight of the Dice loss, and the pixels that smooth it where a crop has no ridge.

@@ -37,7 +37,7 @@ def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, flo
     return (
         np.float32(_record(rng, image, spacing, microscope)),
         truth,
-        1 + 2 * microscope,
+        1 + 1.5 * microscope,
     )
 
 
@@ -54,18 +54,15 @@ def _tubes(
     count += family is curves.fibres
     image, truth = curves.paint(rng, family(rng, extent, width, count), shape, spacing)
     if microscope and rng.happens(0.75):
-        # A tube glows into the slices above and below, and a wide one further.
-        # Observers mark it wherever its outline still shows.
-        wide = np.clip(20 * blur(blur(truth, (0, 2, 2)) > 0.75, (0, 1.5, 1.5)), 0, 1)
-        shares, glowing, outline = rng.uniform(0.2, 1, 2), 0, 0
-        for part, size in (wide, width), (1 - wide, min(width, 3)):
-            below = np.subtract.outer(*[np.arange(shape[0]) * spacing[0]] * 2)
-            glow = np.float32(np.exp(-abs(below) / (size * shares[1 * (below > 0)])))
-            glow /= glow.sum(axis=1).max()
-            glowing += np.tensordot(glow, image * part, 1)
-            outline += np.tensordot(glow, truth * part, 1)
+        # A tube glows into the slices above and below. Observers mark it wherever
+        # its outline still shows.
+        below = np.subtract.outer(*[np.arange(shape[0]) * spacing[0]] * 2)
+        ranges = width * rng.uniform(0.1, 0.8, 2)
+        glow = np.float32(np.exp(-abs(below) / ranges[1 * (below > 0)]))
+        glow /= glow.sum(axis=1).max()
+        glowing, outline = (np.tensordot(glow, each, 1) for each in (image, truth))
         image += rng.uniform(0.6, 1) * (blur(glowing, (0, 0.7, 0.7)) - image)
-        truth = np.maximum(truth, np.clip(30 * outline - 0.5, 0, 1))
+        truth = np.maximum(truth, np.clip(25 * outline - 0.5, 0, 1))
     return image, truth
 
 

@@ -10,7 +10,6 @@ from functools import partial
 from typing import Any
 
 import dask
-import dask.array as da
 import numpy as np
 
 from .._core.arrays import MaskValues, check_array
@@ -21,7 +20,8 @@ from .._networks.arguments import (
     check_label_values,
     check_mask_values,
 )
-from .._networks.assembly import fields, no_lines, share_radii
+from .._networks.assembly import fields, no_lines
+from .._networks.canvas import by_chunk
 from .._networks.lattice import Lattice
 from .._networks.lines import Lines, Table
 from .._networks.network import RidgeNetwork
@@ -70,8 +70,7 @@ def lazy_measure_ridges(
         lines = no_lines(lattice, labelled, image is not None)
     elif image is not None:
         _add_grey(lines, Solid(lattice, runs), image)
-    skeleton = _lazy_skeleton(mask, *share_radii(lines, lattice))
-    return RidgeNetwork(skeleton, **fields(lines, lattice))
+    return RidgeNetwork(**fields(lines, lattice, mask.chunks))
 
 
 def _companion(value: Any, name: str, mask: Lazy) -> Lazy | None:
@@ -123,20 +122,6 @@ def _join(pieces: list[Piece]) -> Piece:
     )
 
 
-def _by_chunk(chunks: tuple[Shape, ...], pixels: Array) -> dict[Shape, Array]:
-    """Return the rows of `pixels` that lie in each chunk that has any."""
-    counts = tuple(map(len, chunks))
-    places = [
-        np.cumsum(c).searchsorted(x, "right")
-        for c, x in zip(chunks, pixels.T, strict=True)
-    ]
-    flat = np.ravel_multi_index(places, counts)
-    order = np.argsort(flat, kind="stable")
-    present, starts = np.unique(flat[order], return_index=True)
-    keys = (tuple(map(int, np.unravel_index(each, counts))) for each in present)
-    return dict(zip(keys, np.split(order, starts[1:]), strict=False))
-
-
 def _add_grey(lines: Lines, solid: Solid, image: Lazy) -> None:
     """Read the image only around the centre lines, in a second pass."""
     lattice, places = solid.lattice, lines.pixels["place"]
@@ -147,7 +132,7 @@ def _add_grey(lines: Lines, solid: Solid, image: Lazy) -> None:
     )
     starts = starts.clip(0, np.subtract(lattice.shape, 1))
     profiles = []
-    for rows in _by_chunk(image.chunks, starts).values():
+    for rows in by_chunk(image.chunks, starts).values():
         own = probes.select(rows)
         reach = own.reach(lattice)[:, None].max() + LEAST_HALO * lattice.spacing
         low = solid.pixels(own.points.min(axis=0) - reach).clip(0)
@@ -155,7 +140,7 @@ def _add_grey(lines: Lines, solid: Solid, image: Lazy) -> None:
         task = partial(_profiles, lattice, own, tuple(low))
         profiles.append(dask.delayed(task)(image[tuple(map(slice, low, high))]))
     blocks, corners = image.to_delayed(), [np.cumsum((0, *c)) for c in image.chunks]
-    groups, values = _by_chunk(image.chunks, places), []
+    groups, values = by_chunk(image.chunks, places), []
     for place, rows in groups.items():
         within = places[rows] - [c[i] for c, i in zip(corners, place, strict=True)]
         values.append(dask.delayed(partial(_values, within))(blocks[place]))
@@ -175,25 +160,3 @@ def _profiles(lattice: Lattice, probes: Probes, origin: Shape, image: Any) -> Ta
 
 def _values(pixels: Array, image: Any) -> Array:
     return check_array(image, "intensity_image")[tuple(pixels.T)]
-
-
-def _lazy_skeleton(mask: Lazy, flat: Array, widths: Array) -> Lazy:
-    """Return an array with the chunks of `mask` that does not compute it again."""
-    pixels = np.transpose(
-        np.unravel_index(flat, mask.shape if mask.size else (1,) * mask.ndim)
-    )
-    groups = _by_chunk(mask.chunks, pixels).items()
-    marks = {place: (pixels[rows], widths[rows]) for place, rows in groups}
-    held = dask.delayed(marks, traverse=False)
-    return da.map_blocks(
-        _paint, held, chunks=mask.chunks, meta=np.empty((0,) * mask.ndim)
-    )
-
-
-def _paint(marks: dict[Shape, tuple[Array, Array]], block_info: Any = None) -> Array:
-    info = block_info[None]
-    chunk = np.zeros(info["chunk-shape"])
-    if info["chunk-location"] in marks:
-        pixels, widths = marks[info["chunk-location"]]
-        chunk[tuple((pixels - [low for low, _ in info["array-location"]]).T)] = widths
-    return chunk

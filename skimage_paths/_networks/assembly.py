@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import Array
+from .canvas import Chunks, paint
 from .lattice import Lattice
 from .lines import Lines
 from .profiles import add_profiles
@@ -23,6 +23,7 @@ def no_lines(lattice: Lattice, labelled: bool, grey: bool) -> Lines:
         },
         {"place": places, "radii": 1.0 * none},
         {"points": none, "pixels": none, "nodes": np.empty((0, 2), np.intp)},
+        {"runs": none},
     )
     if labelled:
         lines.branches["label"] = none
@@ -32,28 +33,23 @@ def no_lines(lattice: Lattice, labelled: bool, grey: bool) -> Lines:
     return lines
 
 
-def share_radii(lines: Lines, lattice: Lattice) -> tuple[Array, Array]:
-    """Give a pixel on several paths their greatest radius.
-
-    Returns the distinct pixels, as flat indices, and their widths in the user's units.
-    """
-    flat = np.ravel_multi_index(tuple(lines.pixels["place"].T), lattice.shape)
-    pixels, inverse = np.unique(flat, return_inverse=True)
-    radii = np.zeros(len(pixels))
+def fields(lines: Lines, lattice: Lattice, chunks: Chunks | None) -> dict[str, Any]:
+    """Return the arguments of the class. With `chunks`, the skeleton is lazy."""
+    # A pixel on several paths has their greatest radius.
+    flat = np.ravel_multi_index(
+        tuple(lines.pixels["place"].T), np.maximum(lattice.shape, 1)
+    )
+    distinct, inverse = np.unique(flat, return_inverse=True)
+    radii = np.zeros(len(distinct))
     np.maximum.at(radii, inverse, lines.pixels["radii"])
     lines.pixels["radii"] = radii[inverse]
-    return pixels, 2 * radii * lattice.unit
-
-
-def fields(lines: Lines, lattice: Lattice) -> dict[str, Any]:
-    """Return all but the `skeleton`."""
     if len(lines.closed):
         branches = tabulate(lines, lattice)
     else:
         # Curves cannot be empty, so the dtypes are those of a table for one step.
         ones = (
             {key: np.ones((rows, *a.shape[1:]), a.dtype) for key, a in table.items()}
-            for table, rows in zip(lines, (2, 2, 1), strict=True)
+            for table, rows in zip(lines, (2, 2, 1, 0), strict=True)
         )
         step = Lines(*ones)
         step.branches["points"][:] = step.branches["pixels"][:] = 2
@@ -61,7 +57,9 @@ def fields(lines: Lines, lattice: Lattice) -> dict[str, Any]:
     pixels, ends = lattice.expand(lines.pixels["place"]), lines.paths().ends
     an_end = np.unique([branches["start"], branches["end"]], return_index=True)[1]
     places, degrees = pixels[ends.flat[an_end]], lines.degrees.flat[an_end]
+    widths = 2 * lines.pixels["radii"] * lattice.unit
     return {
+        "skeleton": paint(lattice.full_shape, chunks, pixels, widths),
         "branches": branches,
         "paths": [pixels[first : last + 1] for first, last in ends.T],
         "junctions": places[degrees > 2],

@@ -71,10 +71,11 @@ def fit_centre_lines(solid: Solid, graph: Graph) -> CentreLines:
         return replace(centred.smooth(sigmas), radii=radii)
 
     def headings(curves: Curves) -> Array:
-        return curves.headings(0 * scales, scales + CHORD * solid.grain)
+        return curves.headings(0 * scales, scales + CHORD * solid.step)
 
-    caps = _cap_lengths(solid, graph.chains(extents=True))
-    cuts = np.where(free, caps, fused_lengths(solid, ends))
+    caps = _cap_lengths(solid, graph.chains(extents=True), chains.radii[chains.ends])
+    fused = fused_lengths(solid, ends)
+    cuts = np.where(free, caps, fused)
     spare = (1 - LEAST_CORE) * chains.lengths
     cuts *= np.minimum(1, spare / np.maximum(cuts.sum(axis=0), TINY))
     cores = centre(chains.resample(steps, cuts).smooth(sigmas))
@@ -99,15 +100,25 @@ def fit_centre_lines(solid: Solid, graph: Graph) -> CentreLines:
     tips = np.where(solid.holds(tips)[..., None], tips, thinned)
     cores = cores.resample(steps, cuts)
     margins = np.maximum(norms(tips - trusted), norms(tips - cores.points[cores.ends]))
-    return CentreLines(cores.extend(tips).resample(solid.step), margins)
+    curves = cores.extend(tips).resample(solid.step)
+    # A branch that lies all within its junctions has no section of its own.
+    within = chains.lengths < fused.sum(axis=0)
+    widest = np.where(within, chains.reduce(np.maximum, chains.radii), np.inf)
+    radii = np.minimum(curves.radii, widest[curves.owners])
+    return CentreLines(
+        replace(curves, radii=radii), np.where(within, curves.lengths, margins)
+    )
 
 
-def _cap_lengths(solid: Solid, chains: Curves) -> Array:
-    """Return how much of each end may stray into a corner of the mask."""
-    tips, slack = chains.points[chains.ends], CAP_PIXELS * solid.grain
+def _cap_lengths(solid: Solid, chains: Curves, depths: Array) -> Array:
+    """Return how much of each end may stray into a corner of the mask.
+
+    The radii of `chains` are their extents, and `depths` are those of their ends.
+    """
+    tips, slack = chains.points[chains.ends], CAP_PIXELS * solid.step
     cut_off = solid.to_border(tips) < chains.radii[chains.ends] + 2 * slack
     reach = np.where(cut_off, CUT_CAP_RADII, CAP_RADII)[:, chains.owners] * chains.radii
-    reach += slack - chains.radii[chains.ends][:, chains.owners]
+    reach += slack + (depths - 2 * chains.radii[chains.ends])[:, chains.owners]
     offsets = chains.points - np.repeat(tips, chains.sizes, axis=1)
     in_cap = (norms(offsets) < reach) & (chains.from_ends < 2 * reach)
     return chains.reduce(np.maximum, in_cap * chains.from_ends)

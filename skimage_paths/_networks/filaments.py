@@ -9,11 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._core.checks import Array
-from .curves import Curves
+from .curves import TINY, Curves, ranks
 from .lattice import Lattice
 from .lines import Lines, Table
 from .pairing import Pairing, pair_ends
 from .profiles import PROFILE
+from .solid import Solid
+from .tips import hidden_tips
 
 
 def join_filaments(lines: Lines, lattice: Lattice, max_angle: float) -> Lines:
@@ -30,7 +32,7 @@ def join_filaments(lines: Lines, lattice: Lattice, max_angle: float) -> Lines:
     branches = {"points": point_counts, "pixels": pixel_counts, "nodes": nodes}
     if "label" in lines.branches:
         branches["label"] = lines.branches["label"][[walk[0] % count for walk in walks]]
-    joined = Lines(points, pixels, branches)
+    joined = Lines(points, pixels, branches, lines.outline)
 
     # A shared stretch is as wide and as dark as two fibres, and tells nothing of one.
     shared, fibres = points.pop("shared"), joined.curves(lattice)
@@ -38,6 +40,13 @@ def join_filaments(lines: Lines, lattice: Lattice, max_angle: float) -> Lines:
     points["clear"] &= ~shared
     for name in points.keys() & PROFILE:
         points[name][shared] = np.nan
+    ends = np.array([(walk[0], (walk[-1] + count) % (2 * count)) for walk in walks]).T
+    covered = (lines.degrees.ravel()[ends] > 2) & ~fibres.closed
+    solid, fibres = Solid(lattice, lines.outline["runs"]), joined.curves(lattice)
+    tips = hidden_tips(solid, fibres, points["clear"], covered)
+    moved, paths = (tips != fibres.points[fibres.ends]).any(axis=-1), joined.paths()
+    branches["points"] = _extend(points, fibres, tips / lattice.spacing, moved)
+    branches["pixels"] = _extend(pixels, paths, solid.pixels(tips), moved)
     return joined
 
 
@@ -74,3 +83,21 @@ def _gather(
             )
     index = np.concatenate(rows)
     return {key: a[index] for key, a in table.items()}, np.array(list(map(len, rows)))
+
+
+def _extend(table: Table, curves: Curves, tips: Array, moved: Array) -> Array:
+    """Add rows in a straight line to the `moved` tips, and return the new sizes."""
+    old = table["place"][curves.ends]
+    counts = np.ceil(abs(tips - old).max(axis=-1) - TINY).astype(np.intp) * moved
+    sizes = curves.sizes + counts.sum(axis=0)
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    rank = ranks(sizes) - counts[0, owners]
+    inner = rank.clip(0, curves.sizes[owners] - 1)
+    for key, column in table.items():
+        table[key] = column[curves.ends[0, owners] + inner]
+    sides = (rank > inner).astype(np.intp), owners
+    shares = abs(rank - inner) / np.maximum(counts[sides], 1)
+    shifts = shares[:, None] * (tips - old)[sides]
+    whole = tips.dtype.kind == "i"
+    table["place"] += np.floor(shifts + 0.5).astype(tips.dtype) if whole else shifts
+    return sizes

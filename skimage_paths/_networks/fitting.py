@@ -14,10 +14,10 @@ from .drawing import draw
 from .elbows import restore_trunks
 from .gaps import bridge_gaps
 from .graph import Graph
-from .junctions import merge_crossings
+from .junctions import merge_crossings, merge_fitted
 from .lattice import Lattice
 from .lines import Lines
-from .pruning import merge_converged, prune, simplify
+from .pruning import prune, simplify
 from .solid import Solid
 from .thinning import Skeleton
 from .tracing import trace
@@ -92,22 +92,23 @@ class Fitting:
                 "pixels": paths.sizes,
                 "nodes": graph.ends().nodes.T,
             },
+            {"runs": skeleton.filled},
         )
 
     def _centre_lines(self, solid: Solid, graph: Graph) -> CentreLines:
         """Fit curves, and again after each change that their true lengths call for."""
         merge_crossings(solid, graph)
-        lines, count = fit_centre_lines(solid, graph), len(graph.edges)
-        merge_converged(graph, lines.curves, solid.step)
+        lines, fitted = fit_centre_lines(solid, graph), list(graph.edges)
+        merge_fitted(solid, graph, *lines)
         while True:
-            if len(graph.edges) < count:
-                merge_crossings(solid, graph)
-                lines, count = fit_centre_lines(solid, graph), len(graph.edges)
+            if list(graph.edges) != fitted:
+                lines, fitted = fit_centre_lines(solid, graph), list(graph.edges)
             if shortest := self.shortest:
                 graph.set_lengths(lines.curves.lengths)
                 prune(graph, lambda spur, least=shortest: spur.length < least)
-            if len(graph.edges) == count:
+            if list(graph.edges) == fitted:
                 return lines
+            merge_crossings(solid, graph)
 
 
 def _near(bridges: Array, lines: CentreLines, slack: float) -> Array:

@@ -139,13 +139,6 @@ class Graph:
                 self.remove(edge)
                 self.add(merged, edge.tail, lead + edge.pixels, edge.length + half)
 
-    def contract_links(self, indices: Array, lengths: Array) -> None:
-        """Contract the edges at `indices` that are links, the shortest first."""
-        edges = list(self.edges)
-        for index in indices[np.argsort(lengths[indices], kind="stable")]:
-            if edges[index] in self.edges and edges[index].is_link:
-                self.contract(edges[index])
-
     def set_lengths(self, lengths: Array) -> None:
         """Give each edge its length."""
         for edge, length in zip(self.edges, lengths.tolist(), strict=True):

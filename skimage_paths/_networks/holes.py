@@ -20,7 +20,7 @@ SLIT_RATIO = 8
 #: The directions across a hole that are tried, and the probes along each half of one.
 DIRECTIONS, PROBES = 8, 16
 #: Working memory for each voxel beside the mask.
-ADDED_BYTES = 48
+ADDED_BYTES = 72
 
 
 def neighbourhood(framed: Array) -> Array:

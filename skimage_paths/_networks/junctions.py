@@ -10,7 +10,7 @@ from .._core.checks import Array
 from .._kernels.cancellation import raise_if_cancelled
 from .curves import Curves, norms, unit
 from .graph import Ends, Graph
-from .pruning import remove_tiny_loops
+from .pruning import OVERLAP, OVERLAP_PIXELS, remove_tiny_loops
 from .solid import Solid
 
 #: How firmly a junction is held at its place in the skeleton, beside 1 for each branch.
@@ -42,30 +42,52 @@ def fused_lengths(solid: Solid, ends: Ends) -> Array:
 
 def merge_crossings(solid: Solid, graph: Graph) -> None:
     """Merge every two linked junctions whose other branches all aim at one point."""
-    grain = solid.grain
     while True:
         raise_if_cancelled()
         chains, ends = graph.chains(), graph.ends()
-        radii = chains.mean(chains.radii)
-        near = np.minimum(fused_lengths(solid, ends), chains.lengths / 3)
-        far = near + np.maximum(AIM_RADII * radii, AIM_PIXELS * grain)
-        far = np.minimum(far, chains.lengths - near[::-1])
-        forms = _line_forms(chains.at(near), chains.headings(near, far))
-
-        def others(values: Array, ends: Ends = ends) -> Array:
-            return (ends.total(values) - values).sum(axis=0)
-
-        _, misfit = _nearest_point(others(forms), chains.at(chains.lengths / 2)[0])
-        allowed = others(
-            np.broadcast_to((MISS_RADII * radii + MISS_PIXELS * grain) ** 2, near.shape)
-        )
-        close = chains.lengths < LONGEST_OVERLAP * (ends.radii.min(axis=0) + grain)
-        before = len(graph.edges)
-        graph.contract_links(np.flatnonzero(close & (misfit < allowed)), chains.lengths)
-        if len(graph.edges) == before:
+        crossings = _find_crossings(solid, chains, ends, fused_lengths(solid, ends))
+        if not _contract(solid, graph, crossings, chains):
             return
-        # Where two links joined the same junctions, the other one is now a loop.
-        remove_tiny_loops(graph, solid.step)
+
+
+def merge_fitted(solid: Solid, graph: Graph, curves: Curves, margins: Array) -> None:
+    """Look again with the fitted `curves`, which aim better than a rough skeleton."""
+    ends = graph.ends()
+    widest = np.zeros(ends.nodes.max() + 1)
+    np.maximum.at(widest, ends.nodes, curves.radii[curves.ends])
+    overlap = OVERLAP * widest[ends.nodes].sum(axis=0) + OVERLAP_PIXELS * solid.step
+    crossings = _find_crossings(solid, curves, ends, margins + widest[ends.nodes])
+    _contract(solid, graph, crossings | (curves.lengths < overlap), curves)
+
+
+def _find_crossings(solid: Solid, curves: Curves, ends: Ends, bent: Array) -> Array:
+    """Tell for each edge whether the others at its ends aim at one point."""
+    radii, grain = curves.mean(curves.radii), solid.grain
+    near = np.minimum(bent, curves.lengths / 3)
+    far = near + np.maximum(AIM_RADII * radii, AIM_PIXELS * grain)
+    far = np.minimum(far, curves.lengths - near[::-1])
+    forms = _line_forms(curves.at(near), curves.headings(near, far))
+
+    def others(values: Array) -> Array:
+        return (ends.total(values) - values).sum(axis=0)
+
+    _, misfit = _nearest_point(others(forms), curves.at(curves.lengths / 2)[0])
+    allowed = np.broadcast_to(
+        (MISS_RADII * radii + MISS_PIXELS * grain) ** 2, near.shape
+    )
+    close = curves.lengths < LONGEST_OVERLAP * (ends.radii.min(axis=0) + grain)
+    return close & (misfit < others(allowed))
+
+
+def _contract(solid: Solid, graph: Graph, wanted: Array, curves: Curves) -> bool:
+    """Contract the `wanted` edges that are links, shortest first; tell if any was."""
+    edges, indices = list(graph.edges), np.flatnonzero(wanted)
+    for index in indices[np.argsort(curves.lengths[indices], kind="stable")]:
+        if edges[index] in graph.edges and edges[index].is_link:
+            graph.contract(edges[index])
+    # Where two links joined the same junctions, the other one is now a loop.
+    remove_tiny_loops(graph, solid.step)
+    return list(graph.edges) != edges
 
 
 def place_junctions(

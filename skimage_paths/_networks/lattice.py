@@ -9,7 +9,7 @@ from .._core.checks import Array, Shape
 
 #: No detail is resolved that is this many times finer than the coarsest spacing, so
 #: that the number of steps along a curve stays near its number of pixels.
-MOST_STEPS_A_PIXEL = 16
+MOST_STEPS_A_PIXEL = 32
 #: A pixel is cut into at most this many cells, which bounds the cost of thinning.
 MOST_CELLS = 10
 

@@ -1,4 +1,4 @@
-"""Measured centre lines, as three tables from which every result is made."""
+"""Measured centre lines, as four tables from which every result is made."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -26,11 +26,13 @@ class Lines(NamedTuple):
     #: For each branch: its number of `points` and of `pixels`, its two `nodes`, and
     #: perhaps its `label`.
     branches: Table
+    #: The `runs` of the mask, as `Solid` takes them.
+    outline: Table
 
     @classmethod
     def join(cls, parts: Sequence["Lines"]) -> "Lines":
         """Put lines together that share no node."""
-        points, pixels, branches = (
+        points, pixels, branches, outline = (
             {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
             for tables in zip(*parts, strict=True)
         )
@@ -38,7 +40,7 @@ class Lines(NamedTuple):
         branches["nodes"] += np.repeat(2 * (np.cumsum(counts) - counts), counts)[
             :, None
         ]
-        return cls(points, pixels, branches)
+        return cls(points, pixels, branches, outline)
 
     def curves(self, lattice: Lattice) -> Curves:
         """Return the smooth centre lines, in physical coordinates."""

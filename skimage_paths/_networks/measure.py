@@ -14,7 +14,7 @@ from .arguments import (
     check_label_values,
     check_mask_values,
 )
-from .assembly import fields, no_lines, share_radii
+from .assembly import fields, no_lines
 from .network import RidgeNetwork
 from .profiles import add_profiles, measure_profiles, place_probes
 from .solid import Solid, find_runs
@@ -136,9 +136,7 @@ def measure_ridges(
             lines, Solid(lattice, find_runs(mask, origin, mask.shape))
         )
         add_profiles(lines, [measure_profiles(lattice, probes, image, origin)])
-    skeleton = np.zeros(shape)
-    skeleton.put(*share_radii(lines, lattice))
-    return RidgeNetwork(skeleton, **fields(lines, lattice))
+    return RidgeNetwork(**fields(lines, lattice, None))
 
 
 def _companion(value: ArrayLike | None, name: str, shape: Shape) -> Array | None:

@@ -201,7 +201,8 @@ class RidgeNetwork:
         lines = self._measured("`filaments`")
         if self.paths:
             lines = join_filaments(lines, self._lattice, max_angle)
-        return RidgeNetwork(self.skeleton, **fields(lines, self._lattice))
+        chunks = getattr(self.skeleton, "chunks", None)
+        return RidgeNetwork(**fields(lines, self._lattice, chunks))
 
     def to_networkx(self) -> Any:
         """Return the network as a graph.

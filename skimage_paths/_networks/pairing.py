@@ -21,7 +21,7 @@ from .lines import Lines
 from .nodes import angles, pairs_at_nodes
 
 #: A link of under this many widths has no direction of its own.
-SHORT_LINK = 4
+SHORT_LINK = 2
 #: Two fibres share a link if, at both its ends, two branches leave it within this
 #: angle, and it is at most this many widths long.
 MERGING, LONGEST_SHARED = np.radians(40), 30
@@ -30,10 +30,10 @@ MOST_CONNECTORS = 5
 #: An arc is fitted to this many points of two arms, each up to this many widths long.
 ARM_POINTS, ARM_WIDTHS = 8, 8
 #: Each of these costs 1: a turn, a misfit of that arc in widths, and a ratio of widths.
-TURN, MISFIT, WIDTH_RATIO = np.radians(30), 0.1, 1.6
+TURN, MISFIT, WIDTH_RATIO = np.radians(30), 0.05, 1.6
 #: What a pair gains, besides `max_angle`'s own cost. Gains fall with the logarithm of
 #: the cost, so two fair pairs beat one perfect pair that leaves two ends loose.
-GAIN = 3
+GAIN = 1.5
 #: The candidates that are given to the solver at once.
 BATCH = 2000
 

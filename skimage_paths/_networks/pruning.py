@@ -5,11 +5,9 @@ import math
 from collections.abc import Callable
 from itertools import count
 
-import numpy as np
-
 from .._core.checks import Array
 from .._kernels.cancellation import raise_if_cancelled
-from .curves import Curves, norms
+from .curves import norms
 from .graph import Edge, Graph, Node
 from .lattice import Lattice
 
@@ -59,6 +57,11 @@ def simplify(graph: Graph, lattice: Lattice, most: float = math.inf) -> None:
         own = graph.extents.take(spur.pixels)[distances >= min(extent, furthest)].max()
         return is_bump(furthest + tip.radius, own, radius, extent, lattice.step)
 
+    # A spur behind a knot of adjacent junctions would outlast the true end beside it.
+    for link in [e for e in graph.edges if len(e.pixels) == 2]:
+        if link in graph.edges and link.is_link:
+            graph.contract(link)
+    remove_tiny_loops(graph, lattice.step)
     before = None
     while before != graph.edges:
         raise_if_cancelled()
@@ -118,16 +121,3 @@ def _merge_close_junctions(graph: Graph, step: float) -> None:
             and link.length < OVERLAP * radii + OVERLAP_PIXELS * step
         ):
             graph.contract(link)
-
-
-def merge_converged(graph: Graph, curves: Curves, step: float) -> None:
-    """Merge the junctions that their fitted `curves` have brought as close as that."""
-    ends = graph.ends()
-    widest = np.zeros(ends.nodes.max() + 1)
-    np.maximum.at(widest, ends.nodes, curves.radii[curves.ends])
-    close = (
-        curves.lengths
-        < OVERLAP * widest[ends.nodes].sum(axis=0) + OVERLAP_PIXELS * step
-    )
-    graph.contract_links(np.flatnonzero(close), curves.lengths)
-    remove_tiny_loops(graph, step)

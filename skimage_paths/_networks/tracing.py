@@ -8,7 +8,7 @@ from scipy import sparse
 
 from .._core.checks import Array
 from .._kernels.cancellation import raise_if_cancelled
-from .curves import unit
+from .curves import Curves, unit
 from .graph import Graph, Node
 from .solid import Solid
 from .thinning import Skeleton
@@ -22,12 +22,16 @@ AXIS_BONUS = 1.15
 def trace(solid: Solid, skeleton: Skeleton) -> Graph:
     """Return the graph of a skeleton, with an edge for each step between junctions."""
     places = np.transpose(np.unravel_index(skeleton.cells, solid.lattice.cells))
-    links = _neighbours(places)
-    degrees, depths, extents = np.diff(links.indptr), skeleton.depths, skeleton.extents
+    # Later steps settle ties by this order, which no flip or transposition changes.
+    remoteness = ((2.0 * places + 1 - solid.lattice.cells) ** 2).sum(axis=1)
+    order = np.argsort(remoteness, kind="stable")
+    links, places = _neighbours(places)[order][:, order].sorted_indices(), places[order]
+    degrees = np.diff(links.indptr)
+    depths, extents = skeleton.depths[order], skeleton.extents[order]
     flat = (degrees > 1) & (places.shape[1] == 3)
     radii = np.where(flat, np.sqrt(depths * extents), depths)
     points = ((places + 0.5) / solid.lattice.repeats - 0.5) * solid.spacing
-    graph = Graph(points, radii, extents)
+    graph = Graph(np.ascontiguousarray(points), radii, extents)
     reaches = np.where(degrees == 1, extents, radii).data
     nodes = {p: Node(p, reaches[p]) for p in np.flatnonzero(degrees != 2).tolist()}
     for pixels in _chains(links):
@@ -35,11 +39,31 @@ def trace(solid: Solid, skeleton: Skeleton) -> Graph:
             nodes[pixels[0]] = Node(pixels[0], reaches[pixels[0]])
         graph.add(nodes[pixels[0]], nodes[pixels[-1]], pixels, 0.0)
     if graph.edges:
-        graph.set_lengths(graph.chains().resample(CHORD * solid.grain).lengths)
+        chains = graph.chains()
+        graph.set_lengths(chains.resample(CHORD * solid.step).lengths.round(6))
+        _bound_tips(solid, graph, chains)
 
     for pixel in np.flatnonzero(degrees == 0).tolist():  # what is left of a blob
         graph.add_dot(nodes[pixel])
     return graph
+
+
+def _bound_tips(solid: Solid, graph: Graph, chains: Curves) -> None:
+    """Cut the reach of each tip down to the mask ahead; a late fire overstates it."""
+    headings = chains.headings(
+        0 * chains.lengths, np.full(len(chains.sizes), CHORD * solid.step)
+    )
+    tips = chains.ends.ravel()
+    runs = solid.cast(
+        chains.points[tips], headings.reshape(1, len(tips), -1), graph.extents.max()
+    ).runs[0]
+    for node, run in zip(
+        graph.nodes_at_ends(),
+        np.maximum(runs, chains.radii[tips]).tolist(),
+        strict=True,
+    ):
+        if len(node.edges) == 1:
+            node.radius = graph.extents[node.pixel] = min(node.radius, run)
 
 
 def blob_axes(solid: Solid, points: Array) -> Array:

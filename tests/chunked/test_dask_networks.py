@@ -8,6 +8,7 @@ from scipy import ndimage
 
 import skimage_paths as sp
 
+dask = pytest.importorskip("dask")
 da = pytest.importorskip("dask.array")
 spd = pytest.importorskip("skimage_paths.dask")
 
@@ -82,14 +83,15 @@ def test_the_mask_is_computed_once_whatever_is_done_with_the_result():
 
 def test_memory_does_not_grow_with_the_volume():
     peaks = []
-    for side in 2000, 8000:
-        mask = da.zeros((side, side), bool, chunks=500)
-        mask[100:105, :1500] = True
+    for length in 4000, 100_000:
+        mask = da.zeros((length, 1000), bool, chunks=1000)
+        mask[100:105] = True
         tracemalloc.start()
-        assert spd.measure_ridges(mask).total_length == pytest.approx(1500)
+        with dask.config.set(scheduler="synchronous"):
+            assert spd.measure_ridges(mask).total_length == pytest.approx(1000)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[1] - peaks[0] < 0.3 * 8000**2
+    assert peaks[1] - peaks[0] < 0.05 * mask.size
 
 
 @pytest.mark.parametrize(
