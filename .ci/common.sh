@@ -48,7 +48,7 @@ END
 }
 
 # The tests of the kernels and the operators, which need few other libraries.
-operator_tests=(tests/{core/test_keys.py,flat,grid,paths,release,ridges,scored,sizes})
+operator_tests=(tests/{core/test_keys.py,flat,grid,networks,paths,release,ridges,scored,segmentation,sizes})
 operator_requirements() {
     requirements plot,progress,dask
     printf '%s\n' pytest hypothesis

@@ -37,20 +37,25 @@ def peak_memory() -> int:
     return peak if sys.platform == "darwin" else 1024 * peak
 
 
+def local_cluster(limit: int) -> LocalCluster:
+    """Start two workers that may each hold `limit` bytes."""
+    with dask.config.set(KEEP_FREED_MEMORY):
+        return LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            memory_limit=limit,
+            host="127.0.0.1",
+            dashboard_address=None,
+        )
+
+
 def main(side: int = SIDE) -> None:
     harness.print_machine("dask", "zarr")
     blank = da.empty((side,) * 3, dtype=np.uint8, chunks=CHUNK)
     limit = max(side, SIDE) ** 3 // 4
     with (
         tempfile.TemporaryDirectory() as folder,
-        dask.config.set(KEEP_FREED_MEMORY),
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            memory_limit=limit,
-            host="127.0.0.1",
-            dashboard_address=None,
-        ) as cluster,
+        local_cluster(limit) as cluster,
         Client(cluster) as client,
     ):
         blank.map_blocks(

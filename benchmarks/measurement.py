@@ -17,7 +17,7 @@ from pathlib import Path
 import harness
 import numpy as np
 from harness import Array, report
-from scipy import ndimage
+from scipy import ndimage, special
 from skimage import io, morphology
 
 import skimage_paths as sp
@@ -71,6 +71,49 @@ def thin_and_transform(mask: Array) -> None:
     ndimage.distance_transform_edt(mask)
 
 
+def scaling() -> None:
+    """Print the time for ten times the pixels, over that for the smaller mask."""
+    rng = np.random.default_rng(0)
+
+    def ball(side: int, ndim: int) -> Array:
+        axes = np.ogrid[(slice(-1, 1, side * 1j),) * ndim]
+        return sum(axis**2 for axis in axes) < 0.9
+
+    def blobs(side: int, ndim: int) -> Array:
+        return ndimage.gaussian_filter(rng.normal(size=(side,) * ndim), 3) > 0
+
+    for name, make, side, ndim in (
+        ("disc", ball, 600, 2),
+        ("square", lambda side, ndim: np.ones((side,) * ndim, bool), 600, 2),
+        ("blobs", blobs, 500, 2),
+        ("speckle", lambda side, ndim: rng.random((side,) * ndim) > 0.5, 150, 2),
+        ("ball", ball, 70, 3),
+    ):
+        masks = [make(round(side * n ** (1 / ndim)), ndim) for n in (1, 10)]
+        small, large = harness.race(*(partial(sp.measure_ridges, m) for m in masks))
+        case = f"{name}: time for 10 times the pixels"
+        report(case, large / small, 14, f"{large:.1f} s", at_most=True)
+
+
+def hairlines() -> None:
+    """Print the worst errors of widths from grey profiles, at random angles."""
+    rng, areas, halves = np.random.default_rng(0), [], []
+    for width in np.repeat([0.5, 0.75, 1, 1.5, 2, 3, 4.1, 5, 7, 10], 8):
+        angle, blur = rng.uniform(0, np.pi), rng.uniform(0.6, 1)
+        y, x = np.indices((200, 200)) - rng.uniform(99, 100)
+        offsets = y * np.cos(angle) + x * np.sin(angle)
+        edges = special.ndtr(np.add.outer([width / 2, -width / 2], offsets) / blur)
+        image = rng.normal(150 - 100 * (edges[0] - edges[1]), 3)
+        table = sp.measure_ridges(
+            sp.segment_ridges(image), intensity_image=image
+        ).branches
+        longest = table["length"].argmax()
+        areas.append(table["integrated_contrast"][longest] / -100 / width - 1)
+        halves.append(table["fwhm"][longest] / width - 1 if width > 4 else 0)
+    report("width from the area, worst %", 100 * np.abs(areas).max(), 8, at_most=True)
+    report("fwhm above 4 pixels, worst %", 100 * np.abs(halves).max(), 5, at_most=True)
+
+
 def first_call(module: str, call: str) -> float:
     """Return the seconds that a new process takes to import `module` and `call`."""
     code = f"import numpy as np, {module}; line = np.eye(99) > 0; {module}.{call}(line)"
@@ -90,6 +133,8 @@ def main() -> None:
         detail = f"{ours:.2f} s, {len(sp.measure_ridges(mask).paths)} branches"
         case = f"{name} 2048^2, time / (skeletonize + EDT)"
         report(case, ours / peers, 2, detail, at_most=True)
+    scaling()
+    hairlines()
     if find_spec("skan"):
         ours = first_call("skimage_paths", "measure_ridges")
         ratio = first_call("skan", "Skeleton") / ours

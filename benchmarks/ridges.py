@@ -2,31 +2,35 @@
 
     SKIMAGE_PATHS_DATA=folder python benchmarks/ridges.py [PART ...]
 
-`speed` and `noise` need no data. `maps`, `masks` and `peers` need the sets that
+`speed` and `noise` need no data. `maps` and `peers` need the sets that
 `ridge_data` describes. `peers` takes many minutes, and runs only if it is named.
+`training/card.py` scores the masks.
 """
 
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 import harness
 import numpy as np
-import ridge_data
 from harness import Array, report, seconds
-from ridge_data import Case
 from scipy import ndimage
 from skimage import filters, morphology
 
 import skimage_paths as sp
 
-#: For each set: its typical width, and the targets in % for the map and for the mask.
+sys.path.append(str(Path(__file__).resolve().parents[1] / "training"))
+import ridge_data
+from ridge_data import Case
+
+#: For each set: its typical width, and the target in % for the map.
 SETS = {
-    "hrf": (4, 74, 73),
-    "chase": (8, 72, 70),
-    "aigle": (5, 68, 64),
-    "crack500": (16, 46, 45),
-    "brain": (8, 72, 68),
+    "hrf": (4, 74),
+    "chase": (8, 72),
+    "aigle": (5, 68),
+    "crack500": (16, 46),
+    "brain": (8, 72),
 }
 #: The sigmas that the peers may choose from, in widths.
 SIGMAS = [[0.25], [0.4], [0.6], [0.25, 0.4, 0.6]]
@@ -39,7 +43,7 @@ def labelled_sets() -> Iterator[tuple[str, list[Case]]]:
 
 
 def ridge_map(case: Case, width: float) -> Array:
-    dark = case.spacing is None
+    dark = case.black_ridges
     return sp.path_ridges(
         case.image,
         8 * width,
@@ -48,13 +52,6 @@ def ridge_map(case: Case, width: float) -> Array:
         relative=dark,
         spacing=case.spacing,
         mask=case.field,
-    )
-
-
-def ridge_mask(case: Case) -> Array:
-    dark = case.spacing is None
-    return sp.segment_ridges(
-        case.image, black_ridges=dark, spacing=case.spacing, mask=case.field
     )
 
 
@@ -70,7 +67,7 @@ def score_maps(maps: list[Array], cases: list[Case]) -> tuple[float, float]:
 
 def maps() -> None:
     for name, cases in labelled_sets():
-        width, target, _ = SETS[name]
+        width, target = SETS[name]
         best, precision = score_maps([ridge_map(case, width) for case in cases], cases)
         detail = f"average precision {precision:.3f}"
         report(f"path_ridges {name}, correlation in %", 100 * best, target, detail)
@@ -108,70 +105,43 @@ def peers() -> None:
             )
 
 
-def masks() -> None:
-    for name, cases in labelled_sets():
-        found = list(map(ridge_mask, cases))
-        score = 100 * np.mean(list(map(ridge_data.correlation, found, cases)))
-        dice = np.mean(list(map(ridge_data.centre_line_dice, found, cases)))
-        detail = f"centre-line Dice {dice:.3f}"
-        report(f"segment_ridges {name}, correlation in %", score, SETS[name][2], detail)
-        if name == "chase":
-            measurements(found, cases)
-
-
 def noise() -> None:
-    """Print the most that is marked on white, smoothed and Poisson noise, by size."""
+    """Print the share that is marked on white, smoothed and Poisson noise, by size."""
     rng = np.random.default_rng(0)
-    for side in 64, 128, 256, 512:
-        white = rng.normal(100, 9, (20, side, side))
-        smooth = ndimage.gaussian_filter(white, (0, 2, 2))
-        images = np.concatenate([white, smooth, rng.poisson(5, white.shape)])
-        marked = 1000 * np.ravel(
+    for shape in (64, 64), (128, 128), (256, 256), (1024, 1024), (80, 80, 80):
+        white = rng.normal(100, 9, (max(2**19 // np.prod(shape), 1), *shape))
+        axes = tuple(range(1, white.ndim))
+        kinds = [
+            ndimage.gaussian_filter(white, s, axes=axes) for s in (0, 1, 2, 4, 8, 16)
+        ]
+        marked = 1000 * np.array(
             [
-                sp.segment_ridges(images, black_ridges=dark, channel_axis=0).mean(
-                    (1, 2)
-                )
+                sp.segment_ridges(images, black_ridges=dark, channel_axis=0).mean(axes)
+                for images in [*kinds, rng.poisson(5, white.shape)]
                 for dark in (False, True)
             ]
         )
-        detail = f"{(marked >= 1).sum()} of {marked.size} calls mark 1 or more"
-        case = f"segment_ridges on noise of {side}^2, per mille"
-        report(case, marked.max(), 1, detail, at_most=True)
-
-
-def measurements(found: list[Array], cases: list[Case]) -> None:
-    """Print the mean errors of total length and mean width against the labels."""
-
-    def sizes(binary: Array | None, case: Case) -> tuple[float, float]:
-        branches = sp.measure_ridges(binary & case.field).branches
-        lengths = branches["length"]
-        return lengths.sum(), branches["width"] @ lengths / (lengths.sum() or 1)
-
-    truth, ours, second = (
-        np.array(list(map(sizes, binaries, cases)))
-        for binaries in ([c.truth for c in cases], found, [c.second for c in cases])
-    )
-    errors, limits = (100 * abs(a / truth - 1).mean(axis=0) for a in (ours, second))
-    for what, error, limit, bias in zip(
-        ("total length", "mean width"),
-        errors,
-        limits,
-        (ours / truth - 1).mean(axis=0),
-        strict=True,
-    ):
-        detail = f"second observer {limit:.1f}; our bias {100 * bias:+.1f}"
-        report(f"  error of {what} in %", error, round(1.5 * limit, 1), detail, True)
+        detail = f"{(marked >= 1).sum()} of {marked.size} images have 1 or more"
+        case = f"noise of {shape}, worst kind, per mille"
+        report(case, marked.mean(axis=1).max(), 1, detail, at_most=True)
 
 
 def speed() -> None:
     retina = harness.photograph("retina")
     for name, image in ("1024^2", retina), ("100^3", harness.volume(100)):
-        once = seconds(partial(sp.path_ridges, image))
-        ratio = seconds(partial(filters.sato, image)) / once
-        detail = f"{1000 * once:.0f} ms"
-        report(f"path_ridges {name}, times faster than sato", ratio, 10, detail)
-        ratio = seconds(partial(sp.segment_ridges, image)) / once
-        report(f"segment_ridges {name}, in path_ridges calls", ratio, 3, at_most=True)
+        ours = sp.path_ridges, sp.segment_ridges
+        *times, peer = harness.race(*(partial(f, image) for f in (*ours, filters.sato)))
+        targets = 10, 5 if image.ndim == 2 else 10
+        for function, time, target in zip(ours, times, targets, strict=True):
+            case = f"{function.__name__} {name}, times faster than sato"
+            report(case, peer / time, target, f"{1000 * time:.0f} ms")
+        small, large = (np.tile(image, (n,) * image.ndim) for n in (1, 2))
+        peaks = [
+            harness.peak_bytes(partial(sp.segment_ridges, x)) for x in (small, large)
+        ]
+        more = (peaks[1] - peaks[0]) / (large.size - small.size)
+        detail = f"{peaks[0] / 1e6:.0f} MB at {name}"
+        report("segment_ridges, bytes for each further pixel", more, 16, detail, True)
     times = [seconds(partial(sp.path_ridges, retina, 8 * w, w)) for w in (5, 9, 20, 50)]
     ratio = max(times[1:]) / times[0]
     report("path_ridges, time at widths 9 to 50 over 5", ratio, 1, at_most=True)
@@ -188,10 +158,10 @@ def speed() -> None:
 
 
 PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part for part in (speed, maps, masks, noise, peers)
+    part.__name__: part for part in (speed, maps, noise, peers)
 }
 
 if __name__ == "__main__":
     harness.print_machine("scikit-image", "diplib")
-    for part in sys.argv[1:] or ["speed", "maps", "masks", "noise"]:
+    for part in sys.argv[1:] or ["speed", "maps", "noise"]:
         PARTS[part]()

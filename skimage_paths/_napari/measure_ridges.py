@@ -1,46 +1,63 @@
 """The widget for `measure_ridges`: centre lines in the viewer, and their table."""
 
+import json
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas
 from magicgui import widgets
 from napari import Viewer
-from napari.layers import Image, Labels
+from napari.layers import Image, Labels, Vectors
 from napari.utils.notifications import show_info
 from qtpy.QtWidgets import QFileDialog
 
-from .._core.checks import Array
+from .._core.checks import Array, Shape
+from .._networks.exports import write
 from .._networks.measure import measure_ridges
-from .._networks.network import steps_and_widths
+from .._networks.network import RidgeNetwork, steps_and_widths
+from .branch_table import BranchTable
 from .stacks import Stack
 from .tool import Delivery, Length, Operation, Tool
 
-#: A table, the steps of the centre lines, and the width at each step.
-Measured = tuple[dict[str, Array], Array, Array]
+#: The suffix of each format, and its name in the file dialog.
+FORMATS = {
+    ".csv": "CSV (*.csv)",
+    ".swc": "SWC (*.swc)",
+    ".geojson": "GeoJSON (*.geojson)",
+}
+#: A click selects a branch within its width plus this many pixels.
+CLICK_PIXELS = 5
 
 
 class MeasureRidges(Tool):
-    """Measures the branches of a mask."""
+    """Measures the branches, or the whole fibres, of a mask."""
 
     def __init__(self, napari_viewer: Viewer) -> None:
         self.automatic = widgets.CheckBox(text="remove spurs by width", value=True)
         self.shortest = Length(
             "shortest spur", 10, "Shorter side branches are removed."
         )
-        controls = [self.automatic, self.shortest]
+        self.max_gap = Length("longest gap", 0, "Ends are joined across shorter gaps.")
+        self.filaments = widgets.CheckBox(text="follow fibres through crossings")
+        controls = [self.automatic, self.shortest, self.max_gap, self.filaments]
         super().__init__(napari_viewer, controls, (Labels, Image), ("intensity", Image))
         self.branches = pandas.DataFrame()
+        self.networks: dict[Shape, RidgeNetwork] = {}
+        self.lines: Vectors | None = None
         self.summary = widgets.Label()
-        self.table = widgets.Table()
-        self.table.read_only = True
-        self.save_button = widgets.PushButton(text="Save as CSV", enabled=False)
+        self.table = BranchTable()
+        self.table.chosen.connect(self._highlight)
+        self.save_button = widgets.PushButton(
+            text="Save as CSV, SWC or GeoJSON", enabled=False
+        )
         self.save_button.changed.connect(self.save)
-        results = [self.summary, self.table, self.save_button]
-        self.results = widgets.Container(widgets=results, labels=False)
-        self.results.margins = 0, 0, 0, 0
-        self.native.layout().addWidget(self.results.native)  # full width, with no label
+        # At full width, with no label.
+        for part in self.summary.native, self.table, self.save_button.native:
+            self.native.layout().addWidget(part)
 
     def refresh(self) -> None:
         super().refresh()
@@ -48,52 +65,102 @@ class MeasureRidges(Tool):
 
     def prepare(self, stack: Stack) -> tuple[Operation, Delivery]:
         shortest = None if self.automatic.value else self.shortest.value
+        max_gap, whole = self.max_gap.value, self.filaments.value
 
-        def measure(mask: Array, intensity: Array | None) -> Measured:
+        def measure(mask: Array, intensity: Array | None) -> RidgeNetwork:
             network = measure_ridges(
                 mask,
                 spacing=stack.spacing,
                 min_branch_length=shortest,
                 intensity_image=intensity,
+                max_gap=max_gap,
             )
-            return network.branches, *steps_and_widths(network)
+            return _without_image(network.filaments() if whole else network)
 
-        return measure, partial(self._show, stack)
+        return measure, partial(self._show, stack, "fibres" if whole else "branches")
 
     def save(self) -> None:
-        """Ask for a file, and write the table to it in full precision."""
-        path, _ = QFileDialog.getSaveFileName(
-            self.native, "Save the branches", "branches.csv", "CSV (*.csv)"
-        )
-        if path:
-            self.branches.to_csv(path, index=False)
+        """Ask for a file, and write the table or the centre lines to it.
 
-    def _show(self, stack: Stack, results: list[Measured]) -> None:
-        tables, vectors = [], []
-        for index, (table, steps, _) in zip(stack.indices(), results, strict=True):
+        SWC and GeoJSON hold one image, so each of a stack gets a numbered file.
+        """
+        name, chosen = QFileDialog.getSaveFileName(
+            self.native, "Save the branches", "branches", ";;".join(FORMATS.values())
+        )
+        if not name:
+            return
+        path = Path(name)
+        if (suffix := path.suffix.lower()) not in FORMATS:
+            suffix = next(
+                (s for s, shown in FORMATS.items() if shown == chosen), ".csv"
+            )
+            path = path.with_name(path.name + suffix)
+        if suffix == ".csv":
+            write(path, self.branches.to_csv(index=False, lineterminator="\n"))
+            return
+        for index, network in self.networks.items():
+            file = path.with_stem("_".join([path.stem, *map(str, index)]))
+            if suffix == ".swc":
+                network.to_swc(file)
+            else:
+                write(file, json.dumps(network.__geo_interface__))
+
+    def select_at(self, position: Any) -> None:
+        """Select the row of the branch at a place in the world, if there is one."""
+        assert self.lines is not None
+        offsets = self.lines.data[:, 0] - self.lines.world_to_data(position)
+        first = len(position) - self.lines.ndim
+        shown = [axis - first for axis in self.viewer.dims.displayed]
+        here = abs(np.delete(offsets, shown, axis=1)).max(axis=1, initial=0) <= 0.5
+        if len(shown) == 3:  # any depth along the line of sight will do
+            sight = np.divide(
+                self.viewer.camera.view_direction, self.lines.scale[shown]
+            )
+            sight /= np.linalg.norm(sight)
+            offsets[:, shown] -= np.outer(offsets[:, shown] @ sight, sight)
+        distances = np.where(here, np.linalg.norm(offsets[:, shown], axis=1), np.inf)
+        nearest = self.lines.features.iloc[distances.argmin()]
+        if (
+            distances.min()
+            <= nearest["width"] / abs(self.lines.scale[shown]).min() + CLICK_PIXELS
+        ):
+            self.table.choose(int(nearest["row"]))
+        else:
+            self.table.clearSelection()
+
+    def _show(self, stack: Stack, kind: str, results: list[RidgeNetwork]) -> None:
+        self.lines, self.networks = (
+            None,
+            dict(zip(stack.indices(), results, strict=True)),
+        )
+        tables, vectors, widths = [], [], []
+        for index, network in self.networks.items():
             place: dict[str, Any] = {f"axis_{axis}": i for axis, i in enumerate(index)}
-            tables.append(pandas.DataFrame(place | table))
+            tables.append(pandas.DataFrame(place | network.branches))
+            steps, sizes = steps_and_widths(network)
             steps = np.dstack(
                 [np.broadcast_to(index, (len(steps), 2, len(index))), steps]
             )
             vectors.append(np.stack([steps[:, 0], steps[:, 1] - steps[:, 0]], axis=1))
+            widths.append(sizes)
         self.branches = pandas.concat(tables, ignore_index=True)
-        self.table.value = self.branches.to_dict("list")
+        self.table.fill(self.branches)
         self.save_button.enabled = True
-        total = self.branches["length"].sum()
-        self.summary.value = f"{len(self.branches)} branches, total length {total:.5g}"
-
-        widths = np.concatenate([result[2] for result in results])
-        if not len(widths):
+        self.summary.value = _summarise(results, kind)
+        if not len(self.branches):
             show_info(f"The layer {stack.name!r} holds no ridge.")
             return
-        self.summary.value += (
-            f"\nwidths {widths.min():.3g} (purple) to {widths.max():.3g} (yellow)"
-        )
-        self.viewer.add_vectors(
+        counts = [len(path) - 1 for network in results for path in network.paths]
+        features = {
+            "width": np.concatenate(widths),
+            "row": np.repeat(self.branches.index, counts),
+        }
+        low, high = features["width"].min(), features["width"].max()
+        self.summary.value += f"\nwidths {low:.3g} (purple) to {high:.3g} (yellow)"
+        self.lines = self.viewer.add_vectors(
             np.concatenate(vectors),
             name=f"{stack.name} centre lines",
-            features={"width": widths},
+            features=features,
             edge_color="width",
             edge_colormap="viridis",
             edge_width=3 if stack.ndim == 2 else 1.5,
@@ -101,3 +168,40 @@ class MeasureRidges(Tool):
             opacity=1,
             **stack.placement,
         )
+        self._colours = self.lines.edge_color.copy()
+        self.lines.mouse_drag_callbacks.append(self._click)
+
+    def _click(self, layer: Vectors, event: Any) -> Iterator[None]:
+        """Select on a click, and leave a drag to move the view."""
+        position = event.position
+        yield
+        if event.type != "mouse_move" and layer is self.lines:
+            self.select_at(position)
+
+    def _highlight(self, rows: list[int]) -> None:
+        if self.lines is not None and self.lines in self.viewer.layers:
+            chosen = self.lines.features["row"].isin(rows).to_numpy()
+            self.lines.edge_color = np.where(
+                chosen[:, None], (1, 0, 0, 1), self._colours
+            )
+
+
+def _without_image(network: RidgeNetwork) -> RidgeNetwork:
+    """Drop the skeleton's 8 bytes a pixel, which a long stack could not afford."""
+    return replace(network, skeleton=np.broadcast_to(0.0, network.skeleton.shape))
+
+
+def _summarise(networks: list[RidgeNetwork], kind: str) -> str:
+    rows = pandas.DataFrame([network.summary() for network in networks])
+    total = rows.sum()
+    width = (rows["mean_width"] * rows["total_length"]).sum() / (
+        total["total_length"] or 1
+    )
+    counts = (
+        f"{total[name]:.0f} {name}"
+        for name in ("junctions", "endpoints", "networks", "loops")
+    )
+    return (
+        f"{total['branches']:.0f} {kind}, total length {total['total_length']:.5g}\n"
+        f"mean width {width:.3g}, length density {rows['length_density'].mean():.3g}\n"
+    ) + ", ".join(counts)

@@ -20,6 +20,7 @@ def no_lines(lattice: Lattice, labelled: bool, grey: bool) -> Lines:
             "radii": 1.0 * none,
             "clear": none > 0,
             "cut": none > 0,
+            "gap": none > 0,
         },
         {"place": places, "radii": 1.0 * none},
         {"points": none, "pixels": none, "nodes": np.empty((0, 2), np.intp)},

@@ -78,6 +78,10 @@ class Curves:
         """Reduce a value of each point over each curve, as by `numpy.maximum`."""
         return function.reduceat(values, self.ends[0], axis=-1)
 
+    def to_first(self, marked: Array) -> Array:
+        """Return the distance from each end to its first marked point, or infinity."""
+        return self.reduce(np.minimum, np.where(marked, self.from_ends, np.inf))
+
     def quantile(self, values: Array, share: float) -> Array:
         """Return the value of each curve that `share` of its points lie below."""
         order = np.lexsort((values, self.owners))

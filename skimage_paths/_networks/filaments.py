@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._core.checks import Array
-from .curves import TINY, Curves, ranks
+from .curves import TINY, Curves, norms, ranks
 from .lattice import Lattice
 from .lines import Lines, Table
 from .pairing import Pairing, pair_ends
@@ -42,7 +42,9 @@ def join_filaments(lines: Lines, lattice: Lattice, max_angle: float) -> Lines:
         points[name][shared] = np.nan
     ends = np.array([(walk[0], (walk[-1] + count) % (2 * count)) for walk in walks]).T
     covered = (lines.degrees.ravel()[ends] > 2) & ~fibres.closed
-    solid, fibres = Solid(lattice, lines.outline["runs"]), joined.curves(lattice)
+    solid = Solid(lattice, lines.outline["runs"])
+    covered &= ~_drop_loose_bridges(joined, solid, covered)
+    fibres = joined.curves(lattice)
     tips = hidden_tips(solid, fibres, points["clear"], covered)
     moved, paths = (tips != fibres.points[fibres.ends]).any(axis=-1), joined.paths()
     branches["points"] = _extend(points, fibres, tips / lattice.spacing, moved)
@@ -83,6 +85,37 @@ def _gather(
             )
     index = np.concatenate(rows)
     return {key: a[index] for key, a in table.items()}, np.array(list(map(len, rows)))
+
+
+def _drop_loose_bridges(lines: Lines, solid: Solid, covered: Array) -> Array:
+    """Cut off each bridge that leads to a ridge and no further; tell at which ends.
+
+    The fibre did not go on beyond that gap, so there was no gap in it.
+    """
+    fibres, paths = lines.curves(solid.lattice), lines.paths()
+    reach = fibres.to_first(lines.points["clear"])
+    loose = lines.points["gap"] & (fibres.from_ends < reach[:, fibres.owners])
+    cuts = fibres.reduce(np.maximum, loose * fibres.from_ends) * (
+        covered & (reach < np.inf)
+    )
+    kept = (fibres.from_ends >= cuts[:, fibres.owners]).all(axis=0)
+    sizes = np.bincount(fibres.owners, kept).astype(np.intp)
+    cut = Curves(fibres.points[kept], fibres.radii[kept], sizes, fibres.closed)
+    # A path loses its pixels up to the one that is nearest to the new end.
+    tips = cut.points[cut.ends][:, paths.owners]
+    distances = norms(paths.points * solid.spacing - tips)
+    nearest = distances == paths.reduce(np.minimum, distances)[:, paths.owners]
+    rank = np.arange(len(paths.points))
+    first, last = np.where(
+        cuts > 0, paths.reduce(np.maximum, nearest * rank), paths.ends
+    )
+    first = np.minimum(first, paths.ends[1] - 1)
+    last = np.maximum(last, first + 1)
+    on_path = (rank >= first[paths.owners]) & (rank <= last[paths.owners])
+    for table, wanted in (lines.points, kept), (lines.pixels, on_path):
+        table.update({key: column[wanted] for key, column in table.items()})
+    lines.branches.update(points=sizes, pixels=last - first + 1)
+    return cuts > 0
 
 
 def _extend(table: Table, curves: Curves, tips: Array, moved: Array) -> Array:

@@ -13,7 +13,7 @@ from .centre_lines import CentreLines, fit_centre_lines
 from .drawing import draw
 from .elbows import restore_trunks
 from .gaps import bridge_gaps
-from .graph import Graph
+from .graph import Edge, Graph
 from .junctions import merge_crossings, merge_fitted
 from .lattice import Lattice
 from .lines import Lines
@@ -97,12 +97,17 @@ class Fitting:
 
     def _centre_lines(self, solid: Solid, graph: Graph) -> CentreLines:
         """Fit curves, and again after each change that their true lengths call for."""
+
+        def fit() -> tuple[CentreLines, list[Edge]]:
+            graph.sort()
+            return fit_centre_lines(solid, graph), list(graph.edges)
+
         merge_crossings(solid, graph)
-        lines, fitted = fit_centre_lines(solid, graph), list(graph.edges)
+        lines, fitted = fit()
         merge_fitted(solid, graph, *lines)
         while True:
             if list(graph.edges) != fitted:
-                lines, fitted = fit_centre_lines(solid, graph), list(graph.edges)
+                lines, fitted = fit()
             if shortest := self.shortest:
                 graph.set_lengths(lines.curves.lengths)
                 prune(graph, lambda spur, least=shortest: spur.length < least)

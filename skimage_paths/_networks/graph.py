@@ -139,6 +139,17 @@ class Graph:
                 self.remove(edge)
                 self.add(merged, edge.tail, lead + edge.pixels, edge.length + half)
 
+    def sort(self) -> None:
+        """Turn and order the edges as their ends come in the image."""
+        corners = {
+            node: self.points[node.pixel].tolist() for node in self.nodes_at_ends()
+        }
+        for edge in self.edges:
+            edge.turn_from(min(edge.head, edge.tail, key=corners.__getitem__))
+        self.edges = dict.fromkeys(
+            sorted(self.edges, key=lambda edge: corners[edge.head])
+        )
+
     def set_lengths(self, lengths: Array) -> None:
         """Give each edge its length."""
         for edge, length in zip(self.edges, lengths.tolist(), strict=True):

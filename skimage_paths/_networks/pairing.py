@@ -107,8 +107,7 @@ class _Ends:
         self.degrees = lines.degrees.ravel()
         widths = np.tile(2 * curves.quantile(curves.radii, 0.5), (2, 1))
         # Near its junction a branch was drawn to it, and not measured.
-        unclear = np.where(lines.points["clear"], curves.from_ends, np.inf)
-        near = np.minimum(curves.reduce(np.minimum, unclear), curves.lengths / 3)
+        near = np.minimum(curves.to_first(lines.points["clear"]), curves.lengths / 3)
         scale = np.maximum(widths, 3 * lattice.grain)
         far = np.minimum(near + ARM_WIDTHS * scale, curves.lengths - near[::-1])
         shares = np.linspace(0, 1, ARM_POINTS)

@@ -29,7 +29,7 @@ def hidden_tips(solid: Solid, fibres: Curves, clear: Array, wanted: Array) -> Ar
     """Return where the `wanted` ends of fibres truly are, and the others as they are."""
     typical = fibres.quantile(fibres.radii, 0.5)
     radii = np.tile(np.maximum(typical, solid.grain), (2, 1))
-    near = fibres.reduce(np.minimum, np.where(clear, fibres.from_ends, np.inf))
+    near = fibres.to_first(clear)
     near = np.minimum(near + radii, fibres.lengths / 2)
     chords = np.minimum(CHORD_RADII * radii, (fibres.lengths - near) / 2)
     wanted = wanted & (chords > 2 * radii)

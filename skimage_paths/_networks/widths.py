@@ -28,6 +28,8 @@ class Widths(NamedTuple):
     clear: Array
     #: Whether the border of the image cuts it.
     cut: Array
+    #: Whether it lies in a gap of the mask that was bridged.
+    gap: Array
 
 
 def measure_widths(solid: Solid, lines: CentreLines, bridged: Array) -> Widths:
@@ -51,7 +53,7 @@ def measure_widths(solid: Solid, lines: CentreLines, bridged: Array) -> Widths:
     radii = np.maximum(curves.fill(radii, known, curves.radii), 0.5)
     cut = found.cut.copy()
     cut[curves.ends] |= solid.to_border(curves.points[curves.ends]) < solid.step / 2
-    return Widths(radii, clear, cut)
+    return Widths(radii, clear, cut, bridged & ~solid.holds(curves.points))
 
 
 def find_bodies(curves: Curves) -> Array:

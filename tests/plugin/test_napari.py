@@ -1,9 +1,11 @@
 """The widgets, driven in a real viewer. `.ci/napari` gives them one."""
 
+import json
 import os
 import sys
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,6 +23,7 @@ import dask.array as da  # noqa: E402
 import pandas  # noqa: E402
 from napari.utils.notifications import notification_manager  # noqa: E402
 from npe2 import PluginManager  # noqa: E402
+from qtpy.QtCore import Qt  # noqa: E402
 from qtpy.QtWidgets import QApplication, QFileDialog  # noqa: E402
 
 FIBRES = sp.data.fibres((80, 90), count=4, width=4)[0]
@@ -162,14 +165,65 @@ def test_measuring_draws_the_widths_and_saves_the_table(
     assert (
         lines.edge_color[widths.argmin()] != lines.edge_color[widths.argmax()]
     ).any()
-    assert widget.table.shape == (3, 10)
+    assert widget.table.shape == (3, len(network.branches))
 
     path = tmp_path / "branches.csv"
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
     widget.save_button.native.click()
     saved = pandas.read_csv(path)
     assert list(saved) == list(network.branches)
-    assert_allclose(saved, pandas.DataFrame(network.branches), rtol=1e-12)
+    assert_allclose(saved * 1.0, pandas.DataFrame(network.branches) * 1.0, rtol=1e-12)
+
+
+def test_rows_and_branches_select_each_other_however_they_are_sorted(viewer, run):
+    mask = np.zeros((60, 120), int)
+    mask[8:12, :100] = mask[28:32, :9] = mask[48:52, :30] = 1
+    viewer.add_labels(mask, scale=(2, 2), translate=(100, 0))
+    widget = dock(viewer, "Measure ridges")
+    lines, table = run(widget), widget.table
+    colours = lines.edge_color.copy()
+
+    def red_rows():
+        return set(
+            lines.data[(lines.edge_color == (1, 0, 0, 1)).all(axis=1), 0, 0] // 20
+        )
+
+    table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+    shown = [table.model().index(row, 0).data() for row in range(3)]
+    assert shown == ["18", "60", "200"]
+    table.selectRow(2)
+    assert red_rows() == {0}
+
+    def click(*position):
+        event = SimpleNamespace(type="mouse_press", position=position)
+        (callback,) = (each(lines, event) for each in lines.mouse_drag_callbacks[-1:])
+        next(callback)
+        event.type = "mouse_release"
+        next(callback, None)
+
+    click(200, 30)
+    assert table.currentIndex().row() == 1 and red_rows() == {2}
+    click(180, 200)
+    assert table.selected() == []
+    assert_equal(lines.edge_color, colours)
+
+
+def test_fibres_their_summary_and_their_files(viewer, run, monkeypatch, tmp_path):
+    cross = star(30, [0, 70, 180, 250]).draw(4)
+    viewer.add_labels(1 * cross)
+    widget = dock(viewer, "Measure ridges")
+    run(widget)
+    assert (
+        "4 branches" in widget.summary.value and "1 junctions" in widget.summary.value
+    )
+    run(widget, filaments=True)
+    assert "2 fibres" in widget.summary.value
+    for answer in (tmp_path / "a", "SWC (*.swc)"), (tmp_path / "a.geojson", ""):
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, a=answer: a)
+        widget.save_button.native.click()
+    assert (np.loadtxt(tmp_path / "a.swc")[:, -1] == -1).sum() == 2
+    saved = json.loads((tmp_path / "a.geojson").read_text())
+    assert saved == sp.measure_ridges(cross).filaments().__geo_interface__
 
 
 def test_measuring_a_stack_numbers_its_images(viewer, run):

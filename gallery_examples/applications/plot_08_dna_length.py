@@ -1,0 +1,31 @@
+"""
+The contour length of DNA
+=========================
+
+`skimage_paths.data.dna` (Appleton and Talbot; CeCILL-B) shows a strand that crosses
+itself, among spots as dark as it is. `~skimage_paths.RidgeNetwork.filaments` follows it
+through the crossings. The strand also leaves the picture, so its length is a lower bound.
+"""
+
+import matplotlib.pyplot as plt
+import pandas as pd
+
+import skimage_paths as sp
+
+image = sp.data.dna()
+mask = sp.segment_ridges(image)
+strands = sp.measure_ridges(mask, max_gap=8, min_branch_length=20).filaments(
+    max_angle=1.2
+)
+
+figure, ax = plt.subplots(figsize=(11, 3.7), layout="constrained")
+ax.imshow(image, cmap="gray", vmin=-255)
+for curve, length in zip(strands.curves, strands.branches["length"], strict=True):
+    ax.plot(curve[:, 1], curve[:, 0], linewidth=2, label=f"{length:.0f} pixels")
+ax.set_axis_off()
+ax.legend(loc="lower center")
+plt.show()
+
+pd.DataFrame(strands.branches)[
+    ["length", "width", "curvature", "touches_border"]
+].round(3)

@@ -1,0 +1,143 @@
+"""The exports, read by the tools that they are for, and the manual's recipes."""
+
+import io
+import json
+import os
+import re
+import sys
+import textwrap
+from pathlib import Path
+
+import numpy as np
+import pytest
+from drawn import arc, plus, segment, star
+from numpy.testing import assert_allclose
+from ridge_scenes import stroke
+
+from skimage_paths import measure_ridges
+
+TREE = stroke((24, 100, 130), [(12, 50, 5), (12, 50, 60)], 8)
+for tip in (6, 15, 95), (18, 80, 90):
+    TREE |= stroke(TREE.shape, [(12, 50, 60), tip], 5)
+for tip in (18, 95, 122), (18, 62, 122):
+    TREE |= stroke(TREE.shape, [(18, 80, 90), tip], 3.5)
+LOOPS = plus(
+    arc(30, 360),
+    segment([-60, 0], [60, 0]),
+    arc(15, 360).curves[0] + 60,
+    counts=(6, 2, 2),
+).draw(4)
+FORK = star(30, [0, 120, 240]).draw(4)
+
+
+def test_networkx():
+    nx = pytest.importorskip("networkx")
+    network = measure_ridges(LOOPS, spacing=0.3)
+    graph = network.to_networkx()
+    assert isinstance(graph, nx.MultiGraph)
+    assert graph.size("length") == pytest.approx(network.total_length)
+    assert dict(graph.degree) == dict(graph.nodes("degree"))
+    assert nx.number_connected_components(graph) == network.summary()["networks"] == 2
+    for *_, row, width in graph.edges(keys=True, data="width"):
+        assert width == network.branches["width"][row]
+    assert len(list(nx.generate_graphml(graph))) > 20  # which takes only plain values
+
+
+def test_networkx_is_an_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "networkx", None)
+    with pytest.raises(ImportError, match=r"skimage_paths\[graph]"):
+        measure_ridges(FORK).to_networkx()
+
+
+def read_swc(path):
+    morphio = pytest.importorskip("morphio")
+    return morphio.Morphology(
+        str(path), warning_handler=morphio.WarningHandlerCollector()
+    )
+
+
+def cable(neuron):
+    return sum(
+        np.linalg.norm(np.diff(s.points, axis=0), axis=1).sum() for s in neuron.iter()
+    )
+
+
+def test_swc_of_a_tree(tmp_path):
+    network = measure_ridges(TREE, spacing=(0.6, 0.5, 0.5))
+    network.to_swc(tmp_path / "tree.swc")
+    neuron = read_swc(tmp_path / "tree.swc")
+    assert cable(neuron) == pytest.approx(network.total_length, rel=1e-4)
+    assert len(neuron.sections) == 5
+    (root,) = neuron.root_sections
+    assert_allclose(root.points[0], [0.5, 25, 7.2], atol=0.5)
+    assert root.diameters[0] == pytest.approx(4.2, rel=0.1)
+
+
+def test_swc_cuts_loops_and_keeps_their_length(tmp_path):
+    network = measure_ridges(LOOPS)
+    with pytest.warns(UserWarning, match="3 loop"):
+        network.to_swc(str(tmp_path / "loops.swc"))
+    assert cable(read_swc(tmp_path / "loops.swc")) == pytest.approx(
+        network.total_length, rel=1e-4
+    )
+
+
+def test_swc_goes_to_open_files_and_through_links(tmp_path):
+    network, text, binary = measure_ridges(FORK), io.StringIO(), io.BytesIO()
+    (tmp_path / "real").write_text("old")
+    (tmp_path / "link").symlink_to(tmp_path / "real")
+    for file in text, binary, tmp_path / "link":
+        network.to_swc(file)
+    assert (
+        text.getvalue() == binary.getvalue().decode() == (tmp_path / "real").read_text()
+    )
+    with pytest.raises(TypeError, match="`file`"):
+        network.to_swc(3)
+    with pytest.raises(FileNotFoundError, match="missing/a.swc"):
+        network.to_swc(f"{tmp_path}/missing/a.swc")
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def fill_the_disk(path, data):
+        with open(path, "wb") as file:
+            file.write(data[:10])
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "a.swc").write_text("old")
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    with pytest.raises(OSError, match="No space"):
+        measure_ridges(FORK).to_swc(tmp_path / "a.swc")
+    assert os.listdir(tmp_path) == ["a.swc"]
+    assert (tmp_path / "a.swc").read_text() == "old"
+
+
+def test_geojson():
+    geopandas = pytest.importorskip("geopandas")
+    network = measure_ridges(
+        np.pad(LOOPS, [(0, 0), (200, 0)]),
+        intensity_image=np.ones((len(LOOPS), LOOPS.shape[1] + 200)),
+    )
+    strict = json.loads(json.dumps(network.__geo_interface__, allow_nan=False))
+    for frame in map(geopandas.GeoDataFrame.from_features, (network, strict)):
+        assert_allclose(frame.geometry.length, network.branches["length"])
+        assert frame["tortuosity"].isna().sum() == 1
+        assert frame.total_bounds[0] > 200
+    assert measure_ridges(FORK & False).__geo_interface__["features"] == []
+    assert not hasattr(measure_ridges(TREE), "__geo_interface__")
+
+
+def test_the_recipes_in_the_manual(tmp_path, monkeypatch):
+    pytest.importorskip("networkx")
+    pytest.importorskip("morphio")
+    manual = (Path(__file__).parents[2] / "doc" / "measuring.rst").read_text()
+    blocks = re.findall(r":name: recipe-\w+\n\n((?:    .*\n|\n)+)", manual)
+    assert len(blocks) == 2
+    monkeypatch.chdir(tmp_path)
+    names = {"network": measure_ridges(TREE), "np": np}
+    for block in blocks:
+        exec(textwrap.dedent(block), names)
+    by_width = np.argsort(names["network"].branches["width"])
+    assert names["strahler"][by_width][[0, 1, 4]].tolist() == [1, 1, 2]
+    assert sorted(names["strahler"]) == [1, 1, 1, 2, 2]
+    crossings = dict(zip(names["radii"].tolist(), names["crossings"], strict=True))
+    assert [crossings[radius] for radius in (30, 80, 120)] == [1, 2, 2]
