@@ -30,6 +30,19 @@ def unit(vectors: Array) -> Array:
     return units
 
 
+def arc_misfit(points: Array) -> Array:
+    """Return the rms distance of each row of points from the arc that fits it best."""
+    offsets = points - points.mean(axis=1, keepdims=True)
+    along = unit(points[:, -1] - points[:, 0])[:, None]
+    x = (offsets * along).sum(axis=-1)
+    across = offsets - x[..., None] * along
+    # With the squared distance as its third term, the fit is a circle and no parabola.
+    design = np.stack([np.ones_like(x), x, norms(offsets) ** 2], axis=-1)
+    basis = np.linalg.qr(design + TINY)[0]
+    residues = across - basis @ (basis.swapaxes(1, 2) @ across)
+    return np.sqrt((residues**2).sum(axis=-1).mean(axis=1))
+
+
 @dataclass(frozen=True, eq=False)
 class Curves:
     """Curve i has ``sizes[i] >= 2`` points. A closed one repeats its first at the end.
@@ -90,14 +103,15 @@ class Curves:
     def at(self, distances: Array) -> Array:
         """Return the points that lie `distances` inwards from each end."""
         inwards = distances.clip(0, self.lengths) * [[1], [-1]]
-        return self._points_at(self.arc[self.ends] + inwards)
+        return self.points_at(self.arc[self.ends] + inwards)
 
     def headings(self, near: Array, far: Array) -> Array:
         """Return the outward direction of each end, between two distances from it."""
         outwards = np.array([-1, 1])[:, None, None]
         return outwards * unit(outwards * (self.at(near) - self.at(far)))
 
-    def _points_at(self, arc: Array) -> Array:
+    def points_at(self, arc: Array) -> Array:
+        """Return the points at some values of `arc`."""
         return np.stack([np.interp(arc, self.arc, x) for x in self.points.T], axis=-1)
 
     def resample(self, steps: Array | float, cuts: Array | float = 0.0) -> "Curves":
@@ -108,7 +122,7 @@ class Curves:
         arc = ranks(sizes) * np.repeat(lengths / (sizes - 1), sizes)
         arc += np.repeat(self.arc[self.ends[0]] + head, sizes)
         radii = np.interp(arc, self.arc, self.radii)
-        return Curves(self._points_at(arc), radii, sizes, self.closed)
+        return Curves(self.points_at(arc), radii, sizes, self.closed)
 
     def extend(self, tips: Array) -> "Curves":
         """Add a point at each end, with the radius of that end."""

@@ -9,13 +9,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._core.checks import Array
-from .curves import TINY, Curves, norms, ranks
+from .curves import Curves, norms
+from .editing import cut_pieces, extend_to, own_nodes
 from .lattice import Lattice
 from .lines import Lines, Table
 from .pairing import Pairing, pair_ends
 from .profiles import PROFILE
+from .seams import Seams, find_seams
 from .solid import Solid
 from .tips import hidden_tips
+
+#: At a seam, the two fibres together are this many radii longer than the one line. The
+#: arms of a right angle would each gain one radius, and a little for the rounded corner.
+LEAST_OVERLAP = 3
+#: Or the line has this many squared radii too much, which such a corner has not.
+LEAST_EXCESS = 2
 
 
 def join_filaments(lines: Lines, lattice: Lattice, max_angle: float) -> Lines:
@@ -27,8 +35,7 @@ def join_filaments(lines: Lines, lattice: Lattice, max_angle: float) -> Lines:
     points = lines.points | {"shared": (uses > 1)[curves.owners]}
     points, point_counts = _gather(points, curves, walks)
     pixels, pixel_counts = _gather(lines.pixels, lines.paths(), walks)
-    nodes = np.arange(2 * len(walks)).reshape(-1, 2)
-    nodes[:, 1] -= closed
+    nodes = own_nodes(np.array(closed))
     branches = {"points": point_counts, "pixels": pixel_counts, "nodes": nodes}
     if "label" in lines.branches:
         branches["label"] = lines.branches["label"][[walk[0] % count for walk in walks]]
@@ -42,14 +49,47 @@ def join_filaments(lines: Lines, lattice: Lattice, max_angle: float) -> Lines:
         points[name][shared] = np.nan
     ends = np.array([(walk[0], (walk[-1] + count) % (2 * count)) for walk in walks]).T
     covered = (lines.degrees.ravel()[ends] > 2) & ~fibres.closed
-    solid = Solid(lattice, lines.outline["runs"])
-    covered &= ~_drop_loose_bridges(joined, solid, covered)
-    fibres = joined.curves(lattice)
-    tips = hidden_tips(solid, fibres, points["clear"], covered)
-    moved, paths = (tips != fibres.points[fibres.ends]).any(axis=-1), joined.paths()
-    branches["points"] = _extend(points, fibres, tips / lattice.spacing, moved)
-    branches["pixels"] = _extend(pixels, paths, solid.pixels(tips), moved)
-    return joined
+    return _settle_ends(joined, Solid(lattice, lines.outline["runs"]), covered)
+
+
+def _settle_ends(lines: Lines, solid: Solid, covered: Array) -> Lines:
+    """Part the fibres at their seams, and find the ends that other fibres cover."""
+    lattice, clear = solid.lattice, lines.points["clear"]
+    fibres = lines.curves(lattice)
+    # A bridge that leads to a ridge and no further was no gap in the fibre.
+    reach = fibres.to_first(clear)
+    loose = lines.points["gap"] & (fibres.from_ends < reach[:, fibres.owners])
+    loose &= (covered & (reach < np.inf))[:, fibres.owners]
+    dropped = fibres.reduce(
+        np.maximum, loose * abs(np.arange(len(clear)) - fibres.ends[:, fibres.owners])
+    )
+    bounds = fibres.ends + [[1], [-1]] * dropped
+    covered = covered & (dropped == 0)
+
+    def part(seams: Seams) -> tuple[Lines, Array, Array]:
+        """Return the pieces, their true tips, and the number of each seam's first."""
+        ends = np.hstack([bounds, [seams.after, seams.before]])
+        hidden = np.hstack([covered, np.ones((2, len(seams.radii)), bool)])
+        order = np.argsort(ends, axis=1)
+        ends, hidden = (np.take_along_axis(a, order, 1) for a in (ends, hidden))
+        pieces = cut_pieces(lines, lattice, ends)
+        tips = hidden_tips(
+            solid, pieces.curves(lattice), pieces.points["clear"], hidden
+        )
+        return pieces, tips, ends[1].searchsorted(seams.before)
+
+    seams = find_seams(fibres, clear, lattice.grain)
+    pieces, tips, first = part(seams)
+    # A bent fibre has arms that meet. Two fibres go on past each other.
+    gained = norms(tips[1, first] - fibres.points[seams.before])
+    gained += norms(tips[0, first + 1] - fibres.points[seams.after])
+    gained -= fibres.arc[seams.after] - fibres.arc[seams.before]
+    real = (gained > LEAST_OVERLAP * seams.radii) | (seams.excess > LEAST_EXCESS)
+    gaps = np.cumsum(lines.points["gap"])
+    real |= gaps[seams.after] > gaps[seams.before]  # a bridge that was a mistake
+    if not real.all():
+        pieces, tips, _ = part(Seams(*(column[real] for column in seams)))
+    return extend_to(pieces, lattice, tips)
 
 
 def _walks(pairing: Pairing, rings: Array) -> Iterator[tuple[list[int], bool]]:
@@ -85,52 +125,3 @@ def _gather(
             )
     index = np.concatenate(rows)
     return {key: a[index] for key, a in table.items()}, np.array(list(map(len, rows)))
-
-
-def _drop_loose_bridges(lines: Lines, solid: Solid, covered: Array) -> Array:
-    """Cut off each bridge that leads to a ridge and no further; tell at which ends.
-
-    The fibre did not go on beyond that gap, so there was no gap in it.
-    """
-    fibres, paths = lines.curves(solid.lattice), lines.paths()
-    reach = fibres.to_first(lines.points["clear"])
-    loose = lines.points["gap"] & (fibres.from_ends < reach[:, fibres.owners])
-    cuts = fibres.reduce(np.maximum, loose * fibres.from_ends) * (
-        covered & (reach < np.inf)
-    )
-    kept = (fibres.from_ends >= cuts[:, fibres.owners]).all(axis=0)
-    sizes = np.bincount(fibres.owners, kept).astype(np.intp)
-    cut = Curves(fibres.points[kept], fibres.radii[kept], sizes, fibres.closed)
-    # A path loses its pixels up to the one that is nearest to the new end.
-    tips = cut.points[cut.ends][:, paths.owners]
-    distances = norms(paths.points * solid.spacing - tips)
-    nearest = distances == paths.reduce(np.minimum, distances)[:, paths.owners]
-    rank = np.arange(len(paths.points))
-    first, last = np.where(
-        cuts > 0, paths.reduce(np.maximum, nearest * rank), paths.ends
-    )
-    first = np.minimum(first, paths.ends[1] - 1)
-    last = np.maximum(last, first + 1)
-    on_path = (rank >= first[paths.owners]) & (rank <= last[paths.owners])
-    for table, wanted in (lines.points, kept), (lines.pixels, on_path):
-        table.update({key: column[wanted] for key, column in table.items()})
-    lines.branches.update(points=sizes, pixels=last - first + 1)
-    return cuts > 0
-
-
-def _extend(table: Table, curves: Curves, tips: Array, moved: Array) -> Array:
-    """Add rows in a straight line to the `moved` tips, and return the new sizes."""
-    old = table["place"][curves.ends]
-    counts = np.ceil(abs(tips - old).max(axis=-1) - TINY).astype(np.intp) * moved
-    sizes = curves.sizes + counts.sum(axis=0)
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    rank = ranks(sizes) - counts[0, owners]
-    inner = rank.clip(0, curves.sizes[owners] - 1)
-    for key, column in table.items():
-        table[key] = column[curves.ends[0, owners] + inner]
-    sides = (rank > inner).astype(np.intp), owners
-    shares = abs(rank - inner) / np.maximum(counts[sides], 1)
-    shifts = shares[:, None] * (tips - old)[sides]
-    whole = tips.dtype.kind == "i"
-    table["place"] += np.floor(shifts + 0.5).astype(tips.dtype) if whole else shifts
-    return sizes

@@ -37,7 +37,12 @@ def bridge_gaps(solid: Solid, graph: Graph, curves: Curves, max_gap: float) -> A
     links = [(nodes[a], nodes[b], min(radii[a], radii[b])) for a, b in pairs]
     single = np.setdiff1d(np.arange(len(free)), pairs)
     hits = _ridges_ahead(solid, graph, tips[single], headings[single], max_gap)
-    links += [(nodes[single[i]], node, radii[single[i]]) for i, node in hits]
+    # Two ends may have found each other.
+    found = {
+        frozenset([nodes[single[i]], node]): (nodes[single[i]], node, radii[single[i]])
+        for i, node in hits
+    }
+    links += found.values()
 
     bridges = [tips[:0]]
     for first, second, radius in links:
@@ -50,7 +55,7 @@ def bridge_gaps(solid: Solid, graph: Graph, curves: Curves, max_gap: float) -> A
             second.pixel,
         ]
         graph.add(first, second, pixels, length)
-    for node in [node for link in links for node in link[:2]] + [n for _, n in hits]:
+    for node in [node for link in links for node in link[:2]]:
         graph.dissolve(node)
     return np.concatenate(bridges)
 
@@ -97,6 +102,15 @@ def _ridges_ahead(
     )
     along = abs(((ahead - behind) * headings[ends]).sum(axis=-1))
     steep = along <= np.cos(LEAST_INCIDENCE) * norms(ahead - behind)
+    # At a junction or an end there is nothing to run beside, and the node is the target.
+    sides = chains.from_ends[:, nearest].argmin(axis=0)
+    at_node = (
+        chains.from_ends[sides, nearest]
+        < 2 * chains.mean(chains.radii)[owners] + solid.step
+    )
+    at_node &= ~chains.closed[owners]
+    nearest = np.where(at_node & ~steep, chains.ends[sides, owners], nearest)
+    steep |= at_node
     steep &= ((chains.points[nearest] - starts[ends]) * headings[ends]).sum(axis=-1) > 0
     places = defaultdict(list)
     for end, owner, index in zip(

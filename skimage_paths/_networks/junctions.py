@@ -17,6 +17,8 @@ from .solid import Solid
 INERTIA = 0.01
 #: The junctions of one crossing are up to this many radii apart: enough for 15 degrees.
 LONGEST_OVERLAP = 12
+#: And a junction that is made of several reaches at most this many radii.
+WIDEST_JUNCTION = 6
 #: A junction bends its branches over a little more than its radius.
 FUSED_RADII = 1.2
 #: A direction is taken over this many radii, or pixels if that is more; over fewer, the
@@ -83,8 +85,13 @@ def _contract(solid: Solid, graph: Graph, wanted: Array, curves: Curves) -> bool
     """Contract the `wanted` edges that are links, shortest first; tell if any was."""
     edges, indices = list(graph.edges), np.flatnonzero(wanted)
     for index in indices[np.argsort(curves.lengths[indices], kind="stable")]:
-        if edges[index] in graph.edges and edges[index].is_link:
-            graph.contract(edges[index])
+        link = edges[index]
+        if link in graph.edges and link.is_link:
+            # A junction that has grown would otherwise swallow a whole tangle.
+            grown = max(link.head.radius, link.tail.radius) + link.length / 2
+            radius = graph.radii[[link.head.pixel, link.tail.pixel]].min()
+            if grown < WIDEST_JUNCTION * (radius + solid.grain):
+                graph.contract(link)
     # Where two links joined the same junctions, the other one is now a loop.
     remove_tiny_loops(graph, solid.step)
     return list(graph.edges) != edges

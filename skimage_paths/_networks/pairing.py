@@ -13,7 +13,7 @@ from scipy import optimize, sparse
 
 from .._core.checks import Array
 from .._kernels.cancellation import raise_if_cancelled
-from .curves import TINY, Curves, norms, unit
+from .curves import Curves, arc_misfit, norms, unit
 from .graph import label_linked
 from .junctions import aim
 from .lattice import Lattice
@@ -27,6 +27,8 @@ SHORT_LINK = 2
 MERGING, LONGEST_SHARED = np.radians(40), 30
 #: A fibre passes at most this many connectors in a row.
 MOST_CONNECTORS = 5
+#: They may be this many times as long as the straight way between the two arms.
+DETOUR = 1.3
 #: An arc is fitted to this many points of two arms, each up to this many widths long.
 ARM_POINTS, ARM_WIDTHS = 8, 8
 #: Each of these costs 1: a turn, a misfit of that arc in widths, and a ratio of widths.
@@ -169,20 +171,12 @@ class _Ends:
         bends = angles(leaving, chord), angles(chord, entering)
         long = norms(gap) > 2 * SHORT_LINK * scales
         turns = np.maximum(np.where(long, 0, turns), np.maximum(*bends))
+        passed = [
+            sum(self.lengths[end % self.count] for end in route[1:-1])
+            for route in routes
+        ]
+        turns[passed > DETOUR * norms(gap)] = np.inf
         points = np.concatenate([self.arms[first, ::-1], self.arms[last]], axis=1)
         ratios = np.log(self.widths[first] / self.widths[last]) / np.log(WIDTH_RATIO)
-        misfits = _misfit(points) / (MISFIT * scales)
+        misfits = arc_misfit(points) / (MISFIT * scales)
         return turns, (turns / TURN) ** 2 + misfits**2 + ratios**2
-
-
-def _misfit(points: Array) -> Array:
-    """Return the rms distance of each row of points from the arc that fits it best."""
-    offsets = points - points.mean(axis=1, keepdims=True)
-    along = unit(points[:, -1] - points[:, 0])[:, None]
-    x = (offsets * along).sum(axis=-1)
-    across = offsets - x[..., None] * along
-    # With the squared distance as its third term, the fit is a circle and no parabola.
-    design = np.stack([np.ones_like(x), x, norms(offsets) ** 2], axis=-1)
-    basis = np.linalg.qr(design + TINY)[0]
-    residues = across - basis @ (basis.swapaxes(1, 2) @ across)
-    return np.sqrt((residues**2).sum(axis=-1).mean(axis=1))

@@ -9,14 +9,19 @@ from scipy.spatial import KDTree
 
 from .._core.checks import Array
 from .curves import Curves, norms, unit
+from .seams import SHORTEST_ARM, TOO_WIDE
 from .sections import fans
 from .solid import Solid
 
-#: A fibre is continued along the parabola through three points this many radii apart,
+#: A fibre is continued along a parabola through this many points of its last radii,
 #: for up to this many steps of half a radius.
-CHORD_RADII, STEPS = 14, 80
-#: The error of that parabola and of an outline, in pixels.
-SLACK = 0.9
+ARM_POINTS, ARM_RADII, STEPS = 24, 25, 80
+#: The weight in that fit of a point whose place was not measured.
+UNCLEAR_WEIGHT = 0.05
+#: In pixels: the error of an outline, and how far that parabola may stray from the mask.
+SLACK, STRAY = 0.7, 1.8
+#: Fewer probes than this on bare mask may be steps in the outline of the other fibre.
+LEAST_BARE = 3
 #: The points of other fibres that are asked whether they cover a place.
 NEIGHBOURS = 24
 #: Fibres whose widths differ by more than this factor are a trunk and its twig.
@@ -29,30 +34,33 @@ def hidden_tips(solid: Solid, fibres: Curves, clear: Array, wanted: Array) -> Ar
     """Return where the `wanted` ends of fibres truly are, and the others as they are."""
     typical = fibres.quantile(fibres.radii, 0.5)
     radii = np.tile(np.maximum(typical, solid.grain), (2, 1))
-    near = fibres.to_first(clear)
-    near = np.minimum(near + radii, fibres.lengths / 2)
-    chords = np.minimum(CHORD_RADII * radii, (fibres.lengths - near) / 2)
-    wanted = wanted & (chords > 2 * radii)
+    plain = clear & (fibres.radii < TOO_WIDE * typical[fibres.owners])
+    near = np.minimum(fibres.to_first(plain), fibres.lengths / 2)
+    arms = np.minimum(ARM_RADII * radii, fibres.lengths - near)
+    wanted = wanted & (arms > SHORTEST_ARM * radii)
     tips = fibres.points[fibres.ends]
     if not wanted.any():
         return tips
-    a, b, c = (fibres.at(near + k * chords)[wanted][:, None] for k in range(3))
     own = np.tile(typical, (2, 1))[wanted][:, None]
-    ahead = near[wanted][:, None] + radii[wanted][:, None] / 2 * np.arange(STEPS)
-    t = (ahead / chords[wanted][:, None])[..., None]
-    points = a + t * (a - b) + t * (t + 1) / 2 * (a - 2 * b + c)
+    # Fit a parabola in the distance along the arm, which runs from 0 inwards to 1.
+    shares, inwards = np.linspace(0, 1, ARM_POINTS), np.array([[1], [-1]])
+    arcs = (fibres.arc[fibres.ends] + inwards * near)[wanted][:, None]
+    arcs = arcs + (inwards * arms)[wanted][:, None] * shares
+    weights = (np.interp(arcs, fibres.arc, plain) + UNCLEAR_WEIGHT) * (1.2 - shares)
+    design = weights[..., None] * np.vander(shares, 3)
+    fit = np.linalg.pinv(design) @ (weights[..., None] * fibres.points_at(arcs))
+    ahead = radii[wanted][:, None] / 2 * np.arange(STEPS) / arms[wanted][:, None]
+    points = (-ahead)[..., None] ** [2, 1, 0] @ fit
     tangents = unit(np.gradient(points, axis=1))
     flat = tangents.reshape(-1, tangents.shape[-1])
     rays = np.concatenate([rays for _, rays in fans(flat, RAYS)], axis=1)
-    rays = rays.reshape(-1, *points.shape)
+    rays = np.r_[rays, 0 * rays[:1]].reshape(-1, *points.shape)  # and the middle
 
     def flanks(inset: float) -> Array:
         return points + np.maximum(own - inset * solid.grain, 0)[..., None] * rays
 
     # It can go on while it fits into the mask, and does while no other explains that.
-    fits = np.logical_and.accumulate(
-        solid.holds(flanks(1.5 * SLACK)).all(axis=0), axis=1
-    )
+    fits = np.logical_and.accumulate(solid.holds(flanks(STRAY)).all(axis=0), axis=1)
     edges = flanks(SLACK / 3)
     ray, end, step = np.nonzero(fits & solid.holds(edges))
     distances, found = KDTree(fibres.points).query(edges[ray, end, step], NEIGHBOURS)
@@ -68,6 +76,7 @@ def hidden_tips(solid: Solid, fibres: Curves, clear: Array, wanted: Array) -> Ar
     bare = ~((distances < covers + SLACK * solid.grain) & ~itself).any(axis=1)
     last = np.zeros(len(points), np.intp)
     np.maximum.at(last, end[bare], step[bare])
+    last[np.bincount(end[bare], minlength=len(last)) < LEAST_BARE] = 0
     ends = points[np.arange(len(last)), last]
     gained = norms(ends - tips[wanted]) > own[:, 0] + SLACK * solid.grain
     tips[wanted] = np.where(

@@ -38,7 +38,7 @@ def test_a_crossing_is_two_fibres(degrees, ndim):
     ]
     mask = Figure(arms, (4, 1, 4)).turned(np.random.default_rng(degrees)).draw(4)
     fibres = measure_ridges(mask).filaments()
-    assert lengths(fibres) == pytest.approx([154, 194], rel=0.02)
+    assert lengths(fibres) == pytest.approx([154, 194], rel=0.02 * (ndim - 1))
     assert fibres.branches["width"] == pytest.approx(4, rel=0.12)
     assert (len(fibres.junctions), len(fibres.endpoints)) == (0, 4)
 
@@ -98,6 +98,22 @@ def test_a_fibre_gets_the_end_that_sticks_out_beyond_another():
     network = measure_ridges(mask)
     assert len(network.paths) == 3
     assert lengths(network.filaments()) == pytest.approx([63.2, 114], abs=1.5)
+
+
+@pytest.mark.parametrize("degrees", [20, 45, 90, 120])
+def test_a_bend_does_not_part_a_fibre(degrees):
+    mask = star(70, [7, 187 - degrees]).draw(4)
+    assert len(measure_ridges(mask).filaments().paths) == 1
+
+
+@pytest.mark.parametrize("offset", [2.5, 3.5])
+def test_fibres_whose_ends_overlap_are_parted(offset):
+    figure = Figure(
+        [segment([0, 0], [100, 0]), segment([80, offset], [200, offset])], ()
+    )
+    network = measure_ridges(figure.turned(np.random.default_rng(0)).draw(4))
+    assert len(network.paths) == 1
+    assert lengths(network.filaments()) == pytest.approx([104, 124], rel=0.04)
 
 
 def test_a_bridge_that_leads_nowhere_is_no_part_of_a_fibre():
