@@ -39,8 +39,7 @@ if __name__ == "__main__":
     report("60 fibres, % right", share_right(60), 85)
     report("60 fibres with a gap each, % right", share_right(60, GAP), 75)
     for count in 15, 30, 120:
-        print(
-            f"{count} fibres: {share_right(count):.0f} %, with gaps {share_right(count, GAP):.0f} %"
-        )
+        whole, broken = share_right(count), share_right(count, GAP)
+        print(f"{count} fibres: {whole:.0f} %, with gaps {broken:.0f} %")
     for noise in 0.1, 0.3, 0.6:
         print(f"60 fibres under noise of {noise}: {share_right(60, noise=noise):.0f} %")

@@ -20,7 +20,8 @@ from large_volume import SIDE, local_cluster, peak_memory
 import skimage_paths.dask as spd
 
 CHUNK, LIMIT = 256, 2 * 10**9
-#: The distance between the tubes, their radius, and the swing and period of their waves.
+#: The distance between the tubes, their radius, and the swing and period of their
+#: waves.
 PITCH, RADIUS, SWING, PERIOD = 80, 4, 25, 160
 
 

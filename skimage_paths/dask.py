@@ -292,8 +292,8 @@ def measure_ridges(
     Parameters
     ----------
     max_width : float, optional
-        The greatest diameter of a ridge, in the units of `spacing`, which sets the halo.
-        Wider ridges may break at the faces of chunks. The default is 50 pixels.
+        The greatest diameter of a ridge, in the units of `spacing`, which sets the
+        halo. Wider ridges may break at the faces of chunks. The default is 50 pixels.
 
     Returns
     -------

@@ -65,9 +65,10 @@ def check_in_chunks(name, random, show=note):
     arguments = Arguments(random, function).draw()
     for only_in_memory in "out", "progress":
         arguments.pop(only_in_memory, None)
-    chunks = random.choice([2, 3, 5] if np.ndim(arguments["image"]) < 3 else [4, 5])
+    first, image = next(iter(arguments.items()))
+    chunks = random.choice([2, 3, 5] if np.ndim(image) < 3 else [4, 5])
     show(repr((arguments, chunks)))
-    lazy = {"image": da.from_array(np.asanyarray(arguments["image"]), chunks)}
+    lazy = {first: da.from_array(np.asanyarray(image), chunks)}
 
     def compute():
         return dask.compute(getattr(spd, name)(**arguments | lazy), scheduler="sync")[0]
@@ -84,6 +85,8 @@ def check_in_chunks(name, random, show=note):
         np.testing.assert_allclose(
             *(one.volumes.astype(float) for one in (ours, theirs))
         )
+    elif isinstance(theirs, sp.RidgeNetwork):
+        np.testing.assert_equal(ours.paths, theirs.paths)
     else:
         np.testing.assert_equal(ours, theirs)
 

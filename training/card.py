@@ -67,15 +67,15 @@ def tables() -> None:
         rows = np.array(list(map(row, masks, cases)))
         errors = 100 * abs(rows / truth - 1).mean(axis=0)
         score = np.mean(list(map(ridge_data.correlation, masks, cases)))
-        print(
-            f"{who}: {rows.mean(axis=0).round(1)}, mean error {errors.round(1)} %, correlation {score:.3f}"
-        )
+        print(f"{who}: {rows.mean(axis=0).round(1)}, correlation {score:.3f}")
+        print(f"  mean error in %: {errors.round(1)}")
 
 
 def rounding() -> None:
     """Print how far the probability differs between the builds of the kernels."""
     found, chosen = [], _kernels.target
-    for _kernels.target in _kernels.TARGETS:
+    for target in _kernels.TARGETS:
+        _kernels.target = target
         found.append(sp.ridge_probability(data.retina()[..., 1]))
     _kernels.target = chosen
     print(f"{', '.join(_kernels.TARGETS)} differ by {np.ptp(found, axis=0).max():.1e}")

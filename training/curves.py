@@ -118,7 +118,7 @@ def bush(rng: Chance, extent: Array, width: float, count: int) -> Iterator[Curve
 
 
 def bars(rng: Chance, shape: Shape, spacing: Array, widest: float, thin: int) -> Array:
-    """Return boxes along the axes, as people draw them; `thin` axes are their widths."""
+    """Return boxes along the axes, as people draw them, narrow along `thin` axes."""
     truth = np.zeros(shape, np.float32)
     for _ in range(rng.pick({1: 3, 2: 3, 4: 1})):
         width, box = rng.size(1, widest), [slice(None)] * len(shape)

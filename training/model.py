@@ -61,7 +61,7 @@ class Layer(nn.Module):
 
 
 class Network(nn.Module):
-    """Returns logits; channels lie last. `skimage_paths._segmentation.network` is its twin."""
+    """Returns logits, with channels last, as `_segmentation.network` does."""
 
     def __init__(self, ndim: int) -> None:
         super().__init__()

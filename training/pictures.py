@@ -179,7 +179,7 @@ def nothing(rng: Chance) -> Scene:
 
 
 def shadowed(rng: Chance) -> Scene:
-    """A strand among spots as strong as itself, as in a shadowed electron micrograph."""
+    """A strand among spots as strong as itself, as in a shadowed micrograph."""
     width = rng.size(2, 7)
     if rng.happens(0.5):
         lines = curves.fibres(rng, EXTENT, width, rng.integers(1, 5))

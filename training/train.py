@@ -29,8 +29,8 @@ CENTRE_WEIGHT = {2: 2.5, 3: 3}
 OUTPUT_WEIGHTS = {2: [1, 0.15], 3: [1, 0.4, 0.5, 0.2]}
 #: The weight of the Dice loss, and the pixels that smooth it where a crop has no ridge.
 DICE_WEIGHT, DICE_PIXELS = 0.25, 60
-#: The weight of the disagreement between twins, and the pixels that it leaves out at the
-#: side where one of them is cut short.
+#: The weight of the disagreement between twins, and the pixels that it leaves out at
+#: the side where one of them is cut short.
 TWIN_WEIGHT, TWIN_RIM = 0.6, 12
 
 

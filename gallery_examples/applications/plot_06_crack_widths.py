@@ -2,13 +2,13 @@
 The width of a crack, below a pixel
 ===================================
 
-The cracks of `skimage_paths.data.concrete` (Benz, Debus, Ha and Rodehorst 2019; GPL-3.0)
-are thinner than the blur of the camera, so their mask is 3 pixels wide wherever they run.
-But blur keeps the area of a crack's grey profile. That area, over the contrast of a wide
-open crack, is its width.
+The cracks of `skimage_paths.data.concrete` (Benz, Debus, Ha and Rodehorst 2019;
+GPL-3.0) are thinner than the blur of the camera, so their mask is 3 pixels wide
+wherever they run. But blur keeps the area of a crack's grey profile. That area, over
+the contrast of a wide open crack, is its width.
 
-No crack here is wide enough to show that contrast. We take the inside to be black, so the
-widths are lower bounds.
+No crack here is wide enough to show that contrast. We take the inside to be black, so
+the widths are lower bounds.
 """
 
 import matplotlib.pyplot as plt
@@ -37,7 +37,7 @@ dots = left.scatter(
 figure.colorbar(dots, label="Width (pixels)")
 left.set_axis_off()
 
-whole = sp.measure_ridges(cracks, min_branch_length=50).filaments()
+whole = sp.measure_ridges(cracks, min_branch_length=50, max_gap=10).filaments()
 for number, curve in enumerate(whole.curves, 1):
     along = np.r_[0, np.linalg.norm(np.diff(curve, axis=0), axis=1).cumsum()]
     distances = np.linalg.norm(middles[:, None] - curve, axis=2)
@@ -51,6 +51,4 @@ right.set(xlabel="Distance along the crack (pixels)", ylabel="Width (pixels)", y
 right.legend()
 plt.show()
 
-print(
-    f"{whole.total_length:.0f} pixels of crack; its mask is {whole.summary()['mean_width']:.1f} wide"
-)
+print(f"{whole.total_length:.0f} pixels of crack")

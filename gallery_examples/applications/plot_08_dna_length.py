@@ -4,7 +4,8 @@ The contour length of DNA
 
 `skimage_paths.data.dna` (Appleton and Talbot; CeCILL-B) shows a strand that crosses
 itself, among spots as dark as it is. `~skimage_paths.RidgeNetwork.filaments` follows it
-through the crossings. The strand also leaves the picture, so its length is a lower bound.
+through the crossings. The strand also leaves the picture, so its length is a lower
+bound.
 """
 
 import matplotlib.pyplot as plt

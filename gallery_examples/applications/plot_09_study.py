@@ -4,7 +4,8 @@ A small study, in one table
 
 A mask depends on no statistic of its image, so the numbers of different images can be
 compared. `~skimage_paths.RidgeNetwork.summary` gives one row for each. Here the samples
-of two generated groups differ in the width of their fibres, and each has its own exposure.
+of two generated groups differ in the width of their fibres, and each has its own
+exposure.
 """
 
 import matplotlib.pyplot as plt

@@ -1,7 +1,7 @@
 """`measure_ridges`, chunk by chunk.
 
-Each chunk is thinned with a halo. Its piece of the skeleton and of the outline is small,
-so the pieces are gathered, and measured together as they are in memory.
+Each chunk is thinned with a halo. Its piece of the skeleton and of the outline is
+small, so the pieces are gathered, and measured together as they are in memory.
 """
 
 import math
@@ -20,11 +20,11 @@ from .._networks.arguments import (
     check_label_values,
     check_mask_values,
 )
-from .._networks.assembly import fields, no_lines
+from .._networks.assembly import no_lines
 from .._networks.canvas import by_chunk
 from .._networks.lattice import Lattice
 from .._networks.lines import Lines, Table
-from .._networks.network import RidgeNetwork
+from .._networks.network import RidgeNetwork, assemble
 from .._networks.profiles import Probes, add_profiles, measure_profiles, place_probes
 from .._networks.solid import Solid, find_runs
 from .._networks.thinning import Skeleton, thin_labels
@@ -70,7 +70,7 @@ def lazy_measure_ridges(
         lines = no_lines(lattice, labelled, image is not None)
     elif image is not None:
         _add_grey(lines, Solid(lattice, runs), image)
-    return RidgeNetwork(**fields(lines, lattice, mask.chunks))
+    return assemble(lines, lattice, mask.chunks)
 
 
 def _companion(value: Any, name: str, mask: Lazy) -> Lazy | None:

@@ -51,13 +51,16 @@ def cast(
             for j in range(points.shape[0]):
                 here, stride, run, beyond = 0, 1, 0, False
                 for axis in range(ndim - 1, -1, -1):
-                    speed, pixel = directions[j, i, axis], floor(points[j, i, axis] + 0.5)
+                    speed = directions[j, i, axis]
+                    pixel = floor(points[j, i, axis] + 0.5)
                     if not 0 <= pixel < shape[axis]:
                         beyond = True
                         break
                     here += <int64_t> pixel * stride
                     steps[axis] = -stride if speed < 0 else stride
-                    room[axis] = <int64_t> (pixel if speed < 0 else shape[axis] - 1 - pixel)
+                    room[axis] = <int64_t> pixel
+                    if speed >= 0:
+                        room[axis] = shape[axis] - 1 - room[axis]
                     stride *= shape[axis]
                     exits[axis] = periods[axis] = INFINITY
                     if fabs(speed) > 1e-30:

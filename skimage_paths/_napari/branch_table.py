@@ -1,4 +1,4 @@
-"""A table of branches that sorts by any column, and knows its rows wherever they are."""
+"""A table of branches that sorts by any column, and still knows its rows."""
 
 import math
 from typing import Any

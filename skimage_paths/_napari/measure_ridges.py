@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -175,20 +174,21 @@ class MeasureRidges(Tool):
         """Select on a click, and leave a drag to move the view."""
         position = event.position
         yield
-        if event.type != "mouse_move" and layer is self.lines:
+        if event.type != "mouse_move" and self.lines == layer:  # it may be a proxy
             self.select_at(position)
 
     def _highlight(self, rows: list[int]) -> None:
         if self.lines is not None and self.lines in self.viewer.layers:
             chosen = self.lines.features["row"].isin(rows).to_numpy()
             self.lines.edge_color = np.where(
-                chosen[:, None], (1, 0, 0, 1), self._colours
+                chosen[:, None], (1, 0, 1, 1), self._colours
             )
 
 
 def _without_image(network: RidgeNetwork) -> RidgeNetwork:
     """Drop the skeleton's 8 bytes a pixel, which a long stack could not afford."""
-    return replace(network, skeleton=np.broadcast_to(0.0, network.skeleton.shape))
+    vars(network)["skeleton"] = np.broadcast_to(0.0, network.skeleton.shape)
+    return network
 
 
 def _summarise(networks: list[RidgeNetwork], kind: str) -> str:

@@ -56,7 +56,8 @@ def check_mask_values(values: MaskValues | None) -> None:
         raise ValueError(
             "`binary` must be a mask: bool, or 0 and one positive value; got other "
             f"values from {values.least} to {values.greatest}. Of a grey image make "
-            "one with `segment_ridges`. For labels, pass `labels > 0` and `labels=labels`."
+            "one with `segment_ridges`. For labels, pass `labels > 0` and "
+            "`labels=labels`."
         )
 
 

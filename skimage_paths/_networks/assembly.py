@@ -66,5 +66,4 @@ def fields(lines: Lines, lattice: Lattice, chunks: Chunks | None) -> dict[str, A
         "junctions": places[degrees > 2],
         "endpoints": places[degrees == 1],
         "spacing": lattice.full_spacing,
-        "_lines": tuple(lines),
     }

@@ -18,7 +18,7 @@ STRIDE = 0.7
 
 
 def draw(solid: Solid, curves: Curves, bridged: Array) -> Curves:
-    """Return the pixels along the curves: in `solid`, except where they are `bridged`."""
+    """Return the pixels along the curves: in `solid`, but where they are `bridged`."""
     on_grid = replace(curves, points=curves.points / solid.spacing)
     fine, free = (
         each.resample(STRIDE).extend(on_grid.points[curves.ends])

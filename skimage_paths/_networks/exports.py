@@ -76,7 +76,7 @@ def as_swc(lattice: Lattice, curves: Curves, branches: Table) -> str:
     for root in roots:
         if root in numbers:
             continue
-        points.append(ends[leaving[root][0]])
+        points.append(int(ends[leaving[root][0]]))
         parents.append(-1)
         numbers[root], waiting = len(points), deque([root])
         while waiting:

@@ -20,7 +20,8 @@ from .solid import Solid
 from .tips import hidden_tips
 
 #: At a seam, the two fibres together are this many radii longer than the one line. The
-#: arms of a right angle would each gain one radius, and a little for the rounded corner.
+#: arms of a right angle would each gain one radius, and a little for the rounded
+#: corner.
 LEAST_OVERLAP = 3
 #: Or the line has this many squared radii too much, which such a corner has not.
 LEAST_EXCESS = 2

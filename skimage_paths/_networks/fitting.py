@@ -25,8 +25,8 @@ from .widths import measure_widths
 
 #: Working memory for each pixel of a skeleton, in 2-D and in 3-D.
 SKELETON_BYTES = {2: 1200, 3: 2000}
-#: A sheet reaches this many times further than it is deep, and as many pixels. A warning
-#: comes if sheets hold this share of the mask.
+#: A sheet reaches this many times further than it is deep, and as many pixels. A
+#: warning comes if sheets hold this share of the mask.
 SHEET_RATIO, SHEET_SHARE = 12, 0.25
 
 
@@ -53,9 +53,9 @@ class Fitting:
                 parts.append(lines)
         if len(self.lattice.shape) == 3 and sheets > SHEET_SHARE * volume:
             warn(
-                "Much of `binary` is sheets or hollow tubes, which have no centre line, "
-                "so the table has little meaning. Fill the lumen of tubes first, as with "
-                "`skimage.morphology.isotropic_closing(binary, radius)`."
+                "Much of `binary` is sheets or hollow tubes, which have no centre "
+                "line, so the table has little meaning. Fill the lumen of tubes first, "
+                "as with `skimage.morphology.isotropic_closing(binary, radius)`."
             )
         return Lines.join(parts) if parts else None
 
@@ -105,12 +105,13 @@ class Fitting:
         merge_crossings(solid, graph)
         lines, fitted = fit()
         merge_fitted(solid, graph, *lines)
+        shortest = self.shortest or 0.0
         while True:
             if list(graph.edges) != fitted:
                 lines, fitted = fit()
-            if shortest := self.shortest:
+            if shortest:
                 graph.set_lengths(lines.curves.lengths)
-                prune(graph, lambda spur, least=shortest: spur.length < least)
+                prune(graph, lambda spur: spur.length < shortest)
             if list(graph.edges) == fitted:
                 return lines
             merge_crossings(solid, graph)

@@ -72,7 +72,7 @@ def _facing_pairs(
     opposed = headings[pairs].prod(axis=0).sum(axis=-1) < -np.cos(2 * FACING)
     facing = np.flatnonzero(((ahead > 0) & (aside <= allowed)).all(axis=0) & opposed)
     costs = (ahead + aside / np.tan(FACING)).sum(axis=0)[facing]
-    chosen, taken = [], set()
+    chosen, taken = [], set[int]()
     for first, second in pairs.T[facing[np.argsort(costs)]].tolist():
         if taken.isdisjoint((first, second)):
             chosen.append((first, second))
@@ -102,7 +102,8 @@ def _ridges_ahead(
     )
     along = abs(((ahead - behind) * headings[ends]).sum(axis=-1))
     steep = along <= np.cos(LEAST_INCIDENCE) * norms(ahead - behind)
-    # At a junction or an end there is nothing to run beside, and the node is the target.
+    # At a junction or an end there is nothing to run beside, and the node is the
+    # target.
     sides = chains.from_ends[:, nearest].argmin(axis=0)
     at_node = (
         chains.from_ends[sides, nearest]
@@ -117,7 +118,7 @@ def _ridges_ahead(
         ends[steep], owners[steep], nearest[steep], strict=True
     ):
         places[owner].append((int(index - chains.ends[0, owner]), int(end)))
-    found = []
+    found: list[tuple[int, Node]] = []
     for owner, wanted in places.items():
         indices, sources = zip(*sorted(wanted), strict=True)
         found += zip(sources, graph.split(edges[owner], list(indices)), strict=True)

@@ -70,7 +70,7 @@ def _are_pinholes(holes: Array, pixels: Array, spacing: Array) -> Array:
 
 
 def fill_cavities(framed: Array, middle: Array) -> None:
-    """Put a membrane into each tunnel of up to two voxels' width, and fill all cavities.
+    """Put a membrane into each tunnel up to two voxels wide, and fill all cavities.
 
     No two things are joined. `middle` is twice the index of the middle of the image.
     """

@@ -63,7 +63,7 @@ class Lattice:
 
         A stack then thins like the same solid in finer slices.
         """
-        most = MOST_CELLS ** (1 / max(np.count_nonzero(self.spacing >= 1.5), 1))
+        most = MOST_CELLS ** (1 / max(int((self.spacing >= 1.5).sum()), 1))
         return np.minimum(self.spacing + 0.5, most).astype(np.intp)
 
     @property

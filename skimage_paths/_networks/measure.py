@@ -14,8 +14,8 @@ from .arguments import (
     check_label_values,
     check_mask_values,
 )
-from .assembly import fields, no_lines
-from .network import RidgeNetwork
+from .assembly import no_lines
+from .network import RidgeNetwork, assemble
 from .profiles import add_profiles, measure_profiles, place_probes
 from .solid import Solid, find_runs
 from .thinning import PIXEL_BYTES, thin_labels
@@ -136,7 +136,7 @@ def measure_ridges(
             lines, Solid(lattice, find_runs(mask, origin, mask.shape))
         )
         add_profiles(lines, [measure_profiles(lattice, probes, image, origin)])
-    return RidgeNetwork(**fields(lines, lattice, None))
+    return assemble(lines, lattice, None)
 
 
 def _companion(value: ArrayLike | None, name: str, shape: Shape) -> Array | None:

@@ -2,9 +2,9 @@
 
 import math
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, as_number
 from . import exports, pixels
 from .assembly import fields
+from .canvas import Chunks
 from .curves import Curves
 from .filaments import join_filaments
 from .lattice import Lattice
@@ -65,7 +66,7 @@ class RidgeNetwork:
     endpoints: Array
     spacing: tuple[float, ...]
     #: The tables of `Lines`. A network of version 0.1, or one made by hand, has none.
-    _lines: tuple[Table, ...] | None = field(default=None, kw_only=True)
+    _lines: ClassVar[tuple[Table, ...] | None] = None
 
     @property
     def total_length(self) -> float:
@@ -92,8 +93,8 @@ class RidgeNetwork:
         """A table with a row for each node number of ``start`` and ``end``.
 
         Its columns are the pixel coordinates ``coord_0``, ``coord_1`` and so on, the
-        ``degree``, the ``width`` of the widest branch there, and ``angle``: the smallest
-        between two of its branches, in radians, or NaN at a free end.
+        ``degree``, the ``width`` of the widest branch there, and ``angle``: the
+        smallest between two of its branches, in radians, or NaN at a free end.
         """
         lattice = self._lattice
         curves = (
@@ -202,7 +203,7 @@ class RidgeNetwork:
         if self.paths:
             lines = join_filaments(lines, self._lattice, max_angle)
         chunks = getattr(self.skeleton, "chunks", None)
-        return RidgeNetwork(**fields(lines, self._lattice, chunks))
+        return assemble(lines, self._lattice, chunks)
 
     def to_networkx(self) -> Any:
         """Return the network as a graph.
@@ -284,8 +285,9 @@ class RidgeNetwork:
     def _measured(self, wanted: str) -> Lines:
         if self._lines is None:
             raise Unavailable(
-                f"{wanted} needs the smooth centre lines, which a network of version 0.1 "
-                "or one made by hand does not hold. Measure again with `measure_ridges`."
+                f"{wanted} needs the smooth centre lines, which a network of version "
+                "0.1 or one made by hand does not hold. Measure again with "
+                "`measure_ridges`."
             )
         return Lines(*self._lines)
 
@@ -308,6 +310,13 @@ class RidgeNetwork:
 
 # Pickles find the class under its public name.
 RidgeNetwork.__module__ = "skimage_paths"
+
+
+def assemble(lines: Lines, lattice: Lattice, chunks: Chunks | None) -> RidgeNetwork:
+    """Return the network of some lines. With `chunks`, its skeleton is lazy."""
+    network = RidgeNetwork(**fields(lines, lattice, chunks))
+    vars(network)["_lines"] = tuple(lines)  # no argument of the constructor
+    return network
 
 
 def steps_and_widths(network: RidgeNetwork) -> tuple[Array, Array]:

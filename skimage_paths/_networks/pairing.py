@@ -154,10 +154,11 @@ class _Ends:
                     if loose[end]:
                         if end > first:
                             yield [*way, end]
-                    elif len(way) <= MOST_CONNECTORS:
-                        if (beyond := nodes[self.other(end)]) not in seen:
-                            seen.add(beyond)
-                            ways.append((beyond, [*way, end]))
+                        continue
+                    beyond = nodes[self.other(end)]
+                    if len(way) <= MOST_CONNECTORS and beyond not in seen:
+                        seen.add(beyond)
+                        ways.append((beyond, [*way, end]))
 
     def judge(self, routes: list[list[int]]) -> tuple[Array, Array]:
         """Return the turn and the cost of each route."""

@@ -25,7 +25,8 @@ STRETCH = 32
 #: which for a Gaussian makes three sigmas. Wide ridges are not blurred that much, and
 #: get this many pixels plus a smaller share.
 BLUR_SHARE, BLUR_PIXELS, WIDE_BLUR_SHARE = 0.85, 4, 0.2
-#: The pixels beyond the mask that count as ridge, before the blur is known and at least.
+#: The pixels beyond the mask that count as ridge, before the blur is known and at
+#: least.
 FIRST_MARGIN, LEAST_MARGIN = 3, 1.5
 #: The blur found may widen the window to this many times the first.
 MOST_GROWTH = 2

@@ -16,7 +16,8 @@ ROUGHNESS = 3
 #: A pit in the outline may lie just at a junction, so its size is the largest among
 #: this many pixels of each branch.
 AROUND = 5
-#: The corner of a square end sticks out by 0.4 of its radius, and that of a cube by 0.7.
+#: The corner of a square end sticks out by 0.4 of its radius, and that of a cube by
+#: 0.7.
 CORNER = 0.6
 #: Junctions are one if their distance is below this share of their radii together plus
 #: this many pixels: their inscribed balls then overlap well.

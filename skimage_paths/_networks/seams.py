@@ -13,12 +13,13 @@ from .curves import Curves, arc_misfit, norms
 
 #: A fibre's own radius is this quantile. This many times that, it is two fibres.
 OWN_QUANTILE, TOO_WIDE = 0.35, 1.25
-#: A kink leaves the chord over this many radii to either side by this share of a radius.
+#: A kink leaves the chord over this many radii to either side by this share of a
+#: radius.
 KINK_RADII, KINK = 3, 0.3
 #: The points of an arm: the fewest and the most, in radii, and how many are fitted.
 SHORTEST_ARM, LONGEST_ARM, ARM_POINTS = 4, 20, 12
-#: One arc misses both arms by this share of a radius, and by this many times what an arc
-#: of its own misses either.
+#: One arc misses both arms by this share of a radius, and by this many times what an
+#: arc of its own misses either.
 LEAST_MISFIT, MISFIT_RATIO = 0.15, 2.5
 
 

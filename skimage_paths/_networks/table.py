@@ -34,7 +34,7 @@ class Branches:
         return np.unique(keys, return_inverse=True)[1].reshape(2, -1)
 
     def mean(self, values: Array, wanted: Array | None = None) -> Array:
-        """Average over the `wanted` points of each branch, or those that are not NaN."""
+        """Average over the `wanted` points of each branch, or those not NaN."""
         wanted = ~np.isnan(values) if wanted is None else wanted
         shares, means = (
             self.curves.mean(wanted),

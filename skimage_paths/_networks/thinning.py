@@ -74,7 +74,7 @@ def thin_labels(
 
 def _thin(lattice: Lattice, mask: Array, origin: Array, core: Array) -> Skeleton:
     repeats = lattice.repeats
-    needed = CELL_BYTES * mask.size + MASK_BYTES * np.count_nonzero(mask)
+    needed = CELL_BYTES * mask.size + MASK_BYTES * int(np.count_nonzero(mask))
     require_memory(
         PIXEL_BYTES * mask.size + needed * int(repeats.prod()),
         "the size of `binary`, or use `skimage_paths.dask`",

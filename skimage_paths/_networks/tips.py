@@ -18,7 +18,8 @@ from .solid import Solid
 ARM_POINTS, ARM_RADII, STEPS = 24, 25, 80
 #: The weight in that fit of a point whose place was not measured.
 UNCLEAR_WEIGHT = 0.05
-#: In pixels: the error of an outline, and how far that parabola may stray from the mask.
+#: In pixels: the error of an outline, and how far that parabola may stray from the
+#: mask.
 SLACK, STRAY = 0.7, 1.8
 #: Fewer probes than this on bare mask may be steps in the outline of the other fibre.
 LEAST_BARE = 3
@@ -31,7 +32,7 @@ RAYS = 8
 
 
 def hidden_tips(solid: Solid, fibres: Curves, clear: Array, wanted: Array) -> Array:
-    """Return where the `wanted` ends of fibres truly are, and the others as they are."""
+    """Return where the `wanted` ends of fibres truly are; the others stay."""
     typical = fibres.quantile(fibres.radii, 0.5)
     radii = np.tile(np.maximum(typical, solid.grain), (2, 1))
     plain = clear & (fibres.radii < TOO_WIDE * typical[fibres.owners])

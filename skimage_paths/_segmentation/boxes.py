@@ -75,7 +75,7 @@ class Box:
         )
 
     def tiles(self, pixels: int, margins: Shape) -> Iterator["Box"]:
-        """Cut into equal tiles of at most `pixels`, shaped to waste little on `margins`."""
+        """Cut into equal tiles of at most `pixels` that waste little on `margins`."""
         counts = [1] * len(self.start)
         while True:
             sides = [-(-s // n) for s, n in zip(self.shape, counts, strict=True)]

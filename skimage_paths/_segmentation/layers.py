@@ -85,7 +85,8 @@ def add_enlarged(features: Patch, factors: Shape, out: Patch) -> None:
     for axis, factor in enumerate(factors):
         pixels = np.arange(out.box.start[axis], out.box.stop[axis])[:, None]
         first, last = features.box.start[axis], features.box.stop[axis] - 1
-        index, weights = pixels, [1.0]
+        index: Array = pixels
+        weights = [1.0]
         if factor == 2:
             index, weights = pixels // 2 + (pixels % 2 * 2 - 1) * [0, 1], [0.75, 0.25]
         inside = np.minimum(np.maximum(index, first), last)

@@ -1,9 +1,10 @@
 """The forward pass of the U-Net, tile by tile.
 
 The coarse levels see far but are small, and the fine ones are large but see little. So
-there are three passes, each over tiles with a narrow halo: down through the fine levels,
-through the coarse ones, and down and up through the fine ones again. Only coarse
-features are kept between them. Every value is the one that a single pass would give.
+there are three passes, each over tiles with a narrow halo: down through the fine
+levels, through the coarse ones, and down and up through the fine ones again. Only
+coarse features are kept between them. Every value is the one that a single pass would
+give.
 """
 
 import math
@@ -116,7 +117,7 @@ class Network:
 
 
 class _Pass:
-    """The work for one tile. `source` enters level `first`, and `coarse` leaves `end`."""
+    """One tile's work. `source` enters level `first`, and `coarse` leaves `end`."""
 
     def __init__(
         self,

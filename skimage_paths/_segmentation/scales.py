@@ -75,7 +75,8 @@ class RidgeProbability:
 
         result = Patch(box, np.zeros(box.shape, np.float32))
         for index, scale in enumerate(self.scales):
-            # A coarser scale would mark thin ridges too wide, so it adds only wide ones.
+            # A coarser scale would mark thin ridges too wide, so it adds only wide
+            # ones.
             output = 2 * self.sheets + (index > 0)
             read, tiles = self._at_scale(
                 scale, pixels, values.box, box, output, workers

@@ -5,7 +5,6 @@ import os
 import sys
 import threading
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -23,7 +22,7 @@ import dask.array as da  # noqa: E402
 import pandas  # noqa: E402
 from napari.utils.notifications import notification_manager  # noqa: E402
 from npe2 import PluginManager  # noqa: E402
-from qtpy.QtCore import Qt  # noqa: E402
+from qtpy.QtCore import QPoint, Qt  # noqa: E402
 from qtpy.QtWidgets import QApplication, QFileDialog  # noqa: E402
 
 FIBRES = sp.data.fibres((80, 90), count=4, width=4)[0]
@@ -175,7 +174,9 @@ def test_measuring_draws_the_widths_and_saves_the_table(
     assert_allclose(saved * 1.0, pandas.DataFrame(network.branches) * 1.0, rtol=1e-12)
 
 
-def test_rows_and_branches_select_each_other_however_they_are_sorted(viewer, run):
+def test_rows_and_branches_select_each_other_however_they_are_sorted(
+    viewer, run, qtbot
+):
     mask = np.zeros((60, 120), int)
     mask[8:12, :100] = mask[28:32, :9] = mask[48:52, :30] = 1
     viewer.add_labels(mask, scale=(2, 2), translate=(100, 0))
@@ -183,26 +184,26 @@ def test_rows_and_branches_select_each_other_however_they_are_sorted(viewer, run
     lines, table = run(widget), widget.table
     colours = lines.edge_color.copy()
 
-    def red_rows():
+    def lit_rows():
         return set(
-            lines.data[(lines.edge_color == (1, 0, 0, 1)).all(axis=1), 0, 0] // 20
+            lines.data[(lines.edge_color == (1, 0, 1, 1)).all(axis=1), 0, 0] // 20
         )
 
     table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
     shown = [table.model().index(row, 0).data() for row in range(3)]
     assert shown == ["18", "60", "200"]
     table.selectRow(2)
-    assert red_rows() == {0}
+    assert lit_rows() == {0}
 
-    def click(*position):
-        event = SimpleNamespace(type="mouse_press", position=position)
-        (callback,) = (each(lines, event) for each in lines.mouse_drag_callbacks[-1:])
-        next(callback)
-        event.type = "mouse_release"
-        next(callback, None)
+    def click(row, column):
+        canvas = viewer.window._qt_viewer.canvas
+        x, y, *_ = canvas.view.scene.transform.map([column, row])
+        qtbot.mouseClick(
+            canvas.native, Qt.MouseButton.LeftButton, pos=QPoint(int(x), int(y))
+        )
 
-    click(200, 30)
-    assert table.currentIndex().row() == 1 and red_rows() == {2}
+    click(199, 30)
+    assert table.selected() == [2] and lit_rows() == {2}
     click(180, 200)
     assert table.selected() == []
     assert_equal(lines.edge_color, colours)
