@@ -11,18 +11,19 @@ from .._core.checks import Array, Shape, check_positive
 from .._paths.path_filter import PathOptions, check_path_filter
 from .._ridges.ridge_filter import Space, check_length
 from .boxes import Box, Patch, gather
+from .bridges import SPAN, find_bridges
 from .grid import Grid
 from .scales import RidgeProbability, in_pixels
 
-#: A pixel is sure, or likely, above this probability.
-SURE, LIKELY = 0.8, 0.5
-#: `sensitivity` divides the odds of both by its power of this.
+#: A pixel is sure, likely or possible above this probability.
+SURE, LIKELY, POSSIBLE = 0.8, 0.55, 0.05
+#: `sensitivity` divides the odds of each by its power of this.
 ODDS_POWER = 3
 #: In pixels of the finest scale, in 2-D and 3-D: the default length of a seed's path,
 #: and the most steps that a seed grows.
 LENGTH, GROWTH = {2: 24, 3: 16}, {2: 48, 3: 24}
 #: The pixels of a tile while seeds grow, without its halo.
-TILE = 1 << 21
+TILE = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -52,29 +53,24 @@ class RidgeMask:
         """Return the mask in `box`, from patches that cover its `reach`."""
         assert self.grid is not None
         near = box.grown(self._margins()) & values.box
-        probability = self.probability(values, mask, near)
-        sure, likely = (probability > self._threshold(t) for t in (SURE, LIKELY))
-        del probability
-        return self.connect(Patch(near, sure), Patch(near, likely), box)
-
-    def connect(self, sure: Patch, likely: Patch, box: Box) -> Array:
-        """Return the likely pixels in `box` that sure ones on a path grow to."""
-        assert self.grid is not None
+        probability = Patch(near, self.probability(values, mask, near))
+        sure, likely, possible = map(self._threshold, (SURE, LIKELY, POSSIBLE))
         ndim, workers = len(self.space.axes), self.probability.workers
         options = PathOptions(self._length(), spacing=self.grid.spacing[-ndim:])
         opening = check_path_filter(
             self.space.shape, np.dtype(bool), False, options, workers
         )
-        opened = opening(sure.array.reshape(sure.box.shape[-ndim:]), None)
-        seeds = Patch(sure.box, opened.reshape(sure.box.shape))
+        opened = opening((probability.array > sure).reshape(near.shape[-ndim:]), None)
+        seeds = Patch(near, opened.reshape(near.shape))
         steps = self._steps()
-        halos = tuple(steps * each for each in self.grid.unit)
+        halos = tuple((steps + 2 * SPAN) * each for each in self.grid.unit)
 
         def grow(tile: Box) -> Array:
-            outer = tile.grown(halos) & seeds.box
-            start, room = (
-                p.read(outer).reshape(outer.shape[-ndim:]) for p in (seeds, likely)
+            outer = tile.grown(halos) & near
+            start, heights = (
+                p.read(outer).reshape(outer.shape[-ndim:]) for p in (seeds, probability)
             )
+            room = find_bridges(heights, likely, possible)
             grown = ndimage.binary_dilation(start, np.ones((3,) * ndim), steps, room)
             return Patch(outer, grown.reshape(outer.shape)).read(tile)
 
@@ -94,7 +90,7 @@ class RidgeMask:
         """Return how far a probability can change the mask."""
         assert self.grid is not None
         return tuple(
-            unit * (math.ceil(self._length() / size) + 1 + self._steps())
+            unit * (math.ceil(self._length() / size) + 1 + self._steps() + 2 * SPAN)
             for unit, size in zip(self.grid.unit, self.grid.spacing, strict=True)
         )
 

@@ -120,7 +120,7 @@ def segment_ridges(
     {width}
     {black_ridges}
     sensitivity : float, optional
-        Lowers both thresholds. A higher value only ever adds pixels; try 0.5 to 2.
+        Lowers the thresholds. A higher value only ever adds pixels; try 0.5 to 2.
     {sheets}
     {spacing}
     mask : array_like of bool, optional

@@ -105,6 +105,30 @@ def network(features, spacing):
     return special.expit(layer("last", level(0, features, np.array(spacing))))
 
 
+def with_bridges(probability, likely, possible):
+    """Add the short, straight runs of possible pixels between two likely ones that pass
+    a crest."""
+    room, padded = probability > likely, np.pad(probability, 3)
+    moves = [
+        np.array(m) for m in itertools.product((-1, 0, 1), repeat=room.ndim) if any(m)
+    ]
+
+    def at(point):
+        return padded[tuple(point + 3)]
+
+    for point, way in itertools.product(np.argwhere(probability > possible), moves):
+        sides = (side for side in moves if side @ way == 0)
+        if all(at(point) > max(at(point + s), 1.5 * at(point + 2 * s)) for s in sides):
+            for back, on in itertools.product((1, 2, 3), repeat=2):
+                run = point + np.outer(np.arange(-back, on + 1), way)
+                if (
+                    min(map(at, run)) > possible
+                    and min(at(run[0]), at(run[-1])) > likely
+                ):
+                    room[tuple(run.T)] = True
+    return room
+
+
 def grown(seeds, room, steps):
     """Return the pixels that a walk through `room` reaches from `seeds` in `steps`."""
     reached, allowed = ({*map(tuple, np.argwhere(a))} for a in (seeds, room))

@@ -8,7 +8,7 @@ from ridge_scenes import photograph, stroke
 from scipy import ndimage
 
 import skimage_paths as sp
-from skimage_paths._segmentation import growth, inputs, network
+from skimage_paths._segmentation import bridges, growth, inputs, network
 
 
 def damaged(shape):
@@ -81,7 +81,16 @@ def test_sure_paths_grow_along_likely_pixels(shape, length, monkeypatch):
         lambda self, values, mask, box: probability.reshape(box.shape),
     )
     seeds = sp.path_opening(probability > growth.SURE, length)
-    room, steps = probability > growth.LIKELY, growth.GROWTH[len(shape)]
+    room = bridges.find_bridges(probability, growth.LIKELY, growth.POSSIBLE)
+    steps = growth.GROWTH[len(shape)]
     expected = literal.grown(seeds, room, steps)
     assert seeds.sum() < expected.sum() < literal.grown(seeds, room, 2 * steps).sum()
     assert_same(sp.segment_ridges(field, length), expected)
+
+
+@pytest.mark.parametrize("shape", [(30, 41), (8, 11, 12)])
+def test_bridges(shape):
+    probability = np.random.default_rng(0).random(shape, "f4") ** 3
+    expected = literal.with_bridges(probability, 0.55, 0.05)
+    assert expected.sum() > (probability > 0.55).sum()
+    assert_same(bridges.find_bridges(probability, 0.55, 0.05), expected)
