@@ -4,7 +4,7 @@
 
 Arcs are 80 to 220 pixels long and 4 wide, in 600 x 600. One is right if a filament has
 both its ends within 8 pixels, and its length within 5 %. The tolerances of the method
-were chosen on the seeds 0 to 9, which are not used here.
+were chosen on the seeds 0 to 19, which are not used here.
 """
 
 import sys

@@ -68,7 +68,10 @@ class Batch(NamedTuple):
 class Batches:
     """An endless, seeded supply of batches in 2-D or 3-D."""
 
-    def __init__(self, ndim: int, seed: int, photographs: bool = True) -> None:
+    def __init__(
+        self, ndim: int, seed: int, photographs: bool = True, finishing: bool = False
+    ) -> None:
+        self.finishing = finishing
         self.ndim, self.rng = ndim, Chance(seed)
         self.pools: dict[object, list[Scene]] = {}
         self.cases: dict[str, list[Case]] = {}
@@ -111,7 +114,9 @@ class Batches:
                 rng, cases[rng.integers(len(cases))], shape, step
             )
         elif self.ndim == 2:
-            image, truth, cost = self._scene(None, lambda: pictures.picture(rng))
+            image, truth, cost = self._scene(
+                None, lambda: pictures.picture(rng, self.finishing)
+            )
             zoom = rng.size(1.2, 2.2) if rng.happens(0.1) else 1
             image, truth = _resample(rng, image, truth[0], shape, step, zoom, False)
         else:

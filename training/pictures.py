@@ -16,10 +16,11 @@ SHAPE, SPACING, EXTENT = (SIDE, SIDE), np.ones(2), np.full(2, float(SIDE))
 Scene = tuple[Array, Array]
 
 
-def picture(rng: Chance) -> tuple[Array, Array, float]:
+def picture(rng: Chance, finishing: bool) -> tuple[Array, Array, float]:
     """Draw a scene of any kind, and say what a missed pixel costs in it.
 
-    A false pixel costs 1. Observers mark a doubtful crack, but no doubtful vessel.
+    A false pixel costs 1. Observers mark a doubtful crack, but no doubtful vessel. When
+    `finishing`, two kinds join that the others hold too seldom.
     """
     kinds = {
         vessels: 10,
@@ -42,6 +43,9 @@ def picture(rng: Chance) -> tuple[Array, Array, float]:
         tissue: 0.8,
         nothing: 0.5,
     }
+    if finishing:
+        kinds |= {cartoon: 22, outshone: 7, rubble: 26}
+        costs |= {cartoon: 1.5, outshone: 1.5, tissue: 1.3, rubble: 3.5, road: 3}
     kind = rng.pick(kinds)
     image, truth = kind(rng)
     return np.float32(image), truth[None], costs.get(kind, 1)
@@ -149,6 +153,32 @@ def drawing(rng: Chance) -> Scene:
     if rng.happens(0.6):
         image = image + rng.size(0.003, 0.2) * clutter.noise(rng, SHAPE, 0)
     return image, truth
+
+
+def cartoon(rng: Chance) -> Scene:
+    """Ridges of exactly one value on a ground of another, as people draw to try."""
+    layers = [
+        curves.bars(rng, SHAPE, SPACING, 50, 1)
+        if rng.happens(0.5)
+        else _threads(rng, rng.size(3, 50))[1] > 0.5
+        for _ in range(rng.pick({1: 2, 2: 1}))
+    ]
+    truth = np.float32(np.max(layers, axis=0))
+    return truth * 1, truth
+
+
+def outshone(rng: Chance) -> Scene:
+    """Faint fibres beside others that are up to 25 times as strong."""
+    faint, strong = (
+        curves.paint(
+            rng, curves.fibres(rng, EXTENT, width, rng.integers(2, 7)), SHAPE, SPACING
+        )[1]
+        for width in (rng.size(2, 6), rng.size(3, 10))
+    )
+    image = blur(np.maximum(faint, rng.size(3, 25) * strong), rng.uniform(0.4, 1))
+    return image + rng.size(0.03, 0.25) * clutter.noise(rng, SHAPE, 0), np.maximum(
+        faint, strong
+    )
 
 
 def _threads(rng: Chance, width: float) -> Scene:

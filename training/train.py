@@ -23,6 +23,8 @@ from torch.nn import functional
 
 WEIGHTS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "weights"
 STEPS = {2: 20_000, 3: 14_000}
+#: In 2-D a second stage adds more kinds of scene, for this share of the steps and rate.
+FINISH_SHARE, FINISH_RATE = 0.15, 0.4
 #: A miss on a centre line breaks a ridge, so it costs this much more than another.
 CENTRE_WEIGHT = {2: 2.5, 3: 3}
 #: The weight of each output in the loss: all ridges of a kind, and its wide ones.
@@ -70,15 +72,15 @@ def _disagreement(logits: Tensor, shifts: list[tuple[int, ...]]) -> Tensor | flo
     return sum(losses) / max(len(losses), 1)
 
 
-def train(network: Network, batches: Batches, steps: int) -> None:
-    """Train in place, and show the progress."""
+def train(network: Network, batches: Batches, steps: int, rate: float = 1) -> None:
+    """Train in place at a share of the full `rate`, and show the progress."""
     optimiser, start, recent = Optimiser(network), time.monotonic(), 0.0
     for step in range(1, steps + 1):
         value = loss(network, next(batches))
         if not value.isfinite():
             raise FloatingPointError(f"The loss of step {step} is {value.item()}.")
         value.backward()
-        optimiser.step(min(step / 100, 1, (1.02 - step / steps) / 0.8))
+        optimiser.step(rate * min(step / 100, 1, (1.02 - step / steps) / 0.8))
         recent += (value.item() - recent) / min(step, 300)
         if step % 50 == 0 or step == steps:
             left = (time.monotonic() - start) / step * (steps - step) / 60
@@ -111,8 +113,15 @@ def main() -> None:
     torch.manual_seed(options.seed)
     batches = Batches(ndim, options.seed, not options.generated_only)
     network = Network(ndim)
-    train(network, batches, options.steps or STEPS[ndim])
-    network.save(options.out or WEIGHTS / f"{ndim}d.npz")
+    steps, out = options.steps or STEPS[ndim], options.out or WEIGHTS / f"{ndim}d.npz"
+    train(network, batches, steps)
+    network.save(out)
+    if ndim == 2:
+        batches = Batches(ndim, options.seed + 1, not options.generated_only, True)
+        train(
+            network.load(out), batches, max(round(FINISH_SHARE * steps), 1), FINISH_RATE
+        )
+        network.save(out)
 
 
 if __name__ == "__main__":

@@ -41,7 +41,7 @@ def own_nodes(closed: Array) -> Array:
     return nodes
 
 
-def extend_to(lines: Lines, lattice: Lattice, tips: Array) -> Lines:
+def extend_to(lines: Lines, lattice: Lattice, tips: Array) -> None:
     """Continue the lines straight to their physical `tips`, in place."""
     curves, paths = lines.curves(lattice), lines.paths()
     moved, places = (
@@ -51,7 +51,6 @@ def extend_to(lines: Lines, lattice: Lattice, tips: Array) -> Lines:
     pixels = np.floor(places + 0.5).astype(np.intp)
     lines.branches["points"] = _extend(lines.points, curves, places, moved)
     lines.branches["pixels"] = _extend(lines.pixels, paths, pixels, moved)
-    return lines
 
 
 def _extend(table: Table, curves: Curves, tips: Array, moved: Array) -> Array:

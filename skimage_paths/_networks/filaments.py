@@ -68,29 +68,29 @@ def _settle_ends(lines: Lines, solid: Solid, covered: Array) -> Lines:
     covered = covered & (dropped == 0)
 
     def part(seams: Seams) -> tuple[Lines, Array, Array]:
-        """Return the pieces, their true tips, and the number of each seam's first."""
+        """Return the pieces, the way to their tips, and the one before each seam."""
         ends = np.hstack([bounds, [seams.after, seams.before]])
         hidden = np.hstack([covered, np.ones((2, len(seams.radii)), bool)])
         order = np.argsort(ends, axis=1)
         ends, hidden = (np.take_along_axis(a, order, 1) for a in (ends, hidden))
         pieces = cut_pieces(lines, lattice, ends)
-        tips = hidden_tips(
-            solid, pieces.curves(lattice), pieces.points["clear"], hidden
-        )
-        return pieces, tips, ends[1].searchsorted(seams.before)
+        way = hidden_tips(solid, pieces.curves(lattice), pieces.points["clear"], hidden)
+        return pieces, way, ends[1].searchsorted(seams.before)
 
     seams = find_seams(fibres, clear, lattice.grain)
-    pieces, tips, first = part(seams)
+    pieces, way, first = part(seams)
     # A bent fibre has arms that meet. Two fibres go on past each other.
-    gained = norms(tips[1, first] - fibres.points[seams.before])
-    gained += norms(tips[0, first + 1] - fibres.points[seams.after])
+    gained = norms(way[-1, 1, first] - fibres.points[seams.before])
+    gained += norms(way[-1, 0, first + 1] - fibres.points[seams.after])
     gained -= fibres.arc[seams.after] - fibres.arc[seams.before]
     real = (gained > LEAST_OVERLAP * seams.radii) | (seams.excess > LEAST_EXCESS)
     gaps = np.cumsum(lines.points["gap"])
     real |= gaps[seams.after] > gaps[seams.before]  # a bridge that was a mistake
     if not real.all():
-        pieces, tips, _ = part(Seams(*(column[real] for column in seams)))
-    return extend_to(pieces, lattice, tips)
+        pieces, way, _ = part(Seams(*(column[real] for column in seams)))
+    for tips in way:
+        extend_to(pieces, lattice, tips)
+    return pieces
 
 
 def _walks(pairing: Pairing, rings: Array) -> Iterator[tuple[list[int], bool]]:

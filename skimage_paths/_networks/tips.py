@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from .._core.checks import Array
-from .curves import Curves, norms, unit
+from .curves import Curves, unit
 from .seams import SHORTEST_ARM, TOO_WIDE
 from .sections import fans
 from .solid import Solid
@@ -20,9 +20,11 @@ ARM_POINTS, ARM_RADII, STEPS = 24, 25, 80
 UNCLEAR_WEIGHT = 0.05
 #: In pixels: the error of an outline, and how far that parabola may stray from the
 #: mask.
-SLACK, STRAY = 0.7, 1.8
+SLACK, STRAY = 0.55, 1.8
 #: Fewer probes than this on bare mask may be steps in the outline of the other fibre.
 LEAST_BARE = 3
+#: An end that moves by over this many radii follows its bend, in this many legs.
+STRAIGHT_RADII, LEGS = 8, 4
 #: The points of other fibres that are asked whether they cover a place.
 NEIGHBOURS = 24
 #: Fibres whose widths differ by more than this factor are a trunk and its twig.
@@ -32,7 +34,7 @@ RAYS = 8
 
 
 def hidden_tips(solid: Solid, fibres: Curves, clear: Array, wanted: Array) -> Array:
-    """Return where the `wanted` ends of fibres truly are; the others stay."""
+    """Return `LEGS` points on the way to where each `wanted` end truly is."""
     typical = fibres.quantile(fibres.radii, 0.5)
     radii = np.tile(np.maximum(typical, solid.grain), (2, 1))
     plain = clear & (fibres.radii < TOO_WIDE * typical[fibres.owners])
@@ -40,8 +42,9 @@ def hidden_tips(solid: Solid, fibres: Curves, clear: Array, wanted: Array) -> Ar
     arms = np.minimum(ARM_RADII * radii, fibres.lengths - near)
     wanted = wanted & (arms > SHORTEST_ARM * radii)
     tips = fibres.points[fibres.ends]
+    way = np.array([tips] * LEGS)
     if not wanted.any():
-        return tips
+        return way
     own = np.tile(typical, (2, 1))[wanted][:, None]
     # Fit a parabola in the distance along the arm, which runs from 0 inwards to 1.
     shares, inwards = np.linspace(0, 1, ARM_POINTS), np.array([[1], [-1]])
@@ -78,9 +81,16 @@ def hidden_tips(solid: Solid, fibres: Curves, clear: Array, wanted: Array) -> Ar
     last = np.zeros(len(points), np.intp)
     np.maximum.at(last, end[bare], step[bare])
     last[np.bincount(end[bare], minlength=len(last)) < LEAST_BARE] = 0
-    ends = points[np.arange(len(last)), last]
-    gained = norms(ends - tips[wanted]) > own[:, 0] + SLACK * solid.grain
-    tips[wanted] = np.where(
-        ((last > 0) & gained & solid.holds(ends))[:, None], ends, tips[wanted]
-    )
-    return tips
+    each = np.arange(len(last))
+    ends = points[each, last]
+    gained = ((ends - tips[wanted]) * tangents[each, last]).sum(axis=1)
+    found = (last > 0) & (gained > own[:, 0] + SLACK * solid.grain) & solid.holds(ends)
+    for tip, share in zip(way, np.linspace(1, 0, LEGS + 1)[1:], strict=True):
+        back = (share * gained / (radii[wanted] / 2)).astype(np.intp)
+        back *= gained > STRAIGHT_RADII * radii[wanted]
+        stops = points[each, (last - back).clip(0, last)]
+        tip[wanted] = np.where(
+            (found & solid.holds(stops))[:, None], stops, tips[wanted]
+        )
+        tips = tip
+    return way

@@ -125,7 +125,7 @@ def test_a_bridge_that_leads_nowhere_is_no_part_of_a_fibre():
     assert lengths(network.filaments()) == pytest.approx([48, 114], abs=1.5)
 
 
-@pytest.mark.parametrize(("gap", "floor"), [(0, 0.75), (6, 0.65)])
+@pytest.mark.parametrize(("gap", "floor"), [(0, 0.78), (6, 0.68)])
 def test_scattered_fibres(gap, floor):
     found = 0
     for seed in range(3):
