@@ -43,6 +43,8 @@ TWIN_EVERY, MOST_SHIFT = 3, 24
 #: In 3-D a twig is easily lost in the glare of its trunk, so there each of its voxels
 #: counts as this many of a centre line.
 ROOT_WEIGHT = 5
+#: The share of exact drawings among the volumes of the second stage.
+CARTOONS = 0.2
 #: Scenes are kept for about this many crops, among this many others.
 REUSE, POOL = {2: 10, 3: 3}, {2: 1500, 3: 100}
 
@@ -121,9 +123,9 @@ class Batches:
             image, truth = _resample(rng, image, truth[0], shape, step, zoom, False)
         else:
             larger = tuple(side + side // 6 for side in shape)
-            *scene, cost = self._scene(
-                shape, lambda: volumes.volume(rng, larger, spacing)
-            )
+            drawn = self.finishing and rng.happens(CARTOONS)
+            draw = volumes.cartoon if drawn else volumes.volume
+            *scene, cost = self._scene(shape, lambda: draw(rng, larger, spacing))
             corner = rng.integers(np.subtract(larger, shape) + 1)
             image, truth = (
                 a[(..., *map(slice, corner, corner + shape))] for a in scene

@@ -23,7 +23,7 @@ from torch.nn import functional
 
 WEIGHTS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "weights"
 STEPS = {2: 20_000, 3: 14_000}
-#: In 2-D a second stage adds more kinds of scene, for this share of the steps and rate.
+#: A second stage adds more kinds of scene, for this share of the steps and rate.
 FINISH_SHARE, FINISH_RATE = 0.15, 0.4
 #: A miss on a centre line breaks a ridge, so it costs this much more than another.
 CENTRE_WEIGHT = {2: 2.5, 3: 3}
@@ -116,12 +116,9 @@ def main() -> None:
     steps, out = options.steps or STEPS[ndim], options.out or WEIGHTS / f"{ndim}d.npz"
     train(network, batches, steps)
     network.save(out)
-    if ndim == 2:
-        batches = Batches(ndim, options.seed + 1, not options.generated_only, True)
-        train(
-            network.load(out), batches, max(round(FINISH_SHARE * steps), 1), FINISH_RATE
-        )
-        network.save(out)
+    batches = Batches(ndim, options.seed + 1, not options.generated_only, True)
+    train(network.load(out), batches, max(round(FINISH_SHARE * steps), 1), FINISH_RATE)
+    network.save(out)
 
 
 if __name__ == "__main__":

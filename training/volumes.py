@@ -41,6 +41,18 @@ def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, flo
     )
 
 
+def cartoon(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, float]:
+    """Draw tubes or sheets of exactly one value on a ground of another."""
+    truth, sheets = np.zeros((2, *shape), np.float32), int(rng.happens(0.65))
+    if rng.happens(0.5):
+        truth[sheets] = curves.bars(rng, shape, spacing, 16, 2 - sheets)
+    elif sheets:
+        truth[1] = _sheet(rng, shape, spacing) > 0.5
+    else:
+        truth[0] = _tubes(rng, shape, spacing, False)[1] > 0.5
+    return truth.max(axis=0), truth, 1
+
+
 def _tubes(
     rng: Chance, shape: Shape, spacing: Array, microscope: bool
 ) -> tuple[Array, Array]:

@@ -35,12 +35,12 @@ for ax, (title, result) in zip(axes, panels.items(), strict=True):
     ax.set(title=title, xticks=[], yticks=[])
 
 # %%
-# The whole job needs no top-hat and no threshold. A lower `sensitivity` passes over
-# more of the stains, and `min_branch_length` drops the side branches that they add.
+# The whole job needs no top-hat and no threshold. A `length` of 100 pixels passes over
+# the streaks of dirt, and `max_gap` mends the breaks in the cracks.
 
 # sphinx_gallery_thumbnail_number = 2
-cracks = sp.segment_ridges(green, sensitivity=0.7)
-network = sp.measure_ridges(cracks, min_branch_length=50)
+cracks = sp.segment_ridges(green, length=100)
+network = sp.measure_ridges(cracks, max_gap=10)
 
 figure, axes = plt.subplots(1, 3, figsize=(13, 4.4), layout="constrained")
 axes[0].imshow(photograph)

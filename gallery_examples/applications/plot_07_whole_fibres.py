@@ -13,7 +13,7 @@ import numpy as np
 import skimage_paths as sp
 
 image, _ = sp.data.fibres(
-    (500, 500), count=22, length=200, width=4, curvature=0.01, rng=1
+    (560, 560), count=20, gap_fraction=0, length=200, width=4, curvature=0.01, rng=1
 )
 branches = sp.measure_ridges(sp.segment_ridges(image, black_ridges=False))
 fibres = branches.filaments()

@@ -4,8 +4,9 @@ The contour length of DNA
 
 `skimage_paths.data.dna` (Appleton and Talbot; CeCILL-B) shows a strand that crosses
 itself, among spots as dark as it is. `~skimage_paths.RidgeNetwork.filaments` follows it
-through the crossings. The strand also leaves the picture, so its length is a lower
-bound.
+through the crossings. In two places on the left it splits and joins again. One
+filament cannot run along both sides of such a bubble, so the other side is a filament
+of its own. The strand also leaves the picture, so its length is a lower bound.
 """
 
 import matplotlib.pyplot as plt
@@ -15,9 +16,7 @@ import skimage_paths as sp
 
 image = sp.data.dna()
 mask = sp.segment_ridges(image)
-strands = sp.measure_ridges(mask, max_gap=8, min_branch_length=20).filaments(
-    max_angle=1.2
-)
+strands = sp.measure_ridges(mask, min_branch_length=20).filaments(max_angle=1.5)
 
 figure, ax = plt.subplots(figsize=(11, 3.7), layout="constrained")
 ax.imshow(image, cmap="gray", vmin=-255)

@@ -18,7 +18,9 @@ rng, rows = np.random.default_rng(0), []
 figure, axes = plt.subplots(2, 4, figsize=(11, 5.8), layout="constrained")
 for group, width, panels in zip(["control", "treated"], [4, 6], axes, strict=True):
     for sample, ax in enumerate(panels, 1):
-        image, _ = sp.data.fibres((256, 256), count=7, width=width, rng=rng)
+        image, _ = sp.data.fibres(
+            (256, 256), count=5, width=width, curvature=0.015, gap_fraction=0, rng=rng
+        )
         image = image * rng.uniform(0.3, 3)
         mask = sp.segment_ridges(image, black_ridges=False)
         network = sp.measure_ridges(mask, spacing=0.25)  # micrometres

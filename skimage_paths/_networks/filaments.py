@@ -83,7 +83,9 @@ def _settle_ends(lines: Lines, solid: Solid, covered: Array) -> Lines:
     gained = norms(way[-1, 1, first] - fibres.points[seams.before])
     gained += norms(way[-1, 0, first + 1] - fibres.points[seams.after])
     gained -= fibres.arc[seams.after] - fibres.arc[seams.before]
-    real = (gained > LEAST_OVERLAP * seams.radii) | (seams.excess > LEAST_EXCESS)
+    real = (
+        gained > np.where(seams.excess > LEAST_EXCESS, 0, LEAST_OVERLAP) * seams.radii
+    )
     gaps = np.cumsum(lines.points["gap"])
     real |= gaps[seams.after] > gaps[seams.before]  # a bridge that was a mistake
     if not real.all():

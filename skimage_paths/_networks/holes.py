@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import KDTree
 
 from .. import _kernels
 from .._core.checks import Array
@@ -13,8 +14,10 @@ from .._kernels.cancellation import raise_if_cancelled
 #: A hole of this many pixels is a pinhole wherever it is.
 SPECK = 4
 #: A larger one is if the ridge around it is this many times as wide in every direction.
-#: The pores of a sieve thus stay until its bars are over twice as wide as they are.
 PINHOLE_RATIO = 5.5
+#: But it is a pore of a sieve if this many others lie as near as that, with areas that
+#: differ by less than this factor.
+PORES, PORE_AREAS = 2, 1.5
 #: A slit that is longer than this many of its widths is judged by its length.
 SLIT_RATIO = 8
 #: The directions across a hole that are tried, and the probes along each half of one.
@@ -55,6 +58,13 @@ def _are_pinholes(holes: Array, pixels: Array, spacing: Array) -> Array:
     # The sides of a rectangle with the same moments.
     narrow, long = np.sqrt(np.linalg.eigvalsh(12 * moments + np.diag(spacing**2))).T
     needed = PINHOLE_RATIO * np.maximum(narrow, long / SLIT_RATIO)
+    if len(larger):
+        sizes = np.log(areas[larger]) / np.log(PORE_AREAS)
+        where = centres[:, larger].T * spacing
+        distances, others = KDTree(where).query(where, PORES + 1)
+        alike = abs(sizes.take(others, mode="clip") - sizes[:, None]) < 1
+        lone = ~(alike & (distances < needed[:, None])).all(axis=1)
+        larger, needed = larger[lone], needed[lone]
     for angle in np.arange(DIRECTIONS) * np.pi / DIRECTIONS:
         raise_if_cancelled()
         ray = np.array([np.cos(angle), np.sin(angle)]) / spacing

@@ -21,6 +21,8 @@ SHORTEST_ARM, LONGEST_ARM, ARM_POINTS = 4, 20, 12
 #: One arc misses both arms by this share of a radius, and by this many times what an
 #: arc of its own misses either.
 LEAST_MISFIT, MISFIT_RATIO = 0.15, 2.5
+#: An arm that leaves its own arc by more than this share of a radius may do anything.
+CLEAN = 0.09
 
 
 class Seams(NamedTuple):
@@ -83,7 +85,7 @@ def find_seams(fibres: Curves, clear: Array, grain: float) -> Seams:
     rivals = (np.diff(fibres.owners[before]) == 0) & (
         np.diff(at[:, 0]) < lengths[1, wanted][:-1]
     )
-    apart = ratios > 1
+    apart = (ratios > 1) & (alone < CLEAN * seams.radii)
     apart[1:] &= ~(rivals & (ratios[:-1] > ratios[1:]))
     apart[:-1] &= ~(rivals & (ratios[1:] > ratios[:-1]))
     return Seams(*(column[apart] for column in seams))

@@ -12,7 +12,7 @@ from .solid import Solid
 
 #: The staircase of an outline moves a radius by up to this many pixels. A larger change
 #: is real, and is smoothed over only this many.
-RADIUS_NOISE, DETAIL_PIXELS = 0.4, 1.5
+RADIUS_NOISE, DETAIL_PIXELS = 0.4, 1
 #: A branch's own radius is this quantile, which a swelling does not move.
 OWN_QUANTILE = 0.25
 #: A swelling starts at the first multiple of that. If it reaches the second, and is

@@ -16,8 +16,8 @@ def find_bridges(probability: Array, likely: float, possible: float) -> Array:
     """Return the likely pixels, and the possible ones on a bridge between them.
 
     A bridge is a run of possible pixels along an axis or a diagonal, from one likely
-    pixel to another. It passes a pixel that is higher than its neighbours across the run,
-    as one between two ridges side by side does not.
+    pixel to another. It passes a pixel that is higher than its neighbours across the
+    run, as one between two ridges side by side does not.
     """
     padded = np.pad(probability, SPAN)
     values, room = padded.ravel(), padded > likely

@@ -10,7 +10,16 @@ from skimage_paths import measure_ridges
 
 @pytest.mark.parametrize(
     ("bar", "hole", "count"),
-    [(5, 5, 6), (3, 3, 8), (3, 7, 5), (6, 4, 7), (8, 4, 6), (10, 6, 5), (12, 12, 4)],
+    [
+        (5, 5, 6),
+        (3, 3, 8),
+        (3, 7, 5),
+        (6, 4, 7),
+        (8, 4, 6),
+        (7, 3, 6),
+        (10, 6, 5),
+        (12, 12, 4),
+    ],
 )
 def test_the_pores_of_a_sieve_are_real(bar, hole, count):
     side = count * (bar + hole) - hole
