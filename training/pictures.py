@@ -20,7 +20,7 @@ def picture(rng: Chance, finishing: bool) -> tuple[Array, Array, float]:
     """Draw a scene of any kind, and say what a missed pixel costs in it.
 
     A false pixel costs 1. Observers mark a doubtful crack, but no doubtful vessel. When
-    `finishing`, two kinds join that the others hold too seldom.
+    `finishing`, three kinds join that the others hold too seldom.
     """
     kinds = {
         vessels: 10,
@@ -44,8 +44,15 @@ def picture(rng: Chance, finishing: bool) -> tuple[Array, Array, float]:
         nothing: 0.5,
     }
     if finishing:
-        kinds |= {cartoon: 22, outshone: 7, rubble: 26}
-        costs |= {cartoon: 1.5, outshone: 1.5, tissue: 1.3, rubble: 3.5, road: 3}
+        kinds |= {cartoon: 18, terraces: 12, outshone: 7, rubble: 24, road: 24}
+        costs |= {
+            cartoon: 1.2,
+            terraces: 0.4,
+            outshone: 2.5,
+            tissue: 2.5,
+            rubble: 4,
+            road: 4.5,
+        }
     kind = rng.pick(kinds)
     image, truth = kind(rng)
     return np.float32(image), truth[None], costs.get(kind, 1)
@@ -165,6 +172,18 @@ def cartoon(rng: Chance) -> Scene:
     ]
     truth = np.float32(np.max(layers, axis=0))
     return truth * 1, truth
+
+
+def terraces(rng: Chance) -> Scene:
+    """Exact steps, and shading that is rounded to a few levels: no ridge at all."""
+    if rng.happens(0.4):
+        image = sum(
+            rng.normal() * (clutter.beyond(rng, SHAPE, SPACING) > 0)
+            for _ in range(rng.pick({1: 3, 2: 1}))
+        )
+    else:
+        image = np.floor(clutter.beyond(rng, SHAPE, SPACING) / rng.size(3, 50))
+    return rng.sign() * np.float32(image), np.zeros(SHAPE, np.float32)
 
 
 def outshone(rng: Chance) -> Scene:
