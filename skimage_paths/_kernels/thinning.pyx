@@ -8,11 +8,10 @@ flat and have an empty frame, and `offsets` lead to the 9 or 27 pixels around ea
 
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t, uint8_t, uint32_t
-from libc.stdlib cimport qsort
 
 import numpy as np
 
-from skimage_paths._kernels.common cimport poll
+from skimage_paths._kernels.common cimport poll, prefetch
 
 
 cdef enum:
@@ -90,16 +89,12 @@ cdef inline bint precedes(const Candidate* a, const Candidate* b) noexcept nogil
     return a.pixel < b.pixel
 
 
-cdef int by_rank(const void* a, const void* b) noexcept nogil:
-    return -1 if precedes(<const Candidate*> a, <const Candidate*> b) else 1
-
-
 cdef int sort(Candidate* items, Py_ssize_t count, Py_ssize_t* done) except -1 nogil:
-    # Split a long list as quicksort does, since `qsort` cannot be interrupted.
+    # Quicksort, since `qsort` cannot be interrupted, and calls a function to compare.
     cdef Py_ssize_t low, high
     cdef Candidate pivot
-    cdef uint32_t chance = 1
-    while count > 1 << 16:
+    cdef uint32_t chance = <uint32_t> count
+    while count > 12:
         chance = chance * 1664525 + 1013904223
         pivot, low, high = items[(chance >> 4) % count], 0, count - 1
         while low <= high:
@@ -113,8 +108,12 @@ cdef int sort(Candidate* items, Py_ssize_t count, Py_ssize_t* done) except -1 no
         poll(done, count)
         sort(items, high + 1, done)
         items, count = items + low, count - low
-    qsort(items, count, sizeof(Candidate), by_rank)
-    return poll(done, 32 * count)
+    for high in range(1, count):
+        pivot, low = items[high], high
+        while low and precedes(&pivot, &items[low - 1]):
+            items[low], low = items[low - 1], low - 1
+        items[low] = pivot
+    return 0
 
 
 cdef inline int64_t remoteness(
@@ -154,6 +153,20 @@ cdef struct Fire:
 
 cdef inline Times* times_of(Fire* fire, Py_ssize_t pixel) noexcept nogil:
     return &fire.times[fire.numbers[pixel]]
+
+
+cdef inline void fetch(Fire* fire, Py_ssize_t pixel) noexcept nogil:
+    # A front is scattered over the memory, so large masks would wait for it.
+    cdef Py_ssize_t k
+    for k in range(1, fire.count, 3):
+        prefetch(fire.state, pixel + fire.offsets[k])
+        prefetch(fire.numbers, (pixel + fire.offsets[k]) * sizeof(uint32_t))
+
+
+cdef inline void fetch_times(Fire* fire, Py_ssize_t pixel) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(1, fire.count, 3):
+        prefetch(times_of(fire, pixel + fire.offsets[k]), 0)
 
 
 cdef inline Py_ssize_t round_of(float time, double tick) noexcept nogil:
@@ -303,6 +316,8 @@ def thin(
             for i in range(fire.queued):
                 pixel = queue[i]
                 poll(&done, fire.count)
+                fetch(&fire, queue[min(i + 12, fire.queued - 1)])
+                fetch_times(&fire, queue[min(i + 5, fire.queued - 1)])
                 if round_of(times_of(&fire, pixel).due, tick) > turn:
                     queue[kept] = pixel
                     kept += 1
@@ -318,6 +333,8 @@ def thin(
             for i in range(found):
                 pixel = candidates[i].pixel
                 poll(&done, 2 * fire.count)
+                fetch(&fire, candidates[min(i + 12, found - 1)].pixel)
+                fetch_times(&fire, candidates[min(i + 5, found - 1)].pixel)
                 if can_burn(&fire, pixel, &bits):
                     own, is_end = times_of(&fire, pixel), not bits & (bits - 1)
                     if not (is_end and 0 < (1 + share) * own.birth < own.due - least):

@@ -141,14 +141,14 @@ class Graph:
 
     def sort(self) -> None:
         """Turn and order the edges as their ends come in the image."""
-        corners = {
-            node: self.points[node.pixel].tolist() for node in self.nodes_at_ends()
+        pixels = [node.pixel for node in self.nodes_at_ends()]
+        ranks = np.lexsort(self.places(pixels).T[::-1]).argsort().reshape(2, -1)
+        edges = list(self.edges)
+        for index in np.flatnonzero(ranks[1] < ranks[0]).tolist():
+            edges[index].turn_from(edges[index].tail)
+        self.edges = {
+            edges[index]: None for index in ranks.min(axis=0).argsort().tolist()
         }
-        for edge in self.edges:
-            edge.turn_from(min(edge.head, edge.tail, key=corners.__getitem__))
-        self.edges = dict.fromkeys(
-            sorted(self.edges, key=lambda edge: corners[edge.head])
-        )
 
     def set_lengths(self, lengths: Array) -> None:
         """Give each edge its length."""

@@ -18,6 +18,8 @@ PINHOLE_RATIO = 5.5
 #: But it is a pore of a sieve if this many others lie as near as that, with areas that
 #: differ by less than this factor.
 PORES, PORE_AREAS = 2, 1.5
+#: No hole of more pixels is tried.
+LARGEST_PINHOLE = 2500
 #: A slit that is longer than this many of its widths is judged by its length.
 SLIT_RATIO = 8
 #: The directions across a hole that are tried, and the probes along each half of one.
@@ -36,20 +38,22 @@ def fill_pinholes(framed: Array, spacing: Array) -> None:
     """Fill the pinholes of a 2-D mask that has an empty frame."""
     holes, count = ndimage.label(~framed)  # the outside is number 1
     if count > 1:
-        pixels = np.flatnonzero(holes > 1)
+        small = np.bincount(holes.ravel()) <= LARGEST_PINHOLE
+        small[:2] = False
+        pixels = np.flatnonzero(small.take(holes))
         framed.flat[pixels[_are_pinholes(holes, pixels, spacing)]] = True
 
 
 def _are_pinholes(holes: Array, pixels: Array, spacing: Array) -> Array:
     """Tell which of the flat `pixels` lie in pinholes."""
     numbers = holes.ravel()[pixels]
-    areas = np.bincount(numbers)
-    closed = areas <= SPECK
+    areas = np.bincount(numbers, minlength=holes.max() + 1)
+    closed = (areas > 0) & (areas <= SPECK)
     closed[:2] = True, False  # the mask and the outside
-    larger = np.flatnonzero(~closed)[1:]
+    larger = np.flatnonzero(areas > SPECK)
 
     def mean(values: Array) -> Array:
-        return np.bincount(numbers, values) / np.maximum(areas, 1)
+        return np.bincount(numbers, values, len(areas)) / np.maximum(areas, 1)
 
     places = np.unravel_index(pixels, holes.shape)
     centres = np.array([mean(place) for place in places])
