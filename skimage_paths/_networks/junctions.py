@@ -18,7 +18,7 @@ INERTIA = 0.01
 #: The junctions of one crossing are up to this many radii apart: enough for 15 degrees.
 LONGEST_OVERLAP = 12
 #: And a junction that is made of several reaches at most this many radii.
-WIDEST_JUNCTION = 8
+WIDEST_JUNCTION = 10
 #: A junction bends its branches over a little more than its radius.
 FUSED_RADII = 1.2
 #: A direction is taken over this many radii, or pixels if that is more; over fewer, the

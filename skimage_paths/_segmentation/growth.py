@@ -16,12 +16,12 @@ from .grid import Grid
 from .scales import RidgeProbability, in_pixels
 
 #: A pixel is sure, likely or possible above this probability.
-SURE, LIKELY, POSSIBLE = 0.8, 0.55, 0.05
+SURE, LIKELY, POSSIBLE = 0.8, 0.47, 0.05
 #: `sensitivity` divides the odds of each by its power of this.
 ODDS_POWER = 3
 #: In pixels of the finest scale, in 2-D and 3-D: the default length of a seed's path,
 #: and the most steps that a seed grows.
-LENGTH, GROWTH = {2: 24, 3: 16}, {2: 48, 3: 24}
+LENGTH, GROWTH = {2: 26, 3: 16}, {2: 48, 3: 24}
 #: The pixels of a tile while seeds grow, without its halo.
 TILE = 1 << 20
 

@@ -115,7 +115,7 @@ def segment_ridges(
     ----------
     {image}
     length : int or float, optional
-        The shortest run of sure pixels that counts as a ridge. The default is 24 pixels
+        The shortest run of sure pixels that counts as a ridge. The default is 26 pixels
         in 2-D and 16 in 3-D, and grows with a large `width`.
     {width}
     {black_ridges}

@@ -171,7 +171,10 @@ def test_a_retina_needs_no_mask():
     vessels = sp.segment_ridges(data.retina()[..., 1])
     radius = np.hypot(*(np.indices(vessels.shape) - 705))
     assert vessels[radius < 690].mean() > 0.05
-    assert vessels[radius > 705].mean() < 0.001  # the black rim has JPEG noise
+    rim = (radius > 705) & (
+        data.retina()[..., 1] < 20
+    )  # without the tab, and its vessel
+    assert vessels[rim].mean() < 0.001  # it has JPEG noise
 
 
 @pytest.mark.parametrize("half", [300, 450])

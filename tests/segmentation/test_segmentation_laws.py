@@ -12,7 +12,7 @@ from ridge_scenes import dice, photograph, stroke
 import skimage_paths as sp
 
 #: The reach that the manual states, of the probability and of the mask.
-REACH = {sp.ridge_probability: 222, sp.segment_ridges: 301}
+REACH = {sp.ridge_probability: 222, sp.segment_ridges: 303}
 seeds = st.integers(0, 999)
 few = settings(max_examples=8)
 
