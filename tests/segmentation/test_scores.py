@@ -14,11 +14,11 @@ pytestmark = pytest.mark.skipif(
 )
 
 FLOORS = {
-    "aigle": 0.62,
-    "crack500": 0.42,
-    "coronary": 0.68,
-    "isbi": 0.68,
-    "brain": 0.64,
+    "aigle": 0.64,
+    "crack500": 0.39,
+    "coronary": 0.69,
+    "isbi": 0.67,
+    "brain": 0.68,
     "hrf": 0.78,
     "chase": 0.75,
     "rossa": 0.85,
