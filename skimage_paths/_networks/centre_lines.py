@@ -50,8 +50,11 @@ def smoothing(lattice: Lattice, curves: Curves) -> Array:
     return np.maximum(SMOOTH_RADII * radii, SMOOTH_PIXELS * pixels)
 
 
-def fit_centre_lines(solid: Solid, graph: Graph) -> CentreLines:
-    """Return a curve for each edge, with a first estimate of its radii."""
+def fit_centre_lines(solid: Solid, graph: Graph, draft: bool = False) -> CentreLines:
+    """Return a curve for each edge, with a first estimate of its radii.
+
+    A `draft` takes half the time, and serves only to judge the junctions.
+    """
     chains, ends = graph.chains(), graph.ends()
     free, thinned = ends.degrees == 1, chains.points[chains.ends]
     if (dots := np.flatnonzero(chains.lengths == 0)).size:
@@ -73,13 +76,22 @@ def fit_centre_lines(solid: Solid, graph: Graph) -> CentreLines:
     def headings(curves: Curves) -> Array:
         return curves.headings(0 * scales, scales + CHORD * solid.step)
 
-    caps = _cap_lengths(solid, graph.chains(extents=True), chains.radii[chains.ends])
+    caps = chains.radii[chains.ends]
+    if not draft:
+        caps = _cap_lengths(solid, graph.chains(extents=True), caps)
     fused = fused_lengths(solid, ends)
     cuts = np.where(free, caps, fused)
     spare = (1 - LEAST_CORE) * chains.lengths
     cuts *= np.minimum(1, spare / np.maximum(cuts.sum(axis=0), TINY))
     cores = centre(chains.resample(steps, cuts).smooth(sigmas))
     trusted = cores.points[cores.ends]
+
+    if draft:
+        junctions, cuts = place_junctions(solid, cores, ends, thinned)
+        cores = cores.resample(steps, cuts)
+        return CentreLines(
+            cores.extend(junctions), norms(junctions - cores.points[cores.ends])
+        )
 
     # Follow the bend of each cap to within a radius of its end, and then go straight.
     short = TIP_RADII * cores.radii[cores.ends]

@@ -20,16 +20,21 @@ STRIDE = 0.7
 def draw(solid: Solid, curves: Curves, bridged: Array) -> Curves:
     """Return the pixels along the curves: in `solid`, but where they are `bridged`."""
     on_grid = replace(curves, points=curves.points / solid.spacing)
-    fine, free = (
-        each.resample(STRIDE).extend(on_grid.points[curves.ends])
-        for each in (on_grid, replace(on_grid, radii=1.0 * bridged))
-    )
+
+    def refined(radii: Array) -> Curves:
+        return (
+            replace(on_grid, radii=radii)
+            .resample(STRIDE)
+            .extend(on_grid.points[curves.ends])
+        )
+
+    fine = refined(curves.radii)
     pixels = solid.pixels(fine.points * solid.spacing)
     pixels = pixels.clip(0, np.subtract(solid.lattice.shape, 1))
     for end in fine.ends[~solid.has(pixels[fine.ends])]:
         pixels[end] = _nearest_pixel(solid, pixels[end])
     kept = np.r_[True, np.diff(pixels, axis=0).any(axis=1)]
-    kept &= solid.has(pixels) | (free.radii > 0)
+    kept &= solid.has(pixels) | (bridged.any() and refined(1.0 * bridged).radii > 0)
     kept[fine.ends] = True
     pixels, radii, owners = pixels[kept], fine.radii[kept], fine.owners[kept]
 

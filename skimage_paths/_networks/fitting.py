@@ -13,7 +13,7 @@ from .centre_lines import CentreLines, fit_centre_lines
 from .drawing import draw
 from .elbows import restore_trunks
 from .gaps import bridge_gaps
-from .graph import Edge, Graph
+from .graph import Graph
 from .junctions import merge_crossings, merge_fitted
 from .lattice import Lattice
 from .lines import Lines
@@ -96,23 +96,18 @@ class Fitting:
         )
 
     def _centre_lines(self, solid: Solid, graph: Graph) -> CentreLines:
-        """Fit curves, and again after each change that their true lengths call for."""
-
-        def fit() -> tuple[CentreLines, list[Edge]]:
-            graph.sort()
-            return fit_centre_lines(solid, graph), list(graph.edges)
-
+        """Settle the junctions, and drop spurs that turn out under `shortest`."""
         merge_crossings(solid, graph)
-        lines, fitted = fit()
-        merge_fitted(solid, graph, *lines)
+        if any(edge.is_link for edge in graph.edges):
+            merge_fitted(solid, graph, *fit_centre_lines(solid, graph, draft=True))
         shortest = self.shortest or 0.0
         while True:
-            if list(graph.edges) != fitted:
-                lines, fitted = fit()
+            graph.sort()
+            lines, count = fit_centre_lines(solid, graph), len(graph.edges)
             if shortest:
                 graph.set_lengths(lines.curves.lengths)
                 prune(graph, lambda spur: spur.length < shortest)
-            if list(graph.edges) == fitted:
+            if len(graph.edges) == count:
                 return lines
             merge_crossings(solid, graph)
 
