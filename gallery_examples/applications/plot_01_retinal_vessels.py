@@ -14,7 +14,7 @@ percentile.
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from skimage import data, filters, transform
+from skimage import data, filters, morphology, transform
 
 from skimage_paths import measure_ridges, path_ridges, segment_ridges
 
@@ -38,10 +38,10 @@ for ax in axes.flat:
 
 # %%
 # A map is only a step. Here is the whole job on the whole photograph. The `mask` keeps
-# the black surround out of it.
+# the black surround out of it, and its blurred rim, which would pass for a vessel.
 
 green = data.retina()[..., 1]
-field = data.retina()[..., 0] > 40
+field = morphology.isotropic_erosion(data.retina()[..., 0] > 40, 6)
 vessels = segment_ridges(green, mask=field)
 network = measure_ridges(vessels, intensity_image=green)
 

@@ -46,7 +46,7 @@ for number, curve in enumerate(whole.curves, 1):
     right.plot(
         np.sort(places), widths[own[places.argsort()]], "o-", label=f"Crack {number}"
     )
-    left.annotate(number, curve[8, ::-1] + (10, 12), fontsize=14)
+    left.annotate(number, curve[len(curve) // 4, ::-1] + (12, 20), fontsize=14)
 right.set(xlabel="Distance along the crack (pixels)", ylabel="Width (pixels)", ylim=0)
 right.legend()
 plt.show()

@@ -16,7 +16,7 @@ import skimage_paths as sp
 
 image = sp.data.dna()
 mask = sp.segment_ridges(image)
-strands = sp.measure_ridges(mask, min_branch_length=20).filaments(max_angle=1.5)
+strands = sp.measure_ridges(mask, min_branch_length=30).filaments(max_angle=1.5)
 
 figure, ax = plt.subplots(figsize=(11, 3.7), layout="constrained")
 ax.imshow(image, cmap="gray", vmin=-255)

@@ -77,7 +77,7 @@ def _settle_ends(lines: Lines, solid: Solid, covered: Array) -> Lines:
         way = hidden_tips(solid, pieces.curves(lattice), pieces.points["clear"], hidden)
         return pieces, way, ends[1].searchsorted(seams.before)
 
-    seams = find_seams(fibres, clear, lattice.grain)
+    seams = find_seams(fibres, clear, lines.points["gap"], lattice.grain)
     pieces, way, first = part(seams)
     # A bent fibre has arms that meet. Two fibres go on past each other.
     gained = norms(way[-1, 1, first] - fibres.points[seams.before])

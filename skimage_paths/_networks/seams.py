@@ -35,7 +35,7 @@ class Seams(NamedTuple):
     excess: Array
 
 
-def find_seams(fibres: Curves, clear: Array, grain: float) -> Seams:
+def find_seams(fibres: Curves, clear: Array, gaps: Array, grain: float) -> Seams:
     """Return the stretches of open fibres that may be seams, in order."""
     own = np.maximum(fibres.quantile(fibres.radii, OWN_QUANTILE), grain)[fibres.owners]
     here, (first, last) = np.arange(len(own)), fibres.ends[:, fibres.owners]
@@ -85,6 +85,9 @@ def find_seams(fibres: Curves, clear: Array, grain: float) -> Seams:
     rivals = (np.diff(fibres.owners[before]) == 0) & (
         np.diff(at[:, 0]) < lengths[1, wanted][:-1]
     )
+    # At a plain crossing, a fibre that changes its bend has such arms too.
+    signs = np.cumsum((odd & clear) | gaps)
+    ratios *= signs[after] > signs[before]
     apart = (ratios > 1) & (alone < CLEAN * seams.radii)
     apart[1:] &= ~(rivals & (ratios[:-1] > ratios[1:]))
     apart[:-1] &= ~(rivals & (ratios[1:] > ratios[:-1]))

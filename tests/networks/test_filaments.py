@@ -183,3 +183,11 @@ def test_the_matching_is_the_best_of_all(edges):
     every = itertools.product([False, True], repeat=len(edges))
     best = max(gain(np.array(chosen, bool)) for chosen in every)
     assert gain(match(edges.T[:2], 1.0 * edges[:, 2])) == best
+
+
+def test_winding_fibres_are_not_parted_at_their_crossings():
+    x = np.linspace(10, 390, 200)
+    mask = stroke((120, 400), np.c_[60 + 25 * np.sin(x / 30), x], 4)
+    for at in np.pi * 30 * np.arange(1, 4):  # where the bend changes its side
+        mask |= stroke(mask.shape, [(10, at), (110, at)], 4)
+    assert len(measure_ridges(mask).filaments().paths) == 4
