@@ -43,7 +43,8 @@ def label_branches(lattice: Lattice, paths: Curves, binary: ArrayLike) -> Array:
     if len(paths.sizes):
         parts = ndimage.label(mask, np.ones((3,) * mask.ndim))[0]
         # Two more coordinates give that order, and put the parts far from each other.
-        heights = np.sqrt(paths.radii.max() ** 2 - paths.radii**2)
+        squares = paths.radii**2
+        heights = np.sqrt(squares.max() - squares)
         apart = 2 * (lattice.shape @ lattice.spacing + paths.radii.max())
         tree = KDTree(np.c_[paths.points, heights, apart * parts[centres]])
         wanted = np.flatnonzero(mask & np.isin(parts, parts[centres]))
