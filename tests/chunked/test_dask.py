@@ -213,7 +213,10 @@ def test_errors():
         spd.path_opening(lazy * np.nan, 3).compute()
 
 
-@pytest.mark.parametrize("name", sorted(set(spd.__all__) - {"granulometry"}))
+# Two functions list their keywords, so Python itself refuses others.
+@pytest.mark.parametrize(
+    "name", sorted(set(spd.__all__) - {"granulometry", "measure_ridges"})
+)
 @pytest.mark.parametrize("keyword", ["out", "closing"])
 def test_an_unknown_keyword_is_named(name, keyword):
     second = name.startswith(("incomplete", "robust", "generalized"))
