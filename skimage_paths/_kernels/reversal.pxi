@@ -30,7 +30,7 @@ cdef class Reversal:
         # Only move the forward front across a block.
         return 0
 
-    cdef void checkpoint(self, Block block, bint push) noexcept nogil:
+    cdef int checkpoint(self, Block block, bint push) except -1 nogil:
         # Push or pop the part of the forward front that enters a block.
         pass
 

@@ -135,7 +135,7 @@ cdef class Sweep(Reversal):
             self.run(self.start + i * self.chunk, 1, self.carry, NULL)
         return 0
 
-    cdef void checkpoint(self, Block block, bint push) noexcept nogil:
+    cdef int checkpoint(self, Block block, bint push) except -1 nogil:
         if push:
             memcpy(self.carry + self.carry_size, self.carry, self.carry_size)
         self.carry += self.carry_size if push else -self.carry_size

@@ -90,7 +90,7 @@ cdef class Systolic(Reversal):
             self.cross(cut(block, 0, i * self.side, block.rows, self.side), False, NULL)
         return 0
 
-    cdef void checkpoint(self, Block block, bint push) noexcept nogil:
+    cdef int checkpoint(self, Block block, bint push) except -1 nogil:
         cdef Front front = self.fronts[0]
         cdef Py_ssize_t i, pitch = self.states * VECTOR
         cdef Py_ssize_t strips = (block.columns + self.side - 1) // self.side
@@ -104,12 +104,23 @@ cdef class Systolic(Reversal):
         sizes[2] = block.rows * self.cell
         if push:
             for i in range(3):
-                memcpy(self.stack, parts[i], sizes[i])
+                self.copy(self.stack, parts[i], sizes[i])
                 self.stack += sizes[i]
         else:
             for i in range(2, -1, -1):
                 self.stack -= sizes[i]
-                memcpy(parts[i], self.stack, sizes[i])
+                self.copy(parts[i], self.stack, sizes[i])
+        return 0
+
+    cdef int copy(self, char* to, const char* source, Py_ssize_t size) except -1 nogil:
+        # In pieces, as memory that is touched for the first time can take seconds.
+        cdef Py_ssize_t piece
+        while size:
+            piece = min(size, 1 << 22)
+            memcpy(to, source, piece)
+            to, source, size = to + piece, source + piece, size - piece
+            poll(&self.done, piece >> 2)
+        return 0
 
     cdef int cross(self, Block block, bint backward, char* table) except -1 nogil:
         # Cross a block no wider than `side`. Forward, fill the table if there is one.
