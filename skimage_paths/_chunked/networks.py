@@ -134,7 +134,7 @@ def _add_grey(lines: Lines, solid: Solid, image: Lazy) -> None:
     profiles = []
     for rows in by_chunk(image.chunks, starts).values():
         own = probes.select(rows)
-        reach = own.reach(lattice)[:, None].max() + LEAST_HALO * lattice.spacing
+        reach = own.reach(lattice).max() + LEAST_HALO * lattice.spacing
         low = solid.pixels(own.points.min(axis=0) - reach).clip(0)
         high = solid.pixels(own.points.max(axis=0) + reach) + 1
         task = partial(_profiles, lattice, own, tuple(low))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core.arrays import MaskValues
-from .._core.checks import Shape, as_number, warn
+from .._core.checks import Array, Shape, as_number, warn
 from .._grid.step_costs import read_spacing
 from .fitting import Fitting
 from .lattice import Lattice
@@ -48,6 +48,12 @@ def check_fitting(
         raise ValueError(message)
     diagonal = math.hypot(*lattice.shape * lattice.spacing) * lattice.unit
     return Fitting(lattice, shortest, min(max_gap, diagonal) / lattice.unit, labelled)
+
+
+def check_binary(array: Array) -> None:
+    """Refuse an array in memory that is no mask."""
+    if array.dtype != bool:
+        check_mask_values(MaskValues.of(array))
 
 
 def check_mask_values(values: MaskValues | None) -> None:

@@ -79,7 +79,7 @@ class Graph:
         self._count = new.stop
         return list(range(new.start, new.stop))
 
-    def places(self, pixels: list[int]) -> Array:
+    def places(self, pixels: list[int] | Array) -> Array:
         """Return the points of some pixels."""
         return self.points.take(pixels, 0)
 
@@ -161,7 +161,7 @@ class Graph:
         sizes = np.array([len(edge.pixels) for edge in self.edges])
         closed = np.array([edge.is_ring for edge in self.edges])
         radii = (self.extents if extents else self.radii)[pixels]
-        return Curves(self.points.take(pixels, 0), radii, sizes, closed)
+        return Curves(self.places(pixels), radii, sizes, closed)
 
     def nodes_at_ends(self) -> list[Node]:
         """Return the head of each edge, and then the tail of each."""

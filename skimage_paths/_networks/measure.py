@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import MaskValues, check_array
+from .._core.arrays import check_array
 from .._core.checks import Array, Shape
 from .._core.limits import require_memory
 from .arguments import (
+    check_binary,
     check_companion,
     check_fitting,
     check_label_values,
-    check_mask_values,
 )
 from .assembly import no_lines
 from .network import RidgeNetwork, assemble
@@ -114,8 +114,7 @@ def measure_ridges(
     """
     array = check_array(binary, "binary", classes=True)
     require_memory(PIXEL_BYTES * array.size, "the size of `binary`")
-    if array.dtype != bool:
-        check_mask_values(MaskValues.of(array))
+    check_binary(array)
     labelled, shape = labels is not None, array.shape
     fitting = check_fitting(shape, spacing, min_branch_length, max_gap, labelled)
     lattice = fitting.lattice

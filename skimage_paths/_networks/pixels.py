@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from .._core.arrays import MaskValues, check_array, is_lazy, read_mask
+from .._core.arrays import check_array, is_lazy, read_mask
 from .._core.checks import Array
 from .._kernels.cancellation import raise_if_cancelled
-from .arguments import check_mask_values
+from .arguments import check_binary
 from .curves import Curves
 from .lattice import Lattice
 
@@ -36,8 +36,7 @@ def label_branches(lattice: Lattice, paths: Curves, binary: ArrayLike) -> Array:
     """
     array = check_array(binary, "binary", classes=True)
     _check_shape(lattice, array.shape, "binary")
-    if array.dtype != bool:
-        check_mask_values(MaskValues.of(array))
+    check_binary(array)
     mask, labels = lattice.squeeze(array) != 0, np.zeros(lattice.shape, np.int32)
     centres = tuple(np.rint(paths.points / lattice.spacing).astype(np.intp).T)
     if len(paths.sizes):

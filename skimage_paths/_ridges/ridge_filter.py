@@ -40,6 +40,14 @@ class Space:
     shape: Shape
     spacing: tuple[float, ...]
 
+    def halos(self, reaches: list[Shape], ndim: int) -> list[int]:
+        """Return the greatest of `reaches`, up to the side, along all `ndim` axes."""
+        halos = [0] * ndim
+        for each in reaches:
+            for axis, side, reach in zip(self.axes, self.shape, each, strict=True):
+                halos[axis] = max(halos[axis], min(reach, side))
+        return halos
+
     def squeeze(self, array: Array) -> Array:
         """Return a view of a channel, or of a chunk of it, without the other axes."""
         return array[
@@ -60,13 +68,7 @@ class RidgeFilter:
 
     def reach(self, ndim: int) -> list[int]:
         """Return how many pixels away, along each axis, a pixel can have an effect."""
-        reaches = [0] * ndim
-        for scale in self.scales:
-            for axis, side, reach in zip(
-                self.space.axes, self.space.shape, scale.reach(), strict=True
-            ):
-                reaches[axis] = max(reaches[axis], min(reach, side))
-        return reaches
+        return self.space.halos([scale.reach() for scale in self.scales], ndim)
 
     def __call__(
         self, values: Array, mask: Array | None, origin: Shape | None = None

@@ -28,12 +28,9 @@ class Operator(Protocol):
 
 def halos(operator: Operator, ndim: int) -> list[int]:
     """Return the halo that a chunk needs along each of a channel's `ndim` axes."""
-    depths, space = [0] * ndim, operator.space
-    if operator.grid is not None:
-        reaches = operator.reach()[-len(space.axes) :]
-        for axis, side, reach in zip(space.axes, space.shape, reaches, strict=True):
-            depths[axis] = min(reach, side)
-    return depths
+    space = operator.space
+    reaches = [] if operator.grid is None else [operator.reach()[-len(space.axes) :]]
+    return space.halos(reaches, ndim)
 
 
 def apply(
