@@ -30,6 +30,7 @@ from ._paths.openings import (
     robust_path_closing,
     robust_path_opening,
 )
+from ._paths.spans import span_closing, span_opening
 from ._ridges.path_ridges import path_ridges
 from ._ridges.rorpo import rorpo
 from ._scored.best_path import best_path_score
@@ -93,5 +94,7 @@ __all__ = [
     "scale_invariant_rank",
     "segment_ridges",
     "size_transform",
+    "span_closing",
+    "span_opening",
     "tophat",
 ]

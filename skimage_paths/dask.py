@@ -19,7 +19,7 @@ import skimage_paths
 from ._chunked.blocks import Lazy
 from ._chunked.docs import twin
 from ._chunked.networks import lazy_measure_ridges
-from ._chunked.paths import lazy_along_axis, lazy_path_filter
+from ._chunked.paths import lazy_along_axis, lazy_path_filter, lazy_span_filter
 from ._chunked.ridges import lazy_path_ridges
 from ._chunked.rorpo import lazy_rorpo
 from ._chunked.segmentation import lazy_ridge_probability, lazy_segment_ridges
@@ -47,6 +47,8 @@ __all__ = [
     "rorpo",
     "scale_invariant_rank",
     "segment_ridges",
+    "span_closing",
+    "span_opening",
 ]
 
 
@@ -148,6 +150,24 @@ def robust_path_closing(
     return lazy_path_filter(
         image, length, adjacency, closing=True, max_gap=max_gap, **options
     )
+
+
+@twin("3", [1, 1, 1, 5, 5, 5, 1])
+def span_opening(
+    image: Any, length: float, adjacency: AdjacencyLike = None, **options: Any
+) -> Lazy:
+    """Return the span opening of a Dask array."""
+    _check_keywords(skimage_paths.span_opening, options)
+    return lazy_span_filter(image, length, adjacency, closing=False, **options)
+
+
+@twin("3", [9, 9, 5, 5, 5, 5, 5])
+def span_closing(
+    image: Any, length: float, adjacency: AdjacencyLike = None, **options: Any
+) -> Lazy:
+    """Return the span closing of a Dask array."""
+    _check_keywords(skimage_paths.span_closing, options)
+    return lazy_span_filter(image, length, adjacency, closing=True, **options)
 
 
 @twin("0.75", [1, 9, 5, 5, 5, 5, 5])
@@ -352,7 +372,7 @@ def granulometry(
 
     The definition, the arguments and the references are those of
     :func:`skimage_paths.granulometry`, without `progress`. The local families are
-    ``"square"``, ``"diamond"``, ``"disk"``, ``"line"`` and ``"path"``.
+    ``"square"``, ``"diamond"``, ``"disk"``, ``"line"``, ``"path"`` and ``"span"``.
 
     Returns
     -------

@@ -17,7 +17,7 @@ SHARES = [1, 0.5, 0.8, 1e-30, 1 - 2**-53, Fraction(2, 3), np.float32(0.9), np.in
 SIDES = [1, 2, 0.3, np.float32(0.7), np.uint8(5), 1e-9, 1e9, 1e-300, 1e300]
 FLAGS = [False, True, np.True_, 0, 1]
 MODES = ["inside", "ignore", "reflect", "mirror", "nearest", "wrap", "min", "max"]
-FAMILIES = ["square", "diamond", "disk", "line", "path", "area", "criteria"]
+FAMILIES = ["square", "diamond", "disk", "line", "path", "span", "area", "criteria"]
 
 CHOICES = {
     "length": LENGTHS,
@@ -33,6 +33,7 @@ CHOICES = {
     "rank": [1, 1, 2, *COUNTS],
     "connectivity": [1, 2, 3, None],
     "fill_fraction": SHARES,
+    "tolerance": [0, 0.1, 1, np.float16(0.5), Fraction(1, 3), 1e-300, 1e300],
     "weight": [0, *SHARES],
     "sensitivity": [1, 0.5, 3, 1e-300, 1e300, np.float16(2)],
     "cval": [0, 1, True, -1, 0.5, np.inf, np.float16(3), 2**63, 2**70],

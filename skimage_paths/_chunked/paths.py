@@ -11,11 +11,12 @@ from .._core.channels import ChannelAxis, channels_beside
 from .._core.checks import Array, Shape, check_axis
 from .._core.residues import difference
 from .._grid.adjacency import Adjacency, is_periodic
-from .._paths.borders import Border, joint_reach, shift_terms
+from .._paths.borders import Border, joint_reach
 from .._paths.engine import Paths
 from .._paths.path_filter import PathFilter, PathOptions, check_path_filter
+from .._paths.span_filter import SpanOptions, check_span_filter
 from .._scored.generalized import generalized_path_closing
-from .blocks import Block, Channel, Lazy, check_lazy_image
+from .blocks import Block, Channel, Lazy, LazyImage, check_lazy_image
 
 
 def no_exact_form(what: str, reason: str) -> ValueError:
@@ -40,17 +41,37 @@ def lazy_path_filter(
 ) -> Lazy:
     """Return a lazy path opening, closing or top-hat."""
     source = check_lazy_image(image, mask, channel_axis)
-    dtype = source.dtype
-    whole = check_path_filter(
-        source.shape, dtype, closing, PathOptions(length, adjacency, **options), workers
-    )
+    paths = PathOptions(length, adjacency, **options)
+    whole = check_path_filter(source.shape, source.dtype, closing, paths, workers)
     if not all(isinstance(term.adjacency, Adjacency) for term in whole.terms):
         raise no_exact_form("A sparse `adjacency`", "an edge can join any two chunks")
+    return _lazy_filter(source, whole, residue)
+
+
+def lazy_span_filter(
+    image: Any,
+    length: float,
+    adjacency: Any,
+    *,
+    closing: bool,
+    mask: Any = None,
+    channel_axis: ChannelAxis = None,
+    workers: int | None = 1,
+    **options: Any,
+) -> Lazy:
+    """Return a lazy span opening or closing."""
+    source = check_lazy_image(image, mask, channel_axis)
+    spans = SpanOptions(length, adjacency, **options)
+    whole = check_span_filter(source.shape, closing, spans, workers)
+    return _lazy_filter(source, whole, residue=False)
+
+
+def _lazy_filter(source: LazyImage, whole: PathFilter, residue: bool) -> Lazy:
+    dtype, closing, shape = source.dtype, whole.closing, source.shape
 
     def on_block(local: PathFilter, block: Block, floor: Any) -> Array:
         block = block.planted(floor)
-        moved = shift_terms(local.terms, np.negative(block.origin).tolist())
-        result = replace(local, terms=moved)(block.values, block.mask)[block.core]
+        result = local.at(block.origin)(block.values, block.mask)[block.core]
         if not residue:
             return result.astype(dtype)
         pair = result, block.values[block.core]
@@ -58,9 +79,7 @@ def lazy_path_filter(
 
     def on_channel(channel: Channel) -> Lazy:
         chunks, local = channel.values.chunks, whole
-        covered = channel.mask is None and any(
-            covers(t, source.shape) for t in whole.terms
-        )
+        covered = channel.mask is None and any(covers(t, shape) for t in whole.terms)
         floor = None if covered else channel.floor(closing)
         depth = [reach + (floor is not None) for reach in joint_reach(whole.terms)]
         # Every other mode extends the image from pixels that are in the halo.

@@ -9,8 +9,6 @@ import numpy as np
 
 from .._core.channels import ChannelAxis
 from .._core.checks import Array
-from .._grid.graphs import check_adjacency
-from .._paths.borders import shift
 from .._sizes.families import FamilyLike, check_family
 from .._sizes.granulometry import (
     Granulometry,
@@ -63,12 +61,9 @@ def lazy_granulometry(
     closings, spacing = bisect_left(used, 0), filters.spacing
 
     def on_block(block: Block, lowest: Any, highest: Any) -> Sums:
-        shape, local = block.values.shape, dict(options)
-        if local.get("adjacency") is not None:
-            back = np.negative(block.origin).tolist()
-            members = check_adjacency(local["adjacency"], shape)
-            local["adjacency"] = [shift(member, back) for member in members]
-        filters = check_family(family, shape, dtype, workers, local)
+        shape = block.values.shape
+        filters = check_family(family, shape, dtype, workers, options)
+        filters.origin = block.origin
         own = np.zeros(shape, bool)
         own[block.core] = True if block.mask is None else block.mask[block.core]
         owners = check_labels(block.extras[0], shape) if block.extras else None

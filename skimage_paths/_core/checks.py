@@ -36,14 +36,15 @@ def check_integer(value: Any, name: str, minimum: int | None = 0) -> int:
     return int(value)
 
 
-def check_positive(value: Any, name: str) -> float:
+def check_positive(value: Any, name: str, or_zero: bool = False) -> float:
     """Return a finite number above zero."""
-    message = f"`{name}` must be a finite number > 0; got {value!r}."
+    bound = ">= 0" if or_zero else "> 0"
+    message = f"`{name}` must be a finite number {bound}; got {value!r}."
     try:
         number = float(as_number(value, message))
     except OverflowError:
         raise ValueError(message) from None
-    if not 0 < number < math.inf:
+    if not (0 < number < math.inf or (or_zero and number == 0)):
         raise ValueError(message)
     return number
 

@@ -31,6 +31,7 @@ vector_kernels = [
   'rank_scan',
   'reconstruct',
   'ridges',
+  'spans',
   'sweep',
   'transpose',
   'systolic',

@@ -8,21 +8,9 @@ from libc.string cimport memcpy, memset
 
 from skimage_paths._kernels.buffers cimport address
 from skimage_paths._kernels.common cimport poll
-
-cdef extern from "minmax.h" nogil:
-    enum:
-        LINE
-        MAX_SOURCES
-    ctypedef struct operands_t:
-        char* out
-        char* result
-        const char* gate
-        const char* also
-        const char* partner
-        const char* sources[MAX_SOURCES]
-        int count, span
-    ctypedef void (*minmax_t)(const operands_t*, Py_ssize_t) noexcept nogil
-    const minmax_t minmaxes[9]
+from skimage_paths._kernels.minmax cimport (
+    LINE, MAX_SOURCES, minmax_t, minmaxes, operands_t,
+)
 
 # The columns of `rules`. Each source then takes four more: its state, its cost, and
 # where its first key lies, backward and forward.

@@ -2,20 +2,8 @@
 
 from libc.string cimport memcpy
 
+from skimage_paths._kernels.blocks cimport SIDE, transpose_block
 from skimage_paths._kernels.common cimport key_t
-
-cdef enum:
-    SIDE = 16
-    HALF = SIDE * SIDE // 2
-
-
-cdef inline void riffle(const key_t* block, key_t* out) noexcept nogil:
-    # A perfect shuffle rotates the bits of each index by one, so four of them swap the
-    # row and the column. Compilers turn it into vector unpacks.
-    cdef Py_ssize_t i
-    for i in range(HALF):
-        out[2 * i] = block[i]
-        out[2 * i + 1] = block[HALF + i]
 
 
 def transpose(const key_t[:, :] source, key_t[:, :] out, bint maximum):
@@ -38,10 +26,7 @@ def transpose(const key_t[:, :] source, key_t[:, :] out, bint maximum):
                     column = min(j * SIDE, columns - SIDE)
                     for k in range(SIDE):
                         memcpy(&block[k * SIDE], &source[row + k, column], size)
-                    riffle(block, other)
-                    riffle(other, block)
-                    riffle(block, other)
-                    riffle(other, block)
+                    transpose_block(&block[0], &other[0])
                     if maximum:
                         for k in range(SIDE):
                             memcpy(&other[k * SIDE], &out[column + k, row], size)

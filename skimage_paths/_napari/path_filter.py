@@ -10,7 +10,7 @@ from napari.layers import Image, Labels
 from napari.utils.notifications import show_warning
 
 from .._flat.tophat import tophat
-from .._paths import openings
+from .._paths import openings, spans
 from .._scored.generalized import generalized_path_closing, generalized_path_opening
 from .stacks import Stack
 from .tool import Delivery, Length, Operation, Tool
@@ -18,6 +18,7 @@ from .tool import Delivery, Length, Operation, Tool
 #: The opening and the closing of each kind of path.
 KINDS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
     "plain": (openings.path_opening, openings.path_closing),
+    "span": (spans.span_opening, spans.span_closing),
     "incomplete": (openings.incomplete_path_opening, openings.incomplete_path_closing),
     "robust": (openings.robust_path_opening, openings.robust_path_closing),
     "generalized": (generalized_path_opening, generalized_path_closing),
@@ -62,13 +63,15 @@ class PathFilter(Tool):
         super().refresh()
         for kind, control in self.gaps.items():
             control.visible = kind == self.kind.value
-        self.constrained.visible = self.kind.value != "generalized"
+        self.constrained.visible = self.kind.value not in ("span", "generalized")
 
     def prepare(self, stack: Stack) -> tuple[Operation, Delivery]:
         kind, length = self.kind.value, self.length.value
         closes, residue = OPERATIONS[self.operation.value]
         options = {"spacing": stack.spacing, "constrained": self.constrained.value}
-        if kind == "generalized":
+        if kind == "span":
+            options = {"spacing": stack.spacing}
+        elif kind == "generalized":
             options, length = {}, length / min(stack.spacing)
             if len(set(stack.spacing)) > 1:
                 show_warning(

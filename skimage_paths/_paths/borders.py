@@ -143,19 +143,21 @@ def plan_extension(border: Border, shape: Shape, terms: Sequence[Paths]) -> Exte
 
 def shift_terms(terms: Sequence[Paths], by: Sequence[int]) -> tuple[Paths, ...]:
     """Return the terms for an array in which the image starts at index `by`."""
-    return tuple(term._replace(adjacency=shift(term.adjacency, by)) for term in terms)
+    return tuple(_shift(term, by) for term in terms)
 
 
-def shift(adjacency: Adjacency | Graph, by: Sequence[int]) -> Adjacency | Graph:
-    """Return the adjacency for an array in which the image starts at index `by`."""
+def _shift(term: Paths, by: Sequence[int]) -> Paths:
+    adjacency, windows = term.adjacency, term.windows
+    if windows is not None and term.direction is not None:
+        phase = (windows.phase + int(np.dot(term.direction, by))) % windows.stride
+        return term._replace(windows=windows._replace(phase=phase))
     if isinstance(adjacency, Graph) or not is_periodic(adjacency):
-        return adjacency
-    return Adjacency.periodic(
-        {
-            phase: adjacency.offsets_at(np.subtract(phase, by).tolist())
-            for phase in np.ndindex(adjacency.period)
-        }
-    )
+        return term
+    table = {
+        phase: adjacency.offsets_at(np.subtract(phase, by).tolist())
+        for phase in np.ndindex(adjacency.period)
+    }
+    return term._replace(adjacency=Adjacency.periodic(table))
 
 
 def _core(shape: Shape, widths: Sequence[tuple[int, int]]) -> tuple[slice, ...]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from .._core.limits import require_memory
 from .._core.threads import count_workers
 from .._grid.graphs import AdjacencyLike, Graph, check_adjacency
 from .._grid.step_costs import read_spacing
-from .borders import Border, Extension, check_border, plan_extension
+from .borders import Border, Extension, check_border, plan_extension, shift_terms
 from .engine import Paths, open_paths, recurrence
 from .physical import most_pixels, needs_cones, paths_of_length
 from .unit_axes import cones_beside_unit_axes, ignores_unit_axes, with_exit
@@ -74,9 +74,13 @@ class PathFilter:
             floor = floor_key(keys, values.dtype)
             return open_paths(keys, usable, extension.terms, floor, self.workers)
 
-        levels = sum(term.length * term.recurrence.states for term in self.terms)
+        levels = sum(term.levels for term in self.terms)
         width: KeyWidth = "ranked" if levels >= WORTH_RANKING else "narrow"
         return on_keys(opening, extended, usable, closing, width)[extension.core]
+
+    def at(self, origin: Shape) -> "PathFilter":
+        """Return the filter for a part of the image that starts at index `origin`."""
+        return replace(self, terms=shift_terms(self.terms, [-at for at in origin]))
 
     def _require_memory(
         self, values: Array, mask: Array | None, extension: Extension

@@ -30,7 +30,9 @@ from .._grid.graphs import AdjacencyLike, Graph
 from .._grid.step_costs import Spacing, read_spacing
 from .._kernels.cancellation import raise_if_cancelled
 from .._paths.borders import joint_reach
+from .._paths.engine import open_paths
 from .._paths.path_filter import PathFilter, PathOptions, check_path_filter
+from .._paths.span_filter import SpanOptions, check_span_filter
 from .size_lists import Sizes, first_index
 
 FamilyLike = str | Callable[[Array, int], ArrayLike]
@@ -55,6 +57,8 @@ class Family:
     def __init__(self, shape: Shape, dtype: np.dtype[Any], workers: int) -> None:
         self.shape, self.dtype, self.workers = shape, dtype, workers
         self.ndim = len(shape)
+        #: Where the channels start in the image, if they are chunks of it.
+        self.origin = (0,) * self.ndim
 
     @property
     def keeps_flat(self) -> bool:
@@ -254,7 +258,8 @@ class PathOpenings(Family):
     def filter(self, dtype: np.dtype[Any], closing: bool, size: Any) -> PathFilter:
         """Return the filter of one size."""
         options = self.options._replace(length=size)
-        return check_path_filter(self.shape, dtype, closing, options, self.workers)
+        whole = check_path_filter(self.shape, dtype, closing, options, self.workers)
+        return whole.at(self.origin)
 
     def reach(self, size: Any) -> Shape | None:
         terms = self.filter(self.dtype, False, size or 1).terms
@@ -274,6 +279,39 @@ class PathOpenings(Family):
         for size in sizes:
             opening = self.filter(source.dtype, closing, size)
             yield size, Keys(opening(source, None), decode)
+
+
+class SpanOpenings(Family):
+    """Span openings, made to nest: their windows differ from length to length."""
+
+    nests = False
+
+    def configure(
+        self,
+        adjacency: AdjacencyLike = None,
+        tolerance: float = 0.1,
+        spacing: float | Sequence[float] | None = None,
+    ) -> None:
+        self.options = SpanOptions(1, adjacency, tolerance, spacing)
+        self.filter(1)
+        self.spacing = None if spacing is None else read_spacing(spacing, self.ndim)
+        sizes = self.spacing.sizes if self.spacing else (1,)
+        self.saturation = (sum(self.shape) + 1) * max(sizes)
+
+    def filter(self, size: Any) -> PathFilter:
+        """Return the opening of one size."""
+        options = self.options._replace(length=size)
+        whole = check_span_filter(self.shape, False, options, self.workers)
+        return whole.at(self.origin)
+
+    def reach(self, size: Any) -> Shape:
+        return joint_reach(self.filter(size or 1).terms)
+
+    def openings(self, keys: Array, sizes: Sizes) -> Openings:
+        def opening(size: Any) -> Array:
+            return open_paths(keys, None, self.filter(size).terms, 0, self.workers)
+
+        return _nest(opening, sizes)
 
 
 class Areas(Family):
@@ -363,6 +401,7 @@ FAMILIES: dict[str, type[Family]] = {
     "disk": Disks,
     "line": Lines,
     "path": PathOpenings,
+    "span": SpanOpenings,
     "area": Areas,
     "reconstruction": Reconstructions,
     "criteria": Criteria,

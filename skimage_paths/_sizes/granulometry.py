@@ -154,11 +154,11 @@ def granulometry(
         sizes with `spacing`. Negative sizes are closings, and 0 is the image itself.
         They are sorted, and repeats dropped.
     family : str or callable, optional
-        ``"square"``, ``"diamond"`` or ``"disk"`` (the size is the radius), ``"line"``
-        or ``"path"`` (the length), ``"area"`` (the number of pixels),
+        ``"square"``, ``"diamond"`` or ``"disk"`` (the size is the radius), ``"line"``,
+        ``"path"`` or ``"span"`` (the length), ``"area"`` (the number of pixels),
         ``"reconstruction"``, ``"criteria"``, or an opening ``function(image, size)``.
-        Digital disks and segments do not nest, so there each opening is joined with
-        those of the larger `sizes`. See :ref:`families`.
+        Digital disks, segments and spans do not nest, so there each opening is joined
+        with those of the larger `sizes`. See :ref:`families`.
     labels : array_like of int, optional
         Regions to sum over separately; 0 is the background and gets no row. The
         filters see the whole image, so each size still takes one pass.
@@ -170,7 +170,7 @@ def granulometry(
     {workers}
     **kwargs
         Options of the family, such as `angles` for ``"line"``, or `spacing`, the size
-        of a pixel along each axis, for ``"disk"`` and ``"path"``.
+        of a pixel along each axis, for ``"disk"``, ``"path"`` and ``"span"``.
 
     Returns
     -------

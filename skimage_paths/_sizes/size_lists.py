@@ -49,7 +49,7 @@ def _check_size(size: Any, whole: bool) -> Any:
     if whole:
         raise ValueError(
             f"`sizes` must be whole numbers of pixels; got {size!r}. The families "
-            "'disk' and 'path' take fractions together with `spacing`."
+            "'disk', 'path' and 'span' take fractions together with `spacing`."
         )
     return size if isinstance(size, np.floating) else float(size)
 

@@ -53,7 +53,8 @@ def size_transform(
         be or overlap an input.
     {workers}
     **kwargs
-        Options of the family, such as `spacing` for ``"disk"`` and ``"path"``.
+        Options of the family, such as `spacing` for ``"disk"``, ``"path"`` and
+        ``"span"``.
 
     Returns
     -------

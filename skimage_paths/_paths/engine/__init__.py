@@ -2,10 +2,10 @@
 
 `terms` and `recurrence` say which paths count, `planning` cuts the work into `tiles`,
 `choice` picks an algorithm for each (`sweep`, `systolic`, `propagation`, `doubling` or
-`levelwise`), and `jobs` runs it all.
+`levelwise`), and `jobs` runs it all. Span openings have one algorithm, `spans`.
 """
 
 from .jobs import open_paths
-from .terms import Paths
+from .terms import Paths, Windows
 
-__all__ = ["Paths", "open_paths"]
+__all__ = ["Paths", "Windows", "open_paths"]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 from ..._core.checks import Array, Shape
 from ..._grid.layout import Layout, cached_layout
@@ -12,6 +11,7 @@ from . import doubling, levelwise, propagation, sweep, systolic
 from .recurrence import PLAIN, gates
 from .spaces import GridSpace, Space
 from .terms import GridPaths, Paths
+from .work import Option
 
 # Costs in nanoseconds on one core, for a cone of three steps. Only their ratios matter.
 WINDOW_PER_LINE = 9  # per cache line, level and state, as are the next two
@@ -33,15 +33,6 @@ ORDERED_PIXELS = 1 << 22
 ROOM = 2.5
 
 
-class Option(NamedTuple):
-    """An algorithm whose time and memory are known beforehand."""
-
-    cost: int
-    memory: int
-    #: Opens keys, where a mask, if there is one, is True.
-    run: Callable[[Array, Array | None], Array]
-
-
 def choose(
     shape: Shape, itemsize: int, paths: GridPaths, binary: bool, memory: float
 ) -> Option:
@@ -50,6 +41,7 @@ def choose(
     pixels, plain = layout.size, paths.recurrence == PLAIN
     if plain and len(paths.steps) == 1:
         return Option(
+            "doubling",
             pixels,
             2 * pixels * itemsize,
             lambda keys, _: doubling.open_straight(keys, layout, paths.length),
@@ -58,6 +50,7 @@ def choose(
     countable = plain and lengths is not None and pixels <= propagation.MOST_PIXELS
     if countable and binary and lengths is not None:
         return Option(
+            "counting",
             pixels * (1 + (layout.distances[0] == 1)),
             pixels * (1 + lengths.itemsize),
             lambda keys, _: propagation.open_binary(keys, layout, paths),
@@ -71,13 +64,14 @@ def choose(
     cost = ORDERED_PER_PIXEL * pixels * (3 if pixels > ORDERED_PIXELS else 1)
     if pixels <= CACHED_PIXELS:
         cost //= 2
-    ordered = Option(cost, ORDERED_BYTES * pixels, partial(_ordered, layout, paths))
+    run = partial(_ordered, layout, paths)
+    ordered = Option("ordered", cost, ORDERED_BYTES * pixels, run)
     if best.memory > room and best.memory > ordered.memory:
         return ordered
     if best.cost <= cost or ordered.memory > 4 * room:
         return best
     run = partial(_ordered, layout, paths, fallback=best)
-    return Option(cost, max(ordered.memory, best.memory), run)
+    return Option("ordered", cost, max(ordered.memory, best.memory), run)
 
 
 def choose_levelwise(
@@ -95,7 +89,7 @@ def choose_levelwise(
         return space.extract(opened)
 
     per_plane = LEVELWISE_PER_PLANE + LEVELWISE_PER_LINE * plane // LINE
-    return Option(plan.planes * per_plane, plan.memory, run)
+    return Option("levelwise", plan.planes * per_plane, plan.memory, run)
 
 
 def _dense(
@@ -112,14 +106,19 @@ def _dense(
             # A window goes through its table, and as much of the image and the result.
             per_line = WINDOW_PER_LINE * (2 if 3 * plan.memory > 2 * sweep.CACHE else 1)
         run = partial(sweep.sweep, paths=paths, plan=plan)
-        yield Option(per_line * lines, copies + plan.memory, run)
+        yield Option(
+            "window" if plan.shift else "chain",
+            per_line * lines,
+            copies + plan.memory,
+            run,
+        )
     if systolic.cell_kind(paths) is not None:
         blocks = systolic.plan_systolic(shape, paths, itemsize, memory)
         per_cell = SYSTOLIC_PER_CELL + SYSTOLIC_PER_LINE * blocks.cell // LINE
         # Each further round of recomputation adds a pass to the usual three.
         cells = blocks.rows * blocks.columns * (2 + blocks.depth) // 3
         run = partial(systolic.systolic, length=paths.length, plan=blocks)
-        yield Option(per_cell * cells, copies + blocks.memory, run)
+        yield Option("systolic", per_cell * cells, copies + blocks.memory, run)
     space = partial(GridSpace, shape, itemsize, paths)
     yield choose_levelwise(space, itemsize, paths, memory)
 

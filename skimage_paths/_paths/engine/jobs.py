@@ -6,12 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ... import _kernels
 from ..._core.checks import Array
 from ..._core.limits import fit_workers, fits, require_memory
 from ..._core.threads import run_jobs
 from ..._grid.copying import copy
-from .planning import Job, Share, plan_jobs
+from .planning import Share, plan_jobs
 from .terms import Paths
+from .work import Job
 
 #: The pixels x levels that repay starting a thread.
 WORK_PER_THREAD = 1 << 19
@@ -26,12 +28,12 @@ def open_paths(
     """
     require_memory(keys.nbytes, "the size of `image`")
     result = np.full(keys.shape, floor, keys.dtype)
-    work = keys.size * sum(term.length for term in terms)
+    work = keys.size * sum(term.levels for term in terms)
     workers = min(workers, max(work // WORK_PER_THREAD, 1))
     binary = keys.itemsize == 1 and bool(keys.max() <= 1)
     pieces = workers // math.gcd(workers, len(terms)) if len(terms) < 4 * workers else 1
-    for thrift in (1, 4, 16, 64):
-        share = Share(binary, pieces, thrift)
+    for shrink in (1, 4, 16, 64):
+        share = Share(binary, pieces, shrink, _kernels.target)
         jobs = [
             job
             for term in terms

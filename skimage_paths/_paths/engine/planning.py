@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
-from ..._core.checks import Array, Shape
+from ..._core.checks import Shape
 from ..._grid.adjacency import Adjacency, Steps, is_periodic
 from ..._grid.graphs import Graph, graph_bytes, to_graph
 from ..._grid.layout import Orientation, orient, step_fits
 from ..._kernels.memory import LINE
-from . import systolic, tiles
-from .choice import Option, choose, choose_levelwise
+from . import spans, systolic, tiles
+from .choice import choose, choose_levelwise
 from .recurrence import PLAIN
 from .spaces import GraphSpace, GridSpace
 from .terms import GridPaths, Paths
+from .work import Job, Option
 
 #: Bytes of a tile, and of one of its rows, that keep the sweep's planes in cache.
 TILE, ROW = 4 << 20, 2048
@@ -30,31 +31,18 @@ class Share(NamedTuple):
     #: The fewest tiles for each term.
     pieces: int
     #: By what factor tiles and tables shrink to save memory.
-    thrift: int
-
-
-class Job(NamedTuple):
-    """One tile of an image, and the way to open it."""
-
-    option: Option
-    #: What takes the image to the tile: dropping axes, turning them, and cutting.
-    kept: tuple[slice | int, ...] = ()
-    orientation: Orientation | None = None
-    tile: tiles.Tile = ()
-
-    def view(self, array: Array) -> Array:
-        """Return the tile of an array that is shaped like the image."""
-        array = array[self.kept]
-        return (self.orientation.view(array) if self.orientation else array)[self.tile]
+    shrink: int
+    #: The build of the kernels. A remembered plan is for one width of vectors only.
+    target: str
 
 
 def plan_jobs(shape: Shape, itemsize: int, term: Paths, share: Share) -> Sequence[Job]:
     """Return the jobs whose results join into the opening by `term`."""
     adjacency = term.adjacency
     if term.length == 1:
-        return [Job(Option(0, 0, lambda keys, _: keys))]
+        return [Job(Option("identity", 0, 0, lambda keys, _: keys))]
     if isinstance(adjacency, Graph) or is_periodic(adjacency) or callable(term.beyond):
-        return [Job(_on_graph(shape, itemsize, term, MEMORY / share.thrift))]
+        return [Job(_on_graph(shape, itemsize, term, MEMORY / share.shrink))]
     # Without a graph, the term can be hashed.
     return _on_grid(shape, itemsize, term, share)  # type: ignore[arg-type]
 
@@ -62,10 +50,12 @@ def plan_jobs(shape: Shape, itemsize: int, term: Paths, share: Share) -> Sequenc
 # On a small image, planning costs as much as running.
 @lru_cache(256)
 def _on_grid(shape: Shape, itemsize: int, term: Paths, share: Share) -> Sequence[Job]:
-    adjacency, length, recurrence, direction, costs, beyond = term
+    adjacency, length, recurrence, direction, costs, beyond, windows = term
+    if windows is not None:
+        return list(spans.span_jobs(shape, itemsize, term, share.pieces, share.shrink))
     assert isinstance(adjacency, Adjacency)
     paths = GridPaths(adjacency.offsets, length, recurrence, direction, costs)
-    memory = MEMORY / share.thrift
+    memory = MEMORY / share.shrink
     if beyond is not None:
         space = partial(GridSpace, shape, itemsize, paths, beyond)
         return [Job(choose_levelwise(space, itemsize, paths, memory))]
@@ -111,7 +101,7 @@ def _tile_size(ndim: int, itemsize: int, paths: GridPaths, share: Share) -> Shap
         grow = cell <= 4 * LINE and not counted
     else:
         grow = 8 * paths.length > math.isqrt(pixels) and (counted or cell <= 20 * LINE)
-    pixels = pixels * (4 if grow else 1) // share.thrift
+    pixels = pixels * (4 if grow else 1) // share.shrink
     if counted or (systolic.cell_kind(paths) is not None and cell >= LINE // 4):
         return pixels, pixels  # no rows of levels are kept, so any width will do
     return pixels, ROW // itemsize
@@ -144,5 +134,7 @@ def _on_graph(shape: Shape, itemsize: int, term: Paths, memory: float) -> Option
     option = choose_levelwise(space, itemsize, term, memory)
     if term.recurrence == PLAIN and term.length > 2 * size:
         # One half of so long a walk repeats a pixel, and could go round for ever.
-        option = Option(0, 3 * size * itemsize, lambda keys, _: space().endless(keys))
-    return Option(2**62, option.memory + graph_bytes(adjacency, shape), option.run)
+        memory = 3 * size * itemsize
+        option = Option("endless", 0, memory, lambda keys, _: space().endless(keys))
+    memory = option.memory + graph_bytes(adjacency, shape)
+    return option._replace(cost=2**62, memory=memory)

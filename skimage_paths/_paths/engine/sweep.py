@@ -134,7 +134,7 @@ def _encode(
     recurrence, rows = paths.recurrence, []
     partners = {backward: forward for forward, backward in recurrence.pairs}
     for rule in recurrence.rules:
-        span, runs = _runs(paths.sources(rule))
+        span, runs = runs_of(paths.sources(rule))
         also = -1 if rule.also is None else rule.also
         for first in range(0, len(runs), most):
             some = runs[first : first + most]
@@ -153,7 +153,7 @@ def _encode(
     return np.array(rows, np.intp)
 
 
-def _runs(sources: list[Source]) -> tuple[int, list[list[Source]]]:
+def runs_of(sources: list[Source]) -> tuple[int, list[list[Source]]]:
     """Group sources into runs along the last axis, if the kernel has their span."""
     runs: list[list[Source]] = []
     for state, step, cost in sorted(sources):

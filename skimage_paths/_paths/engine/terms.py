@@ -12,6 +12,18 @@ from ..._grid.step_costs import step_cost
 from .recurrence import ALL, PLAIN, STRAIGHT, Recurrence, Rule
 
 
+class Windows(NamedTuple):
+    """The runs of layers of which a path of a span opening must cross one.
+
+    A pixel lies in layer ``direction @ pixel``. For each integer j, a window goes from
+    layer ``phase + j * stride`` to `depth` layers further.
+    """
+
+    depth: int
+    stride: int
+    phase: int = 0
+
+
 class Paths(NamedTuple):
     """One term of a supremum of path openings.
 
@@ -29,6 +41,15 @@ class Paths(NamedTuple):
     #: Where paths go on beyond the border, if they do: to the opposite side, or along
     #: the edge. For other steps than a cone's, a function spells them out as a graph.
     beyond: Literal["wrap", "edge"] | Callable[[Adjacency, Shape], Graph] | None = None
+    #: With these, `length` is only the most pixels that a deciding path has.
+    windows: Windows | None = None
+
+    @property
+    def levels(self) -> int:
+        """About how many planes the opening computes in each direction."""
+        if self.windows is not None:
+            return self.length // self.windows.stride
+        return self.length * self.recurrence.states
 
     @property
     def reach(self) -> Shape:
