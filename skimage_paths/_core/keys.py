@@ -74,8 +74,14 @@ def encode(values: Array, reverse: bool, width: KeyWidth) -> Keys:
     values = np.require(values, dtype, ["C", "A"])
     if width != "same" and dtype.kind != "b" and (few := _rank_few(values, reverse)):
         return few
-    keys = to_keys(values, reverse)
-    decode = partial(from_keys, dtype=dtype, reverse=reverse)
+    bits = values.view(f"u{dtype.itemsize}")
+    if dtype.kind == "f" and bits.max(initial=0) < _sign_bit(bits.dtype):
+        values = bits  # floats without a sign are in the order of their bits
+    keys, read_as = to_keys(values, reverse), values.dtype
+
+    def decode(result: Array) -> Array:
+        return from_keys(result, read_as, reverse).view(dtype)
+
     if width == "ranked" and dtype.itemsize == 8 and 0 < values.size <= 2**32:
         return run_interruptibly(partial(_rank_all, keys, decode), keys.size)
     return Keys(keys, decode)

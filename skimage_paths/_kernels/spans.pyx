@@ -114,8 +114,7 @@ cdef class Spans:
             at = self.slot(layer) + self.first_byte(layer)
             size = self.last_byte(layer) - self.first_byte(layer)
             memset(self.results + at, 0, size)
-            if self.slab:
-                memset(self.gates + at, 0, size)
+            memset(self.gates + at, 0, size)
 
     cdef int open_window(
         self, Py_ssize_t start, Py_ssize_t end, Py_ssize_t stride

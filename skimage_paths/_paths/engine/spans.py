@@ -55,8 +55,8 @@ class Plan(NamedTuple):
 
     @property
     def buffers(self) -> list[int]:
-        """The sizes of the gates, the results, the table and the scratch."""
-        planes = self.ring, self.ring, self.depth, self.turns + 1
+        """The sizes of the scratch, the table, the gates and the results."""
+        planes = self.turns + 1, self.depth, self.ring, self.ring
         return [count * self.pitch for count in planes]
 
 
@@ -87,7 +87,7 @@ def span_jobs(
             return None
         pixels = math.prod(part)
         memory = sum(plan.buffers) + (1 + (len(part) > 3)) * pixels * itemsize
-        return Option("spans", pixels * sum(slopes), memory, partial(_open, plan))
+        return Option(pixels * sum(slopes), memory, partial(_open, plan))
 
     overlap = (term.length - 1,) * len(sides)
     pixels, plane = TILE // itemsize // shrink, PLANE // itemsize
@@ -162,6 +162,14 @@ def _plan(
 
 def _open(plan: Plan, keys: Array, usable: Array | None) -> Array:
     lines = keys.reshape(len(keys), len(plan.lines), -1)
-    opened = np.empty_like(lines)
-    _kernels.load("spans").open_spans(lines, opened, plan, *allocate(plan.buffers))
+    scratch, *buffers = allocate(plan.buffers[:1], [*plan.buffers[1:], keys.nbytes])
+    table, gates, results, flat = buffers
+    for planes in table.reshape(-1, plan.pitch), gates.reshape(-1, plan.pitch):
+        planes[:, : plan.margin] = planes[:, plan.margin + plan.size :] = 0
+    # The result is laid out as the image is, so that joining the two is quick.
+    order = np.argsort(np.abs(lines.strides))[::-1]
+    opened = flat.view(keys.dtype).reshape(np.take(lines.shape, order))
+    opened = opened.transpose(np.argsort(order))
+    kernel = _kernels.load("spans")
+    kernel.open_spans(lines, opened, plan, gates, results, table, scratch)
     return opened.reshape(keys.shape)
