@@ -1,7 +1,7 @@
 """Time the scale-invariant and parsimonious operators, and report their peak memory.
 
 Run ``python benchmarks/gaps.py``, or name some of its parts: ``generalized``,
-``parsimonious``, ``axis``, ``sequences``, ``memory``, ``scaling``.
+``parsimonious``, ``axis``, ``sequences``, ``memory``, ``cycles``, ``scaling``.
 """
 
 import sys
@@ -131,6 +131,16 @@ def memory() -> None:
         report(case, peak_bytes(call) / image.size, 100, at_most=True)
 
 
+def cycles() -> None:
+    """The cycle opening of floats, in microseconds a pixel."""
+    triangle = Adjacency([(0, 1), (1, 0), (-1, -1)])
+    for name in NAMES:
+        image = photograph(name, "float32")
+        for case, steps in ("4 steps", STEPS), ("triangle", triangle):
+            time = seconds(partial(cycle_opening, image, steps)) / image.size
+            report(f"cycle opening, {name}, {case}", 1e6 * time, 2, at_most=True)
+
+
 def scaling() -> None:
     """The cost of ten times the pixels, with one worker."""
     generalized = partial(generalized_path_opening, length=100, fill_fraction=0.95)
@@ -154,7 +164,7 @@ def scaling() -> None:
 if __name__ == "__main__":
     parts = {
         f.__name__: f
-        for f in (generalized, parsimonious, axis, sequences, memory, scaling)
+        for f in (generalized, parsimonious, axis, sequences, memory, cycles, scaling)
     }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown parts {sorted(unknown)}; choose from {list(parts)}.")

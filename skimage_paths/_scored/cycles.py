@@ -189,7 +189,7 @@ def _open(
     workers = fit_workers(
         workers if length else 1,
         (4 * index.itemsize + 16) * size,
-        (3 * count + 3 * size) * index.itemsize + 8 * size,
+        (4 * count + 3 * size) * index.itemsize + 8 * size,
         "the size of `image`, or the number of steps in `adjacency`",
     )
     keys = np.ascontiguousarray(levels, np.uint32).ravel()

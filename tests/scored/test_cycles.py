@@ -4,7 +4,7 @@ from helpers import assert_same, images, negate, picture
 from hypothesis import given
 from hypothesis import strategies as st
 from literal.scores import successors
-from scipy import sparse
+from scipy import ndimage, sparse
 
 from skimage_paths import Adjacency, cone, cycle_closing, cycle_opening
 
@@ -54,6 +54,24 @@ def test_cycles_match_the_definition(length, image, adjacency, seed):
     assert_same(
         cycle_closing(negate(image), adjacency, length, mask=mask), negate(opened)
     )
+
+
+@pytest.mark.parametrize("sigma", [0, 1.5])
+@pytest.mark.parametrize("levels", [6, 500])
+@pytest.mark.parametrize("adjacency", ADJACENCIES[:-1])
+def test_larger_images_against_strong_components(adjacency, levels, sigma):
+    noise = ndimage.gaussian_filter(np.random.default_rng(0).random((30, 33)), sigma)
+    image = ((noise - noise.min()) / np.ptp(noise) * levels).astype(int)
+    following = successors(adjacency, image.shape)
+    pairs = [(start, end) for start, ends in following.items() for end in ends]
+    tails, heads = np.ravel_multi_index(np.transpose(pairs, (2, 1, 0)), image.shape)
+    expected = np.zeros(image.size, int)
+    for level in np.unique(image):
+        on = np.minimum(image.flat[tails], image.flat[heads]) >= level
+        graph = sparse.csr_array((on[on], (tails[on], heads[on])), (image.size,) * 2)
+        labels = sparse.csgraph.connected_components(graph, connection="strong")[1]
+        expected[tails[on & (labels[tails] == labels[heads])]] = level
+    assert_same(cycle_opening(image, adjacency), expected.reshape(image.shape))
 
 
 @pytest.mark.parametrize("seed", range(12))
