@@ -88,7 +88,7 @@ def winding() -> None:
 def criteria(image: Array, name: str) -> None:
     """Compare both orders with scikit-image's plain reconstruction."""
     peer = partial(morphology.reconstruction, ndimage.grey_erosion(image, 15), image)
-    targets = {"open-dilate": 4, "dilate-open": 4 if image.dtype == np.uint8 else 1}
+    targets = {"open-dilate": 4, "dilate-open": 4 if image.dtype == np.uint8 else 3}
     for order, target in targets.items():
         opening = sp.opening_with_reconstruction_criteria
         ours = partial(opening, image, 7, 3, order=order)
@@ -114,7 +114,7 @@ def line(image: Array, name: str) -> None:
     best = np.zeros_like(image)
     peer = loop(image, footprints, lambda opened: np.maximum(best, opened, out=best))
     ours = partial(sp.line_opening, image, 23, 44)
-    compare(f"line_opening, {name}", 2, ours, "OpenCV", peer)
+    compare(f"line_opening, {name}", 2.5, ours, "OpenCV", peer)
     np.testing.assert_array_equal(ours()[23:-23, 23:-23], best[23:-23, 23:-23])
 
 
@@ -125,7 +125,8 @@ def sieve(family: str, image: Array, name: str) -> None:
         footprints = list(map(np.ones_like, footprints))
     ours = partial(sp.granulometry, image, SIZES, family)
     peer = loop(image, footprints, np.sum)
-    compare(f"{family} granulometry, {name}", 2, ours, "OpenCV", peer)
+    target = 1.5 if family == "square" and image.dtype == np.float32 else 2
+    compare(f"{family} granulometry, {name}", target, ours, "OpenCV", peer)
 
 
 def path(image: Array, name: str) -> None:

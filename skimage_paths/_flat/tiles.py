@@ -29,17 +29,23 @@ IMAGE, INSIDE = 0, 1
 class Program:
     """Folds of shifted values, on tiles that see `halo` pixels beyond each side.
 
-    Each tile is laid out in one line, where an offset is a distance by `strides`.
+    Each tile is laid out in one line, where an offset is a distance by `strides`. An
+    image that the halo leaves whole is still cut into `pieces`, or one for each worker.
     """
 
     def __init__(
-        self, shape: Shape, itemsize: int, halo: Sequence[int], workers: int
+        self,
+        shape: Shape,
+        itemsize: int,
+        halo: Sequence[int],
+        workers: int,
+        pieces: int | None = None,
     ) -> None:
         self.shape, self.halo, self.workers = shape, halo, workers
         self.lanes = LINE // itemsize
         self.row = max((a for a, side in enumerate(shape) if side > 1), default=0)
         self.core = list(shape)
-        self._cut(TILE // itemsize)
+        self._cut(TILE // itemsize, pieces or workers)
         self.strides = _strides(self._padded())
         self.span = self._distance([side - 1 for side in self.core]) + 1
         self.origin = round_up(self._distance(halo), self.lanes) + self.lanes
@@ -87,12 +93,23 @@ class Program:
         self._execute(keys, out, top_outside, lower)
         return out
 
-    def sums(self, keys: Array, top_outside: bool, lower: str) -> list[int]:
-        """Like `run`, but return the sum of each value in `summed` over the image."""
-        totals = self._execute(keys, np.empty(0, keys.dtype), top_outside, lower)
-        return [int(totals[value - INSIDE - 1]) for value in self.summed]
+    def sums(self, keys: Array, reverse: bool, lower: str) -> Array:
+        """Return for each tile the sum of each value in `summed`, as float64.
 
-    def _execute(self, keys: Array, out: Array, top_outside: bool, lower: str) -> Array:
+        Outside the image `IMAGE` is the highest key. Keys of 32 bits stand for float32,
+        perhaps in `reverse` order; narrower ones are summed as they are, exactly.
+        """
+        totals = self._execute(keys, np.empty(0, keys.dtype), True, lower, reverse)
+        return np.concatenate(totals)[:, np.subtract(self.summed, INSIDE + 1)]
+
+    def _execute(
+        self,
+        keys: Array,
+        out: Array,
+        top_outside: bool,
+        lower: str,
+        reverse: bool = False,
+    ) -> list[Array]:
         (geometry, corners), (steps, terms, count) = self._tiles, self._linked
         each = count * self.size * keys.itemsize
         useful = min(self.workers, len(corners), keys.nbytes * len(terms) // THREAD + 1)
@@ -103,11 +120,10 @@ class Program:
             return _kernels.load("flat").run(
                 *(keys.reshape(-1), out.reshape(-1), geometry, corners[slice(*cuts)]),
                 *(allocate([], [each])[0].view(keys.dtype), self.size, self.origin),
-                *(steps, terms, top_outside, self.marked),
+                *(steps, terms, top_outside, self.marked, reverse),
             )
 
-        first, *others = run_jobs(work, range(threads), threads)
-        return sum(others, first)
+        return run_jobs(work, range(threads), threads)
 
     @cached_property
     def _tiles(self) -> tuple[Array, Array]:
@@ -151,7 +167,7 @@ class Program:
         count = next(fresh) // self.size
         return np.array(rows[::-1], np.intp), np.array(shifts, np.intp), count
 
-    def _cut(self, pixels: int) -> None:
+    def _cut(self, pixels: int, pieces: int) -> None:
         """Shrink the tile to about so many `pixels`, as far as the halo allows."""
         shape, core = self.shape, self.core
         # Along the first axis, later steps skip the halo; along the others they cannot.
@@ -165,7 +181,7 @@ class Program:
             side = max(int(core[axis] / min(excess, 2)), least[axis])
             core[axis] = -(-shape[axis] // -(-shape[axis] // side))
         if tuple(core) == shape and math.prod(shape) > pixels:
-            core[first] = -(-shape[first] // self.workers)
+            core[first] = -(-shape[first] // pieces)
 
     def _padded(self) -> list[int]:
         # Along a whole side, one band is the end of a row and the start of the next.

@@ -76,6 +76,41 @@ cdef uint64_t sum_box(
     return total
 
 
+cdef double sum_floats(
+    const uint32_t* pixels,
+    const Py_ssize_t* strides,
+    const Py_ssize_t* sides,
+    Py_ssize_t axes,
+    uint32_t flip,
+) noexcept nogil:
+    # The same for keys of float32, whose order `flip` may have reversed.
+    cdef double lanes[16]
+    cdef double total = 0
+    cdef Py_ssize_t i, k, whole = sides[0] // 16
+    if axes > 1:
+        for i in range(sides[0]):
+            total += sum_floats(
+                pixels + i * strides[0], strides + 1, sides + 1, axes - 1, flip
+            )
+        return total
+    memset(lanes, 0, sizeof(lanes))
+    for i in range(whole):
+        for k in range(16):
+            lanes[k] += float_of(pixels[16 * i + k] ^ flip)
+    for i in range(16 * whole, sides[0]):
+        total += float_of(pixels[i] ^ flip)
+    for k in range(4):
+        total += (lanes[k] + lanes[k + 4]) + (lanes[k + 8] + lanes[k + 12])
+    return total
+
+
+cdef inline float float_of(uint32_t key) noexcept nogil:
+    cdef float value = 0
+    key ^= ((key >> 31) - 1) | 0x80000000U
+    memcpy(&value, &key, sizeof(key))
+    return value
+
+
 def run(
     const key_t[::1] image,
     key_t[::1] out,
@@ -88,6 +123,7 @@ def run(
     const Py_ssize_t[::1] terms,
     bint top_outside,
     bint mark_inside,
+    bint reverse,
 ):
     """Run `steps` on the tiles of `image` at `corners`, and put the last in `out`.
 
@@ -98,8 +134,9 @@ def run(
     outside. A step sets ``buffers[TARGET + i]``, for i from BEGIN to END, to the
     HIGHEST or lowest ``buffers[term + i]`` over COUNT `terms` from the FIRST.
 
-    Return for each step its sum over the tiles if it is SUMMED, which needs keys of at
-    most 16 bits. `out` may be empty.
+    Return for each tile and step its sum if it is SUMMED. Keys of at most 16 bits count
+    as they are, and those of 32 bits as the float32 that they stand for, perhaps in
+    `reverse` order. `out` may be empty.
     """
     cdef const Py_ssize_t* shape = &geometry[0, 0]
     cdef const Py_ssize_t* strides = &geometry[1, 0]
@@ -112,8 +149,8 @@ def run(
     cdef Py_ssize_t own[MAX_AXES]
     cdef Py_ssize_t axes = geometry.shape[1], done = 0
     cdef Py_ssize_t tile, axis, corner, low, source, target, place, s, at, length
-    totals = np.zeros(steps.shape[0], np.uint64)
-    cdef uint64_t[::1] sums = totals
+    totals = np.zeros((corners.shape[0], steps.shape[0] * (not out.shape[0])))
+    cdef double[:, ::1] sums = totals
     with nogil:
         for tile in range(corners.shape[0]):
             source, target, place = 0, 0, origin
@@ -143,8 +180,13 @@ def run(
                     )
                     poll(&done, step[COUNT] * (length * sizeof(key_t) // 256 + 1))
                     at += length
-                if step[SUMMED]:
-                    sums[s] += sum_box(pixels + step[TARGET], padded, own, axes)
+                if step[SUMMED] and sizeof(key_t) == 4:
+                    sums[tile, s] = sum_floats(
+                        <uint32_t*>pixels + step[TARGET], padded, own, axes,
+                        -<uint32_t>reverse,
+                    )
+                elif step[SUMMED]:
+                    sums[tile, s] = sum_box(pixels + step[TARGET], padded, own, axes)
             if out.shape[0]:
                 place = step[TARGET]
                 copy_box(&out[target], strides, pixels + place, padded, own, axes)

@@ -4,7 +4,6 @@ import inspect
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from .. import _kernels
 from .._core.arrays import check_filtered
 from .._core.checks import Array, Shape, check_choice, check_integer
 from .._core.key_filter import raise_floor
-from .._core.keys import Keys, encode, from_keys, sort_order, to_keys
+from .._core.keys import Keys, encode, sort_order
 from .._core.limits import require_memory
 from .._core.threads import count_workers
 from .._flat.criteria import largest_criterion
@@ -24,7 +23,7 @@ from .._flat.geodesic import ORDERS, grow, growth_copies
 from .._flat.memory import require_copies
 from .._flat.read_footprint import FootprintLike, check_footprint
 from .._flat.segments import check_angles
-from .._flat.square_sums import sum_square_openings
+from .._flat.square_sums import square_changes
 from .._flat.supremum import MODES, open_by_segments
 from .._grid.graphs import AdjacencyLike, Graph
 from .._grid.step_costs import Spacing, read_spacing
@@ -93,7 +92,7 @@ class Family:
         With it comes the filtered image, valid until the next one is asked for.
         """
         require_copies(values, 1)
-        keys, decode = _cheap_keys(values, closing)
+        keys, decode = encode(values, closing, "narrow")
         for size, opened in self.openings(keys, sizes):
             if not self.covers:
                 opened = raise_floor(opened, keys, values.dtype)
@@ -105,8 +104,8 @@ class Family:
         ((_, (keys, decode)),) = self.sieve(values, [size], closing)
         return decode(keys)
 
-    def volumes(self, values: Array, sizes: Sizes, closing: bool) -> list[int] | None:
-        """Return the sum of each filtered image, if that is faster than `sieve`."""
+    def changes(self, values: Array, sizes: Sizes, closing: bool) -> Array | None:
+        """Return what each filter adds to the sum, if that is faster than `sieve`."""
         return None
 
     def openings(self, keys: Array, sizes: Sizes) -> Openings:
@@ -117,18 +116,6 @@ class Family:
 def _until(sizes: Sizes, settled: Callable[[Any], bool]) -> Sizes:
     """Return `sizes` up to the first that has `settled`."""
     return sizes[: first_index(sizes, 0, settled) + 1] if settled(sizes[-2]) else sizes
-
-
-def _cheap_keys(values: Array, closing: bool) -> Keys:
-    """Return narrow keys, or else the keys that cost least to decode at every size."""
-    keys = encode(values, closing, "narrow")
-    plain = values.dtype.kind == "f" and keys.array.itemsize == values.itemsize
-    if not plain or np.signbit(values).any():
-        return keys
-    # Floats without a sign are in the order of their bits.
-    bits = to_keys(values.view(keys.array.dtype), closing)
-    decode = partial(from_keys, dtype=bits.dtype, reverse=closing)
-    return Keys(bits, lambda result: decode(result).view(values.dtype))
 
 
 class Squares(Family):
@@ -142,19 +129,10 @@ class Squares(Family):
     def reach(self, size: int) -> list[int]:
         return [2 * size] * self.ndim
 
-    def volumes(self, values: Array, sizes: Sizes, closing: bool) -> list[int] | None:
-        if (
-            not isinstance(self.unit, Box)
-            or values.dtype.kind == "f"
-            or values.itemsize > 2
-        ):
+    def changes(self, values: Array, sizes: Sizes, closing: bool) -> Array | None:
+        if not isinstance(self.unit, Box):
             return None
-        require_copies(values, closing or values.dtype.kind != "u")
-        keys = to_keys(values, closing)
-        sums = sum_square_openings(keys, tuple(sizes), self.workers)
-        # The keys of integers count up, or down, from the value of key 0.
-        zero = int(from_keys(np.zeros(1, keys.dtype), values.dtype, closing)[0])
-        return sums and [zero * keys.size + (-n if closing else n) for n in sums]
+        return square_changes(values, tuple(sizes), closing, self.workers)
 
     def openings(self, keys: Array, sizes: Sizes) -> Openings:
         require_copies(keys, 2)

@@ -141,8 +141,9 @@ def measure(
         columns = (
             volumes[:, len(side) - 1 :: -1] if closing else volumes[:, -len(side) :]
         )
-        if regions.pixels is None and (sums := family.volumes(source, needed, closing)):
-            columns[:, : len(needed)] = sums
+        whole = regions.pixels is None
+        if whole and (changes := family.changes(source, needed, closing)) is not None:
+            columns[:, : len(needed)] += changes
             advance(len(needed))
         else:
             for size, filtered in family.sieve(source, needed, closing):

@@ -17,6 +17,7 @@ from skimage_paths import (
     line_opening,
     path_opening,
     size_transform,
+    span_opening,
 )
 from skimage_paths._flat import tiles
 from skimage_paths._sizes import region_sums
@@ -51,6 +52,7 @@ OPENINGS = {
     "disk": lambda f, n: literal.opening(f, ball(f, n, 2)),
     "line": line_opening,
     "path": path_opening,
+    "span": span_opening,
     "area": area_opening,
     "reconstruction": by_growth(0),
     "criteria": by_growth(1),
