@@ -99,7 +99,7 @@ def kinds() -> None:
         compare(name, "uint8", 1024, 100, 10, None, max_missing=2)
         compare(name, "uint8", 1024, 100, 5, None, max_gap=2)
         compare(name, "img_as_float", 1024, 100, 30, None)
-        compare(name, "uint8", 64, 30, 1, None)
+        compare(name, "uint8", 64, 30, 10, None)
 
 
 def spacing() -> None:

@@ -8,13 +8,16 @@ import numpy as np
 from .. import _kernels
 from .._core.checks import Array
 
+#: Up to this many pixels, NumPy is done before a transposition is set up.
+SMALL = 8192
+
 
 def copy(out: Array, source: Array, maximum: bool = False) -> None:
     """Set ``out[...] = source``, quickly also where their rows lie along other axes.
 
     With `maximum`, for keys or bool, `out` keeps the values that are higher.
     """
-    axes = [_row_axis(source), _row_axis(out)]
+    axes = [_row_axis(source), _row_axis(out)] if out.size > SMALL else [None]
     bitwise = out.dtype == source.dtype and not out.dtype.hasobject
     if None in axes or axes[0] == axes[1] or not bitwise:
         if maximum:

@@ -24,12 +24,16 @@ class Orientation(NamedTuple):
 
     def view(self, array: Array) -> Array:
         """Return the reoriented view of an array."""
-        flips = tuple(slice(None, None, sign) for sign in self.signs)
-        return array.transpose(self.axes)[flips]
+        return array.transpose(self.axes)[_flips(self.signs)]
 
     def turn(self, step: Offset) -> Offset:
         """Return a step as it appears in the view."""
         return tuple(step[a] * s for a, s in zip(self.axes, self.signs, strict=True))
+
+
+@lru_cache(256)
+def _flips(signs: tuple[int, ...]) -> tuple[slice, ...]:
+    return tuple(slice(None, None, sign) for sign in signs)
 
 
 @lru_cache(256)
@@ -94,7 +98,7 @@ class Layout:
         lanes = LINE // itemsize
         if len(shape) > 1 and padded[-1] >= 8 * lanes:
             padded[-1] = round_up(padded[-1], lanes)  # aligned rows load faster
-        self._padded = tuple(padded)
+        self._padded, self._image = tuple(padded), tuple(map(slice, shape))
         self.strides = tuple(math.prod(padded[a + 1 :]) for a in range(len(shape)))
         #: How far the steps move, in ascending order, and the farthest either way.
         self.distances = np.array(sorted(map(self.distance, self.steps)), np.intp)
@@ -109,8 +113,7 @@ class Layout:
 
     def view(self, flat: Array) -> Array:
         """Return the image that a flat array holds, as a view."""
-        padded = flat[self.start : self.stop].reshape(self._padded)
-        return padded[tuple(map(slice, self.shape))]
+        return flat[self.start : self.stop].reshape(self._padded)[self._image]
 
     def embed(self, image: Array, dtype: DTypeLike | None = None) -> Array:
         """Return a flat copy of an image, with 0 in the guards."""

@@ -1,6 +1,6 @@
 """Buffers that start on a cache line."""
 
-import itertools
+import ctypes
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -26,14 +26,14 @@ def allocate(zeroed: Sequence[int], scratch: Sequence[int] = ()) -> list[Array]:
     They share one allocation: a large one gets huge pages, and the allocator keeps it
     for the next job, where several small ones would be faulted in page by page again.
     """
-    sizes = [*zeroed, *scratch]
-    starts = [0, *itertools.accumulate(round_up(size, LINE) for size in sizes)]
-    if starts[-1] > FRESH:
-        buffer = _aligned(np.zeros, starts[-1])
-    else:
-        buffer = _aligned(np.empty, starts[-1])
-        buffer[: starts[len(zeroed)]] = 0
-    return [buffer[at : at + size] for at, size in zip(starts, sizes, strict=False)]
+    parts, total = [], 0
+    for size in (*zeroed, *scratch):
+        parts.append(slice(total, total + size))
+        total += size + -size % LINE
+    buffer = _aligned(np.zeros if total > FRESH else np.empty, total)
+    if zeroed and total <= FRESH:
+        buffer[: parts[len(zeroed) - 1].stop].fill(0)
+    return [buffer[part] for part in parts]
 
 
 def aligned_zeros(size: int, dtype: DTypeLike) -> Array:
@@ -43,4 +43,5 @@ def aligned_zeros(size: int, dtype: DTypeLike) -> Array:
 
 def _aligned(make: Callable[..., Array], size: int) -> Array:
     buffer = make(size + LINE, np.uint8)
-    return buffer[-buffer.ctypes.data % LINE :][:size]
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(buffer)) % LINE
+    return buffer[start : start + size]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -102,7 +103,17 @@ def check_path_filter(
     workers: int | None = None,
 ) -> PathFilter:
     """Check the arguments of a path opening of channels with `shape` and `dtype`."""
-    spacing = None
+    # On a small image the checks cost as much as the opening.
+    simple = all(value is None or type(value) in (int, bool, str) for value in options)
+    check = _remembered if simple else _check_terms
+    terms, border = check(shape, dtype, closing, *options)
+    return PathFilter(terms, border, closing, count_workers(workers))
+
+
+def _check_terms(
+    shape: Shape, dtype: np.dtype[Any], closing: bool, *given: Any
+) -> tuple[tuple[Paths, ...], Border]:
+    options, spacing = PathOptions(*given), None
     if options.spacing is not None:
         spacing = read_spacing(options.spacing, len(shape))
     max_missing = check_integer(options.max_missing, "max_missing")
@@ -135,7 +146,10 @@ def check_path_filter(
     elif flat:
         terms = with_exit(terms, shape, options.length, spacing, border, closing)
     terms = [_with_rules(term, max_missing, max_gap, constrained) for term in terms]
-    return PathFilter(tuple(terms), border, closing, count_workers(workers))
+    return tuple(terms), border
+
+
+_remembered = lru_cache(64, typed=True)(_check_terms)
 
 
 def _with_rules(

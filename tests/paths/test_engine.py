@@ -11,11 +11,26 @@ from literal import paths as literal
 from scipy import ndimage
 
 import skimage_paths as sp
+from skimage_paths import _kernels
 from skimage_paths._grid.graphs import to_graph
-from skimage_paths._paths.engine import choice, jobs, planning, sweep, systolic
+from skimage_paths._paths.engine import (
+    choice,
+    doubling,
+    jobs,
+    levelwise,
+    planning,
+    propagation,
+    sweep,
+    systolic,
+)
 
 SWEEP = {(choice, "WINDOW_PER_LINE"): 0, (choice, "CHAIN_PER_LINE"): 0}
-SYSTOLIC = {(choice, "SYSTOLIC_PER_LINE"): 0, (choice, "SYSTOLIC_PER_CELL"): 0}
+SYSTOLIC = {
+    (choice, "SYSTOLIC_PER_LINE"): 0,
+    (choice, "SYSTOLIC_PER_CELL"): 0,
+    (choice, "LEVELWISE_PER_PLANE"): 2**30,
+    (choice, "ORDERED_PER_PIXEL"): 2**30,
+}
 LEVELWISE = {(choice, "LEVELWISE_PER_LINE"): 0, (choice, "LEVELWISE_PER_PLANE"): 0}
 NOT_DENSE = {
     (choice, f"{name}_PER_LINE"): 2**30
@@ -44,7 +59,7 @@ SETTINGS = {
         (choice, "ROOM"): 2**40,
         (planning, "MEMORY"): 1,
     },
-    "counting and ordered": NOT_DENSE,
+    "ordered": NOT_DENSE,
     "ordered gives up": {**NOT_DENSE, (choice, "ORDERED_PER_UPDATE"): 2**60},
     "tiles": {
         (planning, "TILE"): 4096,
@@ -52,6 +67,24 @@ SETTINGS = {
         (jobs, "WORK_PER_THREAD"): 1,
     },
 }
+
+ALGORITHMS = {
+    "sweep": (sweep, "sweep"),
+    "systolic": (systolic, "systolic"),
+    "levelwise": (levelwise, "open_levelwise"),
+    "ordered": (propagation, "open_ordered"),
+    "counting": (propagation, "open_binary"),
+    "doubling": (doubling, "open_straight"),
+}
+FORCES = {
+    **{name: name for name in ("sweep", "systolic", "levelwise", "ordered")},
+    "deep recursion": "sweep",
+    "small blocks": "systolic",
+    "levelwise in parts": "levelwise",
+    "ordered gives up": "gave up",
+}
+#: What needs plain paths.
+ORDERED = ["ordered", "gave up"]
 
 
 @pytest.fixture(autouse=True)
@@ -62,10 +95,45 @@ def fresh_plans():
         yield
 
 
+@pytest.fixture
+def ran():
+    """The names of the algorithms that have run."""
+    names = set()
+
+    def noting(name, function):
+        def run(*arguments, **keywords):
+            result = function(*arguments, **keywords)
+            names.add("gave up" if result is None else name)
+            return result
+
+        return run
+
+    with pytest.MonkeyPatch.context() as patch:
+        for name, (module, function) in ALGORITHMS.items():
+            patch.setattr(module, function, noting(name, getattr(module, function)))
+        yield names
+
+
 @pytest.fixture(params=SETTINGS)
-def setting(request, monkeypatch):
+def setting(request, monkeypatch, ran):
+    """Steer the choice of algorithm, and give a function that asserts what it was."""
     for (module, name), value in SETTINGS[request.param].items():
         monkeypatch.setattr(module, name, value)
+
+    def assert_ran(shortcut=None, lacks=()):
+        """A `shortcut` beats every setting. The case `lacks` some algorithms."""
+        forced = FORCES.get(request.param)
+        if shortcut:
+            assert ran == {shortcut}
+        elif forced is None or forced in lacks:
+            assert ran - {"gave up"} and ran <= {*ALGORITHMS, "gave up"} - {*lacks}
+        elif forced in ("systolic", "gave up"):
+            assert forced in ran  # another takes the cones along the axes, or over
+        else:
+            assert ran == {forced}
+        ran.clear()
+
+    return assert_ran
 
 
 def by_recurrence(image, length):
@@ -106,13 +174,19 @@ def opened_texture(shape, length, dtype):
 def test_larger_images(cpu_target, setting, shape, length, dtype):
     result = sp.path_opening(texture(shape, dtype), length, workers=2)
     assert_same(result, opened_texture(shape, length, dtype))
+    shortcut = "counting" if dtype == "?" else "doubling" if len(shape) == 1 else None
+    wide = dtype == "f8" and length < 16  # too short to repay 32-bit ranks
+    setting(shortcut, ["systolic"] * (len(shape) != 2) + ORDERED * wide)
 
 
 @settings(max_examples=min(settings().max_examples, 25))
 @given(image=images(max_side=14), length=st.integers(1, 16))
-def test_random_images(cpu_target, setting, image, length):
+def test_random_images(cpu_target, setting, ran, image, length):
+    ran.clear()
     assume(image.dtype != bool or not image.all())  # the oracle's floor is the minimum
     assert_same(sp.path_opening(image, length), by_recurrence(image, length))
+    if image.ndim > 1 and 1 < length <= min(image.shape) and len(np.unique(image)) > 2:
+        setting(lacks=["systolic"] * (image.ndim > 2))
 
 
 @cache
@@ -127,9 +201,14 @@ def opened_on_graphs(function, shape):
     "function", [sp.incomplete_path_opening, sp.robust_path_opening]
 )
 @pytest.mark.parametrize("shape", [(60, 150), (11, 12, 13), (9000,)])
-def test_gaps_on_the_grid_equal_gaps_on_its_graph(cpu_target, setting, function, shape):
+def test_gaps_on_the_grid_equal_gaps_on_its_graph(
+    cpu_target, setting, ran, function, shape
+):
     image, mask, expected = opened_on_graphs(function, shape)
+    ran.clear()
     assert_same(function(image, 8, 2, mask=mask, workers=3), expected)
+    systolic = len(shape) == 2 and function is sp.incomplete_path_opening
+    setting(lacks=ORDERED + ["systolic"] * (not systolic))
 
 
 @pytest.mark.parametrize("dtype", ["u1", "u2", "f4", "f8"])
@@ -139,7 +218,7 @@ def test_gaps_on_the_grid_equal_gaps_on_its_graph(cpu_target, setting, function,
     + [(70, 0, False), (37, 1, False), (20, 3, False), (34, 8, False)],
 )
 def test_systolic_equals_sweep(
-    cpu_target, monkeypatch, dtype, length, missing, constrained
+    cpu_target, monkeypatch, ran, dtype, length, missing, constrained
 ):
     # Lengths that fill the lanes in different ways, and more states than one run takes.
     image = random_image((65, 72), dtype)
@@ -161,6 +240,8 @@ def test_systolic_equals_sweep(
                     mask=mask,
                 )
             )
+        assert ran == {FORCES[name]}
+        ran.clear()
     assert len(np.unique(results[0])) > 3
     assert_same(*results)
 
@@ -168,6 +249,7 @@ def test_systolic_equals_sweep(
 def test_constrained_tiles_equal_one_sweep(setting, monkeypatch):
     image = random_image((90, 140))
     result = sp.robust_path_opening(image, 7, 1, constrained=True)
+    setting(lacks=[*ORDERED, "systolic"])
     monkeypatch.undo()
     assert_same(
         result, sp.robust_path_opening(image, 7, 1, constrained=True, workers=1)
@@ -190,6 +272,7 @@ def test_constrained_tiles_equal_one_sweep(setting, monkeypatch):
 def test_steps_of_different_costs(cpu_target, setting, shape, dtype, spacing, length):
     result = sp.path_opening(texture(shape, dtype), length, spacing=spacing, workers=2)
     assert_same(result, opened_physically(shape, dtype, spacing, length))
+    setting("counting" if dtype == "?" else None, ["systolic"])
 
 
 @cache
@@ -221,6 +304,7 @@ def test_many_states_give_one_result(setting, monkeypatch, options):
     mask, gaps = rng.random(image.shape) < 0.8, "max_gap" in options
     function = sp.robust_path_opening if gaps else sp.incomplete_path_opening
     result = function(image, 12, mask=mask, **options)
+    setting(lacks=[*ORDERED, "systolic"])
     monkeypatch.undo()
     for (module, name), value in SWEEP.items():
         monkeypatch.setattr(module, name, value)
@@ -252,6 +336,18 @@ def test_cycles_with_little_memory(setting, monkeypatch):
     image, steps = random_image((50, 60)), [(0, 1), (1, 0), (-1, -1)]
     expected = literal.opening_by_recurrence(image, 11, steps)
     assert_same(sp.path_opening(image, 11, sp.Adjacency(steps)), expected)
+    setting("levelwise")
+
+
+def test_a_remembered_plan_is_for_one_cpu_target(monkeypatch, ran):
+    planning._on_grid = cache(planning._on_grid)  # until `fresh_plans` ends
+    for (module, name), value in SYSTOLIC.items():
+        monkeypatch.setattr(module, name, value)
+    image, expected = texture((70, 131), "u1"), opened_texture((70, 131), 150, "u1")
+    for target in (*_kernels.TARGETS, _kernels.TARGETS[0]):
+        monkeypatch.setattr(_kernels, "target", target)
+        assert_same(sp.path_opening(image, 150), expected)
+    assert ran == {"systolic"}
 
 
 @pytest.mark.parametrize("level", [True, np.uint8(7)])

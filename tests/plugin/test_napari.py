@@ -75,17 +75,18 @@ def dock(viewer, name):
 @pytest.mark.parametrize(
     ("kind", "prefix", "gap"),
     [
-        ("plain", "", []),
-        ("incomplete", "incomplete_", [2]),
-        ("robust", "robust_", [2]),
-        ("generalized", "generalized_", [0.9]),
+        ("plain", "path", []),
+        ("span", "span", []),
+        ("incomplete", "incomplete_path", [2]),
+        ("robust", "robust_path", [2]),
+        ("generalized", "generalized_path", [0.9]),
     ],
 )
 def test_every_path_filter(viewer, run, kind, prefix, gap):
     viewer.add_image(FIBRES, scale=(0.5, 0.5))
     widget = dock(viewer, "Path filter")
-    opened = getattr(sp, f"{prefix}path_opening")(FIBRES, 12, *gap)
-    closed = getattr(sp, f"{prefix}path_closing")(FIBRES, 12, *gap)
+    opened = getattr(sp, f"{prefix}_opening")(FIBRES, 12, *gap)
+    closed = getattr(sp, f"{prefix}_closing")(FIBRES, 12, *gap)
     for operation, expected in [
         ("opening", opened),
         ("closing", closed),

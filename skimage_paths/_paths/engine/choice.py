@@ -14,6 +14,7 @@ from .terms import GridPaths, Paths
 from .work import Option
 
 # Costs in nanoseconds on one core, for a cone of three steps. Only their ratios matter.
+# `benchmarks/calibrate.py` fits them.
 WINDOW_PER_LINE = 9  # per cache line, level and state, as are the next two
 CHAIN_PER_LINE = 16
 SYSTOLIC_PER_LINE = 9
@@ -41,7 +42,6 @@ def choose(
     pixels, plain = layout.size, paths.recurrence == PLAIN
     if plain and len(paths.steps) == 1:
         return Option(
-            "doubling",
             pixels,
             2 * pixels * itemsize,
             lambda keys, _: doubling.open_straight(keys, layout, paths.length),
@@ -50,28 +50,23 @@ def choose(
     countable = plain and lengths is not None and pixels <= propagation.MOST_PIXELS
     if countable and binary and lengths is not None:
         return Option(
-            "counting",
             pixels * (1 + (layout.distances[0] == 1)),
             pixels * (1 + lengths.itemsize),
             lambda keys, _: propagation.open_binary(keys, layout, paths),
         )
 
     room = ROOM * memory + 3 * pixels * itemsize
-    options = list(_dense(layout, itemsize, paths, memory))
+    options = list(dense_options(layout, itemsize, paths, memory))
     best = min(options, key=lambda option: (max(option.memory, room), option.cost))
     if not countable or itemsize > 4:
         return best
-    cost = ORDERED_PER_PIXEL * pixels * (3 if pixels > ORDERED_PIXELS else 1)
-    if pixels <= CACHED_PIXELS:
-        cost //= 2
-    run = partial(_ordered, layout, paths)
-    ordered = Option("ordered", cost, ORDERED_BYTES * pixels, run)
+    ordered = ordered_option(layout, paths)
     if best.memory > room and best.memory > ordered.memory:
         return ordered
-    if best.cost <= cost or ordered.memory > 4 * room:
+    if best.cost <= ordered.cost or ordered.memory > 4 * room:
         return best
     run = partial(_ordered, layout, paths, fallback=best)
-    return Option("ordered", cost, max(ordered.memory, best.memory), run)
+    return Option(ordered.cost, max(ordered.memory, best.memory), run)
 
 
 def choose_levelwise(
@@ -89,10 +84,10 @@ def choose_levelwise(
         return space.extract(opened)
 
     per_plane = LEVELWISE_PER_PLANE + LEVELWISE_PER_LINE * plane // LINE
-    return Option("levelwise", plan.planes * per_plane, plan.memory, run)
+    return Option(plan.planes * per_plane, plan.memory, run)
 
 
-def _dense(
+def dense_options(
     layout: Layout, itemsize: int, paths: GridPaths, memory: float
 ) -> Iterator[Option]:
     """Yield the algorithms that compute every level."""
@@ -107,7 +102,6 @@ def _dense(
             per_line = WINDOW_PER_LINE * (2 if 3 * plan.memory > 2 * sweep.CACHE else 1)
         run = partial(sweep.sweep, paths=paths, plan=plan)
         yield Option(
-            "window" if plan.shift else "chain",
             per_line * lines,
             copies + plan.memory,
             run,
@@ -118,9 +112,18 @@ def _dense(
         # Each further round of recomputation adds a pass to the usual three.
         cells = blocks.rows * blocks.columns * (2 + blocks.depth) // 3
         run = partial(systolic.systolic, length=paths.length, plan=blocks)
-        yield Option("systolic", per_cell * cells, copies + blocks.memory, run)
+        yield Option(per_cell * cells, copies + blocks.memory, run)
     space = partial(GridSpace, shape, itemsize, paths)
     yield choose_levelwise(space, itemsize, paths, memory)
+
+
+def ordered_option(layout: Layout, paths: GridPaths) -> Option:
+    """Plan ordered propagation, whose time depends on the image as well."""
+    pixels = layout.size
+    cost = ORDERED_PER_PIXEL * pixels * (3 if pixels > ORDERED_PIXELS else 1)
+    if pixels <= CACHED_PIXELS:
+        cost //= 2
+    return Option(cost, ORDERED_BYTES * pixels, partial(_ordered, layout, paths))
 
 
 def _ordered(

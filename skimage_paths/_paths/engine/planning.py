@@ -40,7 +40,7 @@ def plan_jobs(shape: Shape, itemsize: int, term: Paths, share: Share) -> Sequenc
     """Return the jobs whose results join into the opening by `term`."""
     adjacency = term.adjacency
     if term.length == 1:
-        return [Job(Option("identity", 0, 0, lambda keys, _: keys))]
+        return [Job(Option(0, 0, lambda keys, _: keys))]
     if isinstance(adjacency, Graph) or is_periodic(adjacency) or callable(term.beyond):
         return [Job(_on_graph(shape, itemsize, term, MEMORY / share.shrink))]
     # Without a graph, the term can be hashed.
@@ -135,6 +135,6 @@ def _on_graph(shape: Shape, itemsize: int, term: Paths, memory: float) -> Option
     if term.recurrence == PLAIN and term.length > 2 * size:
         # One half of so long a walk repeats a pixel, and could go round for ever.
         memory = 3 * size * itemsize
-        option = Option("endless", 0, memory, lambda keys, _: space().endless(keys))
+        option = Option(0, memory, lambda keys, _: space().endless(keys))
     memory = option.memory + graph_bytes(adjacency, shape)
     return option._replace(cost=2**62, memory=memory)

@@ -11,7 +11,6 @@ from .tiles import Tile
 class Option(NamedTuple):
     """An algorithm whose time and memory are known beforehand."""
 
-    name: str
     cost: int
     memory: int
     #: Opens keys, where a mask, if there is one, is True.
