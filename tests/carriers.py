@@ -5,12 +5,15 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import pytest
+
+pytest.importorskip("astropy")
 from astropy.nddata import CCDData, NDData, NDDataArray
 from astropy.utils.masked import Masked
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", RuntimeWarning)  # built against another NumPy
-    import netCDF4
+    netCDF4 = pytest.importorskip("netCDF4")
 
 NUMBERS = itertools.count()
 

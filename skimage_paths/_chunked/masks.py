@@ -4,9 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import MaskValues, is_lazy, read_mask
+from .._core.arrays import is_lazy
+from .._core.binary import (
+    Foreground,
+    check_binary,
+    foreground_of,
+    join_foregrounds,
+    read_mask,
+)
 from .._core.checks import Array
-from .sources import Lazy, as_lazy, is_stored
+from .sources import Lazy, as_lazy
+from .stores import is_stored
 from .tasks import Tasks
 
 
@@ -35,13 +43,12 @@ def copy_mask(result: Lazy, image: Lazy) -> Lazy:
     return Tasks(_mask_like, arrays).array(result.dtype, masked=True)
 
 
-def _values(_: Any, windows: list[Array]) -> MaskValues | None:
-    return MaskValues.of(np.ma.filled(windows[0], 0))
+def _values(_: Any, windows: list[Array]) -> Foreground | None:
+    return foreground_of(np.ma.filled(windows[0], 0))
 
 
-def _agree(parts: list[MaskValues | None]) -> None:
-    if values := MaskValues.of(np.array([part for part in parts if part])):
-        values.check()
+def _agree(parts: list[Foreground | None]) -> None:
+    check_binary(join_foregrounds(parts), "mask")
 
 
 def _as_bool(_: Any, windows: list[Array], *checks: None) -> Array:
@@ -57,4 +64,9 @@ def _plain(_: Any, windows: list[Array]) -> Array:
 
 
 def _mask_like(_: Any, windows: list[Array]) -> Array:
-    return np.ma.masked_array(windows[0], np.ma.getmaskarray(windows[1]).copy())
+    values, fill = windows[0], None
+    if values.dtype.kind in "iu":
+        # NumPy's default does not fit small integers, which a cluster cannot then send.
+        fill = np.array(np.ma.default_fill_value(values)).astype(values.dtype)
+    missing = np.ma.getmaskarray(windows[1]).copy()
+    return np.ma.masked_array(values, missing, fill_value=fill)

@@ -1,20 +1,16 @@
 """The door for lazy arrays: Dask's own, and arrays that live in files."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import dask.array as da
 import numpy as np
-from dask.base import tokenize
-from dask.utils import SerializableLock
 
-from .._core.arrays import check_dtype, is_lazy, is_sparse, read_array
+from .._core.arrays import check_dtype, is_lazy, read_array
 from .._core.checks import Array, Shape, convert_exactly
+from .stores import from_store, is_stored
 
 #: A Dask array; Dask's own annotations are too partial to check against.
 Lazy = Any
-#: The netCDF library allows one thread at a time, whatever the file.
-_NETCDF_LOCK = SerializableLock("skimage_paths-netCDF")
 
 
 def as_lazy(value: Any, name: str, classes: bool = False) -> Lazy:
@@ -25,13 +21,12 @@ def as_lazy(value: Any, name: str, classes: bool = False) -> Lazy:
     """
     if all(hasattr(type(value), own) for own in ("chunk", "dims", "ndim")):
         # An xarray object, which may stand for a file that it has not read yet.
-        chunks = value.encoding.get("preferred_chunks") or "auto"
-        value = (value if is_lazy(value) else value.chunk(chunks)).data
+        value = (value if is_lazy(value) else value.chunk(_file_chunks(value))).data
     if is_lazy(value):
         array = da.asanyarray(value)
     elif is_stored(value):
         check_dtype(value.dtype, name)
-        array = _from_store(value)
+        array = from_store(value)
     else:
         array = da.from_array(read_array(value, name, classes), chunks=-1)
     check_dtype(array.dtype, name)
@@ -44,15 +39,16 @@ def as_lazy(value: Any, name: str, classes: bool = False) -> Lazy:
     return array.rechunk(tuple(merge(side, 1) for side in array.chunks))
 
 
-def is_stored(value: Any) -> bool:
-    """Tell whether `value` is read piecemeal: a memory map, Zarr, HDF5 or netCDF."""
-    if not isinstance(getattr(value, "dtype", None), np.dtype):
-        return False
-    chunked = hasattr(value, "chunks") or hasattr(value, "chunking")
-    # Without `__array__`, slices are the only way to read it.
-    sliced = hasattr(value, "__getitem__") and not hasattr(value, "__array__")
-    piecemeal = chunked or isinstance(value, np.memmap) or sliced
-    return piecemeal and not is_sparse(value) and bool(getattr(value, "shape", ()))
+def _file_chunks(labelled: Any) -> dict[Any, Any]:
+    """Return the chunks that an xarray object has in its file, as far as they hold.
+
+    xarray does not update them when the object is sliced or its dimensions renamed.
+    """
+    stored = labelled.encoding.get("preferred_chunks") or {}
+    return {
+        dim: int(np.max(stored[dim])) if dim in stored else "auto"
+        for dim in labelled.dims
+    }
 
 
 def is_masked(array: Lazy) -> bool:
@@ -88,36 +84,3 @@ def merge(sizes: Shape, least: int) -> Shape:
     if len(merged) > 1 and merged[-1] < max(least, 1):
         merged[-2:] = [sum(merged[-2:])]
     return tuple(merged)
-
-
-@dataclass(frozen=True)
-class _Store:
-    """Only the slices of an array, as Dask would load a memory map to copy it."""
-
-    source: Any
-    shape: Shape
-    ndim: int
-    dtype: np.dtype[Any]
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.source[index]
-
-    def __dask_tokenize__(self) -> str:
-        return tokenize(self.source)
-
-
-def _from_store(store: Any) -> Lazy:
-    shape, netcdf = tuple(store.shape), hasattr(store, "chunking")
-    own = store.chunking() if netcdf else getattr(store, "chunks", None)
-    meta = np.empty([0] * len(shape), store.dtype)
-    if netcdf:
-        # What it reads is masked and scaled, and so unlike what it stores.
-        with _NETCDF_LOCK:
-            meta = store[(slice(1),) * len(shape)][(slice(0),) * len(shape)]
-    return da.from_array(
-        _Store(store, shape, len(shape), meta.dtype),
-        chunks=tuple(own) if isinstance(own, list | tuple) else "auto",
-        lock=netcdf and _NETCDF_LOCK,
-        asarray=False,
-        meta=meta,
-    )

@@ -10,14 +10,17 @@ import pandas as pd
 import PIL.Image
 import pytest
 import xarray as xr
-import zarr
-from astropy.utils.masked import Masked
-from carriers import CARRIERS, netCDF4
+from carriers import CARRIERS, Masked, netCDF4
+from cloudpickle import dumps
+from distributed import Client
 from helpers import assert_same, random_image
+from processes import assert_true, linux
 from scipy import sparse
 
 import skimage_paths as sp
 import skimage_paths.dask as spd
+
+zarr = pytest.importorskip("zarr")
 
 IMAGE = random_image((16, 18)) // 2
 MISSING = random_image(IMAGE.shape, seed=1) < 30
@@ -65,6 +68,94 @@ def test_a_file_keeps_its_chunks(stored):
     assert_same(sp.path_opening(stored, 3), sp.path_opening(IMAGE, 3))
     rank = partial(run, name="scale_invariant_rank", image=IMAGE)
     assert rank(spd, weights=stored) == rank(sp, weights=IMAGE)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"dashboard_address": None, "set_as_default": False, "host": "127.0.0.1"}
+    with Client(n_workers=1, threads_per_worker=2, **options) as client:
+        yield client
+
+
+def test_a_file_is_read_in_another_process(cluster, stored):
+    result = spd.path_opening(stored, 3).compute(scheduler=cluster)
+    assert_same(np.asarray(result), sp.path_opening(IMAGE, 3))
+
+
+def test_a_netcdf_variable_keeps_its_group_and_scaling_there(cluster, tmp_path):
+    with netCDF4.Dataset(tmp_path / "image", "w") as file:
+        file.createDimension("x", 4)
+        variable = file.createVariable("/a/v", "i2", ["x"])
+        variable.scale_factor = 0.5
+        variable[:] = [0.5, 1.5, 2.5, 0.5]
+    with netCDF4.Dataset(tmp_path / "image") as file:
+        variable = file["/a/v"]
+        for scale, expected in (True, [0.5, 1.5, 1.5, 0.5]), (False, [1, 3, 3, 1]):
+            variable.set_auto_scale(scale)
+            result = spd.path_opening(variable, 2).compute(scheduler=cluster)
+            assert result.tolist() == expected
+
+
+def test_a_file_in_memory_is_refused_with_a_recipe():
+    with h5py.File("nowhere", "w", driver="core", backing_store=False) as file:
+        result = spd.path_opening(file.create_dataset("image", data=IMAGE), 3)
+        assert_same(result.compute(), sp.path_opening(IMAGE, 3))
+        with pytest.raises(TypeError, match="other processes.*to_zarr"):
+            dumps(dict(result.__dask_graph__()))
+
+
+def test_views_of_a_memory_map_travel_as_addresses(cluster, tmp_path):
+    image = random_image((300, 400), "u2")
+    np.save(tmp_path / "a.npy", image)
+    mapped, names = np.load(tmp_path / "a.npy", mmap_mode="r"), set()
+    for view in (
+        lambda a: a[:200],
+        lambda a: a[100:],
+        lambda a: a[::-1, 5::2].T,
+        lambda a: np.asarray(a)[7:, 3:],
+    ):
+        result = spd.path_opening(view(mapped), 3)
+        assert result.name == spd.path_opening(view(mapped), 3).name not in names
+        names.add(result.name)
+        assert len(dumps(dict(result.__dask_graph__()))) < image.nbytes / 8
+        assert_same(result.compute(scheduler=cluster), sp.path_opening(view(image), 3))
+
+
+def test_private_changes_to_a_memory_map_count(cluster, tmp_path):
+    np.save(tmp_path / "a.npy", IMAGE)
+    mapped = np.load(tmp_path / "a.npy", mmap_mode="c")
+    mapped[:5] = 200
+    result = spd.path_opening(mapped, 3).compute(scheduler=cluster)
+    assert_same(result, sp.path_opening(mapped, 3))
+
+
+@linux
+def test_naming_a_memory_map_does_not_read_it(tmp_path):
+    setup = f"""
+        import skimage_paths.dask as spd
+        mapped = np.memmap({str(tmp_path / "a")!r}, "u1", "w+", shape=(2**15, 2**15))
+        resident = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss << 10
+        before = resident()
+    """
+    assert_true(["spd.path_opening(mapped, 3).size > 8 * (resident() - before)"], setup)
+
+
+@pytest.mark.parametrize(
+    ("change", "chunks"),
+    [
+        (lambda image: image.isel(t=1), ((8, 8), (6, 6, 6))),
+        (lambda image: image.isel(t=1, y=slice(3, 14)), ((8, 3), (6, 6, 6))),
+        (lambda image: image.isel(t=1).rename(y="row"), ((16,), (6, 6, 6))),
+        (lambda image: image.isel(t=1).T, ((6, 6, 6), (8, 8))),
+    ],
+)
+def test_an_xarray_that_has_changed_since_it_was_opened(tmp_path, change, chunks):
+    stack = xr.DataArray([IMAGE, IMAGE[::-1]], dims=("t", "y", "x"), name="image")
+    stack.to_netcdf(tmp_path / "a.nc", encoding={"image": {"chunksizes": (1, 8, 6)}})
+    with xr.open_dataarray(tmp_path / "a.nc") as opened:
+        result = spd.path_opening(change(opened), 3)
+        assert result.chunks == chunks
+        assert_same(result.compute(), sp.path_opening(change(stack), 3))
 
 
 class Store:

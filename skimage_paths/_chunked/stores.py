@@ -1,0 +1,182 @@
+"""Arrays in files, in a form that Dask can name at once and send to other processes."""
+
+import mmap
+import os
+import uuid
+import weakref
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import dask.array as da
+import numpy as np
+from dask.base import tokenize
+from dask.utils import SerializableLock
+
+from .._core.arrays import is_sparse
+from .._core.checks import Array, Shape
+
+#: The netCDF library allows one thread at a time, whatever the file.
+_NETCDF_LOCK = SerializableLock("skimage_paths-netCDF")
+#: The arrays that this process has open, by token. It need not open those again.
+_OPEN: weakref.WeakValueDictionary[str, "_Store"] = weakref.WeakValueDictionary()
+
+
+def is_stored(value: Any) -> bool:
+    """Tell whether `value` is read piecemeal: a memory map, Zarr, HDF5 or netCDF."""
+    if not isinstance(getattr(value, "dtype", None), np.dtype):
+        return False
+    chunked = hasattr(value, "chunks") or hasattr(value, "chunking")
+    # Without `__array__`, slices are the only way to read it.
+    sliced = hasattr(value, "__getitem__") and not hasattr(value, "__array__")
+    piecemeal = chunked or sliced or _memory_map(value) is not None
+    return piecemeal and not is_sparse(value) and bool(getattr(value, "shape", ()))
+
+
+def from_store(source: Any) -> Any:
+    """Return a Dask array that reads `source` chunk by chunk."""
+    shape, netcdf = tuple(source.shape), hasattr(source, "chunking")
+    own = source.chunking() if netcdf else getattr(source, "chunks", None)
+    meta = np.empty([0] * len(shape), source.dtype)
+    if netcdf:
+        # What it reads is masked and scaled, and so unlike what it stores.
+        with _NETCDF_LOCK:
+            meta = source[(slice(1),) * len(shape)][(slice(0),) * len(shape)]
+    address = _address(source)
+    if address is not None:
+        status = os.stat(address.path)
+        token = tokenize(address, shape, status.st_mtime_ns, status.st_size)
+    elif _memory_map(source) is not None:
+        token = uuid.uuid4().hex  # its values would take long to hash
+    else:
+        token = tokenize(source)
+    store = _Store(source, address, token, shape, len(shape), meta.dtype)
+    if address is not None:
+        _OPEN[token] = store
+    return da.from_array(
+        store,
+        chunks=tuple(own) if isinstance(own, list | tuple) else "auto",
+        lock=netcdf and _NETCDF_LOCK,
+        asarray=False,
+        meta=meta,
+    )
+
+
+class _Address(NamedTuple):
+    """How any process reads a part of an array: ``read(path, *details, index)``."""
+
+    read: Callable[..., Array]
+    path: str
+    details: tuple[Any, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class _Store:
+    """Only the slices of an array, as Dask would load a memory map to copy it."""
+
+    #: None in a process that has only the `address`.
+    source: Any
+    address: _Address | None
+    token: str
+    shape: Shape
+    ndim: int
+    dtype: np.dtype[Any]
+
+    def __getitem__(self, index: Any) -> Any:
+        if self.source is not None or self.address is None:
+            return self.source[index]
+        read, path, details = self.address
+        try:
+            return read(path, *details, index)
+        except OSError as error:
+            raise OSError(
+                f"A worker cannot read {path!r}: {error}. Every worker must see the "
+                "file at that path, and it must not be open for writing. Or copy the "
+                "array to Zarr first, with `dask.array.from_array(array).to_zarr`."
+            ) from None
+
+    def __dask_tokenize__(self) -> str:
+        return self.token
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.address is None and (_is_hdf5(self.source) or _is_netcdf(self.source)):
+            raise TypeError(
+                "This HDF5 or netCDF array is in no plain file, so other processes "
+                "cannot read it. Use Dask's threaded scheduler, or copy it to Zarr "
+                "first, with `dask.array.from_array(array).to_zarr`."
+            )
+        source = self.source if self.address is None else None
+        fields = self.address, self.token, self.shape, self.ndim, self.dtype
+        return _receive, (source, *fields)
+
+
+def _receive(source: Any, address: _Address | None, token: str, *rest: Any) -> _Store:
+    return _OPEN.get(token) or _Store(source, address, token, *rest)
+
+
+def _is_hdf5(source: Any) -> bool:
+    return type(source).__module__.startswith("h5py.")
+
+
+def _is_netcdf(source: Any) -> bool:
+    return hasattr(type(source), "set_auto_mask") and hasattr(type(source), "group")
+
+
+def _memory_map(value: Any) -> Any:
+    """Return the whole map of which a plain array is a view, or None."""
+    while type(value) in (np.ndarray, np.memmap):
+        if type(value) is np.memmap and isinstance(value.base, mmap.mmap):
+            return value
+        value = value.base
+    return None
+
+
+def _address(source: Any) -> _Address | None:
+    """Return where a file holds the array, if one does and is up to date."""
+    read: Callable[..., Array]
+    details: tuple[Any, ...]
+    if (whole := _memory_map(source)) is not None and whole.mode != "c":
+        start = whole.offset + source.ctypes.data - whole.ctypes.data
+        read, path = _read_memory_map, whole.filename
+        details = source.shape, source.dtype, start, source.strides
+    elif _is_hdf5(source) and source.file.driver in ("sec2", "stdio", "windows"):
+        source.file.flush()
+        read, path, details = _read_hdf5, source.file.filename, (source.name,)
+    elif _is_netcdf(source):
+        group = source.group()
+        read, path = _read_netcdf, group.filepath()
+        name = f"{group.path.rstrip('/')}/{source.name}"
+        details = name, source.mask, source.scale, source.always_mask
+    else:
+        return None
+    if path is None or details[0] is None or not os.path.isfile(path):
+        return None
+    return _Address(read, os.path.abspath(path), details)
+
+
+def _read_memory_map(
+    path: str, shape: Shape, dtype: Any, start: int, strides: Shape, index: Any
+) -> Array:
+    file = np.memmap(path, mode="r")
+    return np.array(np.ndarray(shape, dtype, file, start, strides)[index])
+
+
+def _read_hdf5(path: str, name: str, index: Any) -> Array:
+    import h5py
+
+    # The process that made the graph may hold a lock on the file, and has flushed it.
+    with h5py.File(path, "r", locking=False) as file:
+        return file[name][index]
+
+
+def _read_netcdf(
+    path: str, name: str, mask: bool, scale: bool, always_mask: bool, index: Any
+) -> Array:
+    import netCDF4
+
+    with netCDF4.Dataset(path) as file:
+        variable = file[name]
+        variable.set_auto_mask(mask)
+        variable.set_auto_scale(scale)
+        variable.set_always_mask(always_mask)
+        return variable[index]
