@@ -1,5 +1,6 @@
 """Refuse a job that cannot fit in memory, before it starts."""
 
+import ctypes
 import math
 import os
 import re
@@ -10,6 +11,13 @@ from pathlib import Path
 
 #: Up to this many bytes are taken for granted, since asking the system takes time.
 SMALL = 32 << 20
+#: The files of a control group with a limit, and with what counts against it. Beyond
+#: "high" a process is not killed, but slowed to a crawl.
+_GROUP_LIMITS = (
+    ("max", "current"),
+    ("high", "current"),
+    ("limit_in_bytes", "usage_in_bytes"),
+)
 
 
 def fits(needed: float) -> bool:
@@ -23,10 +31,17 @@ def require_memory(needed: float, lower: str) -> None:
     `lower` names what the user can make smaller, as in "`length` or `max_gap`".
     """
     if not fits(needed):
-        raise MemoryError(
+        raise _explained(
             f"This call needs about {_in_bytes(needed)} of working memory, and "
             f"{_in_bytes(available_memory())} are available. Lower {lower}."
         )
+
+
+def _explained(message: str) -> MemoryError:
+    """Return an error that `explaining_memory` leaves as it is."""
+    error = MemoryError(message)
+    vars(error)["explained"] = True
+    return error
 
 
 @contextmanager
@@ -35,9 +50,9 @@ def explaining_memory(lower: str) -> Iterator[None]:
     try:
         yield
     except MemoryError as error:
-        if "available" in str(error):
+        if hasattr(error, "explained"):
             raise
-        raise MemoryError(
+        raise _explained(
             f"This call ran out of memory ({error}), with "
             f"{_in_bytes(available_memory())} available. Lower {lower}."
         ) from None
@@ -72,7 +87,7 @@ def control_groups(controller: str) -> Iterator[Path]:
 def read_text(path: Path) -> str:
     """Return what a file of the system says, or nothing if it cannot be read."""
     try:
-        return path.read_text()
+        return os.fsdecode(path.read_bytes())  # a process's name may be any bytes
     except OSError:
         return ""
 
@@ -84,12 +99,28 @@ def _fields(path: Path) -> dict[str, int]:
 
 
 def _machine() -> Iterator[int]:
-    fields = _fields(Path("/proc/meminfo"))
-    if "MemAvailable" in fields:
+    if sys.platform == "win32":
+        status = _MemoryStatus(ctypes.sizeof(_MemoryStatus))
+        if ctypes.windll.kernel32.GlobalMemoryStatusEx(ctypes.byref(status)):
+            # What can still be committed takes in the page file, and a job's limit.
+            yield min(status.free_commit, status.free_virtual)
+    elif "MemAvailable" in (fields := _fields(Path("/proc/meminfo"))):
         yield fields["MemAvailable"] + fields.get("SwapFree", 0)
-    elif sys.platform != "win32":
+    else:
         # Such systems grow their swap space on demand, so this is only a rough bound.
         yield 2 * os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
+class _MemoryStatus(ctypes.Structure):
+    """``MEMORYSTATUSEX`` of the Windows API."""
+
+    _fields_ = [("length", ctypes.c_uint32), ("load", ctypes.c_uint32)] + [
+        (name, ctypes.c_uint64)
+        for name in (
+            *("physical", "free_physical", "commit", "free_commit"),
+            *("virtual", "free_virtual", "free_extended"),
+        )
+    ]
 
 
 def _process() -> Iterator[int]:
@@ -104,7 +135,7 @@ def _process() -> Iterator[int]:
 
 def _container() -> Iterator[int]:
     for group in control_groups("memory"):
-        for names in ("max", "current"), ("limit_in_bytes", "usage_in_bytes"):
+        for names in _GROUP_LIMITS:
             limit, used = (read_text(group / f"memory.{n}").strip() for n in names)
             if limit.isdigit() and used.isdigit() and int(limit) < 2**62:
                 # The cache of files counts as used, but gives way.

@@ -47,10 +47,7 @@ cdef int enlarge(Bucket* bucket) except -1 nogil:
     cdef void* entries = realloc(bucket.entries, capacity * sizeof(Entry))
     if entries == NULL:
         with gil:
-            raise MemoryError(
-                f"The queue needs {capacity * sizeof(Entry):,} more bytes than are "
-                "available. Lower the size of the image."
-            )
+            raise MemoryError(f"a queue of {capacity * sizeof(Entry):,} bytes")
     bucket.entries, bucket.capacity = <Entry*>entries, capacity
     return 0
 
