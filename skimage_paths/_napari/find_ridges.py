@@ -56,6 +56,7 @@ class FindRidges(Tool):
             "black_ridges": self.polarity.value == "dark",
             "sheets": self.sheets.value and stack.ndim == 3,
             "spacing": stack.spacing,
+            "channel_axis": (),
         }
         return (
             lambda image, mask: find(image, *sizes, mask=mask, **options),

@@ -14,9 +14,10 @@ from napari.layers import Image, Labels, Vectors
 from napari.utils.notifications import show_info
 from qtpy.QtWidgets import QFileDialog
 
+from .._core.arrays import check_array
 from .._core.checks import Array, Shape
 from .._networks.exports import write
-from .._networks.measure import measure_ridges
+from .._networks.measure import measure_array
 from .._networks.network import RidgeNetwork, steps_and_widths
 from .branch_table import BranchTable
 from .stacks import Stack
@@ -67,13 +68,8 @@ class MeasureRidges(Tool):
         max_gap, whole = self.max_gap.value, self.filaments.value
 
         def measure(mask: Array, intensity: Array | None) -> RidgeNetwork:
-            network = measure_ridges(
-                mask,
-                spacing=stack.spacing,
-                min_branch_length=shortest,
-                intensity_image=intensity,
-                max_gap=max_gap,
-            )
+            mask = check_array(mask, "binary")
+            network = measure_array(mask, stack.spacing, shortest, intensity, max_gap)
             return _without_image(network.filaments() if whole else network)
 
         return measure, partial(self._show, stack, "fibres" if whole else "branches")
@@ -107,22 +103,20 @@ class MeasureRidges(Tool):
     def select_at(self, position: Any) -> None:
         """Select the row of the branch at a place in the world, if there is one."""
         assert self.lines is not None
-        offsets = self.lines.data[:, 0] - self.lines.world_to_data(position)
+        place = self.lines.world_to_data(position)
+        offsets = self.lines.data[:, 0] - place
         first = len(position) - self.lines.ndim
         shown = [axis - first for axis in self.viewer.dims.displayed]
         here = abs(np.delete(offsets, shown, axis=1)).max(axis=1, initial=0) <= 0.5
         if len(shown) == 3:  # any depth along the line of sight will do
-            sight = np.divide(
-                self.viewer.camera.view_direction, self.lines.scale[shown]
-            )
+            ahead = np.array(position, float)
+            ahead[list(self.viewer.dims.displayed)] += self.viewer.camera.view_direction
+            sight = (self.lines.world_to_data(ahead) - place)[shown]
             sight /= np.linalg.norm(sight)
             offsets[:, shown] -= np.outer(offsets[:, shown] @ sight, sight)
         distances = np.where(here, np.linalg.norm(offsets[:, shown], axis=1), np.inf)
         nearest = self.lines.features.iloc[distances.argmin()]
-        if (
-            distances.min()
-            <= nearest["width"] / abs(self.lines.scale[shown]).min() + CLICK_PIXELS
-        ):
+        if distances.min() <= nearest["width"] / self._pixel + CLICK_PIXELS:
             self.table.choose(int(nearest["row"]))
         else:
             self.table.clearSelection()
@@ -146,6 +140,9 @@ class MeasureRidges(Tool):
         self.table.fill(self.branches)
         self.save_button.enabled = True
         self.summary.value = _summarise(results, kind)
+        self._pixel = min(stack.spacing)
+        if stack.unit:
+            self.summary.value += f"\nlengths and widths are in {stack.unit}"
         if not len(self.branches):
             show_info(f"The layer {stack.name!r} holds no ridge.")
             return

@@ -68,6 +68,7 @@ class PathFilter(Tool):
     def prepare(self, stack: Stack) -> tuple[Operation, Delivery]:
         kind, length = self.kind.value, self.length.value
         closes, residue = OPERATIONS[self.operation.value]
+        options: dict[str, Any]
         options = {"spacing": stack.spacing, "constrained": self.constrained.value}
         if kind == "span":
             options = {"spacing": stack.spacing}
@@ -78,6 +79,7 @@ class PathFilter(Tool):
                     "Generalized paths take no spacing, so every step counts as the "
                     f"shortest one, {min(stack.spacing):g}."
                 )
+        options["channel_axis"] = ()
         arguments = [length, self.gaps[kind].value] if kind in self.gaps else [length]
         function = KINDS[kind][closes]
 

@@ -1,5 +1,6 @@
 """A layer as a stack of grey images, which another thread may read one at a time."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,7 @@ from napari.layers import Image, Labels
 from skimage.color import rgb2gray
 
 from .._core.checks import Array, Shape
+from .._core.limits import require_memory
 
 CHANNELS = ("red", "green", "blue", "luminance")
 
@@ -24,6 +26,10 @@ class Stack:
     to_grey: Callable[[Array], Array]
     #: The arguments that put a new layer just where this one is.
     placement: dict[str, Any]
+    #: For each axis of an image, the move in the world from one pixel to the next.
+    steps: Array
+    #: The unit of `steps`, or nothing for pixels; None if the axes have no common one.
+    unit: str | None
 
     @classmethod
     def of(cls, layer: Image | Labels, ndim: int, channel: str) -> "Stack":
@@ -44,18 +50,48 @@ class Stack:
         placement = {name: getattr(layer, name) for name in names}
         placement["affine"] = layer.affine.affine_matrix
         shape = tuple(data.shape[: layer.ndim])
-        return cls(layer.name, data, shape, min(ndim, len(shape)), to_grey, placement)
+        ndim = min(ndim, len(shape))
+        return cls(
+            layer.name, data, shape, ndim, to_grey, placement, *_steps(layer, ndim)
+        )
 
     @property
     def spacing(self) -> tuple[float, ...]:
-        """The size of a pixel of one image. A negative scale only flips the view."""
-        return tuple(np.abs(self.placement["scale"][-self.ndim :]).tolist())
+        """The size of a pixel of one image, however the layer is turned or flipped."""
+        # Rounding keeps a turn from making equal sides unequal.
+        return tuple(float(f"{s:.12g}") for s in np.linalg.norm(self.steps, axis=1))
+
+    def doubt(self) -> str | None:
+        """Say why `spacing` does not give true lengths, if it does not."""
+        if self.unit is None:
+            return (
+                f"The axes of {self.name!r} have units that cannot be converted, so "
+                "lengths mix them. If one axis is time, treat it as a stack of images."
+            )
+        directions = self.steps / np.array(self.spacing)[:, None]
+        if not np.allclose(directions @ directions.T, np.eye(self.ndim), atol=1e-3):
+            return (
+                f"The layer {self.name!r} is sheared, so lengths are true only along "
+                "its axes. Resample it on a square grid first."
+            )
+        return None
+
+    @property
+    def too_large(self) -> str:
+        """What to lower if the layer, or its result, does not fit in memory."""
+        return (
+            f"the size of the layer {self.name!r}: crop it, take a coarser level, or "
+            "use `skimage_paths.dask`"
+        )
 
     def indices(self) -> list[Shape]:
         """Return the position of each image."""
         return list(np.ndindex(self.shape[: -self.ndim]))
 
     def __getitem__(self, index: Shape) -> Array:
+        if not isinstance(self.data, np.ndarray):
+            pixels = math.prod(self.data.shape[len(index) :])
+            require_memory(pixels * self.data.dtype.itemsize, self.too_large)
         return self.to_grey(np.asanyarray(self.data[index] if index else self.data))
 
     def beside(self, other: "Stack | None") -> Iterator[Array | None]:
@@ -71,3 +107,16 @@ class Stack:
             else:
                 part = other[index[len(self.shape) - len(other.shape) :]]
                 yield np.broadcast_to(part, self.shape[-self.ndim :])
+
+
+def _steps(layer: Image | Labels, ndim: int) -> tuple[Array, str | None]:
+    """Return `Stack.steps` and `Stack.unit`, from all the transforms of a layer."""
+    corner = np.array(layer.data_to_world(np.zeros(layer.ndim)))
+    steps = np.array([layer.data_to_world(row) for row in np.eye(layer.ndim)]) - corner
+    steps, unit = steps[-ndim:], layer.units[-1]
+    if not np.allclose(np.abs(steps).max(axis=0)[:-ndim], 0):
+        ndim = layer.ndim  # the image is tilted out of its own axes
+    if not all(unit.is_compatible_with(other) for other in layer.units[-ndim:]):
+        return steps, None
+    steps[:, -ndim:] *= [(1 * other).m_as(unit) for other in layer.units[-ndim:]]
+    return steps, "" if str(unit) == "pixel" else f"{unit:~}"

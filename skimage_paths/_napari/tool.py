@@ -10,9 +10,11 @@ from magicgui import widgets
 from napari import Viewer
 from napari.layers import Image, Labels
 from napari.qt.threading import create_worker
+from napari.utils.notifications import show_warning
 from superqt import ensure_main_thread
 
 from .._core.checks import Array
+from .._core.limits import require_memory
 from .._kernels.cancellation import raise_if_cancelled
 from .stacks import CHANNELS, Stack
 from .worker import CancellableWorker
@@ -24,7 +26,7 @@ Delivery = Callable[[list[Any]], None]
 
 
 class Length(widgets.FloatSpinBox):
-    """A length in the units of the layer's scale."""
+    """A length in the units of the layer."""
 
     value: float
 
@@ -32,8 +34,10 @@ class Length(widgets.FloatSpinBox):
         super().__init__(value=pixels, label=label, tooltip=tooltip, min=0, max=1e12)
         self._pixel = 1.0
 
-    def follow(self, pixel: float) -> None:
-        """Stay the same number of pixels long when their size becomes `pixel`."""
+    def follow(self, stack: Stack) -> None:
+        """Stay the same number of pixels long when their size or its unit changes."""
+        pixel = min(stack.spacing)
+        self.native.setSuffix(f" {stack.unit}" if stack.unit else "")
         value, self._pixel = self.value * pixel / self._pixel, pixel
         self.native.setDecimals(max(2, 2 - math.floor(math.log10(pixel))))
         self.native.setSingleStep(pixel)
@@ -96,13 +100,15 @@ class Tool(widgets.Container):
         if layer is not None:
             for control in self:
                 if isinstance(control, Length):
-                    control.follow(min(self.stack(layer).spacing))
+                    control.follow(self.stack(layer))
 
     def run(self) -> None:
         """Start the work. Its errors and warnings become notifications."""
         stack, other = self.stack(self.layer.value), self.second.value
         second = None if other is None else self.stack(other)
         operation, deliver = self.prepare(stack)
+        if doubt := stack.doubt():
+            show_warning(doubt)
         indices = stack.indices()
         advance = ensure_main_thread(self.progress.increment)
 
@@ -111,6 +117,10 @@ class Tool(widgets.Container):
             for index, beside in zip(indices, stack.beside(second), strict=True):
                 raise_if_cancelled()
                 results.append(operation(stack[index], beside))
+                if len(results) == 1 < len(indices):
+                    # All results are kept, and then copied into one layer.
+                    each = getattr(results[0], "nbytes", 0)
+                    require_memory(2 * each * len(indices), stack.too_large)
                 if len(indices) > 1:
                     advance(1)
             return results
@@ -134,7 +144,8 @@ class Tool(widgets.Container):
     def add_layer(self, stack: Stack, name: str, results: list[Array]) -> None:
         """Show an image for each one of `stack`; bool ones become labels."""
         pixels = np.reshape(results if len(results) > 1 else results[0], stack.shape)
-        add = self.viewer.add_labels if pixels.dtype == bool else self.viewer.add_image
+        add_image = partial(self.viewer.add_image, rgb=False)
+        add = self.viewer.add_labels if pixels.dtype == bool else add_image
         add(pixels, name=f"{stack.name} {name}", **stack.placement)
 
     def _finish(self) -> None:

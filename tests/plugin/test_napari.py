@@ -109,6 +109,48 @@ def test_the_scale_is_the_spacing_and_the_result_lies_on_its_source(viewer, run)
     assert layer.units == source.units
 
 
+def test_the_affine_and_the_units_count_towards_the_spacing(viewer, run, notes):
+    volume, turn = sp.data.fibres((12, 30, 30))[0], np.eye(4)
+    turn[1:3, 1:3] = [[1.2, -1.6], [1.6, 1.2]]  # it also doubles the size
+    units = "um", "nm", "nm"
+    viewer.add_image(volume, scale=(0.6, 100, 100), affine=turn, units=units)
+    widget = dock(viewer, "Path filter")
+    assert (widget.length.value, widget.length.native.suffix()) == (6000, " nm")
+    layer = run(widget, length=2800)
+    assert_equal(layer.data, sp.path_opening(volume, 14, spacing=(3, 1, 1)))
+    assert not notes
+
+
+@pytest.mark.parametrize(
+    ("placement", "warning"),
+    [({"shear": [0.5]}, "sheared"), ({"units": ("s", "um")}, "cannot be converted")],
+)
+def test_a_layer_without_true_lengths_gets_a_warning(
+    viewer, run, notes, placement, warning
+):
+    viewer.add_image(FIBRES, **placement)
+    run(dock(viewer, "Path filter"))
+    assert warning in notes[-1].message
+
+
+@pytest.mark.parametrize("dimensions", [3, 2])
+def test_a_lazy_layer_beyond_memory_is_refused_unread(viewer, run, notes, dimensions):
+    huge = da.zeros((2**20, 2**11, 2**11), "u1", chunks=(2**8, 2**11, 2**11))
+    source = viewer.add_image(huge, contrast_limits=(0, 1))
+    assert run(dock(viewer, "Path filter"), dimensions=dimensions) == source
+    assert "available" in notes[-1].message and "coarser level" in notes[-1].message
+
+
+@pytest.mark.parametrize("name", ["Path filter", "Find ridges", "Measure ridges"])
+def test_a_narrow_volume_is_not_taken_for_colour(viewer, run, notes, name):
+    volume = np.zeros((40, 50, 3), "u1")
+    volume[20:23] = 1
+    source = viewer.add_image(volume, rgb=False)
+    layer = run(dock(viewer, name))
+    assert layer != source and layer.ndim == 3
+    assert not any("colour" in note.message for note in notes)
+
+
 def test_a_length_stays_the_same_in_pixels_when_the_layer_changes(viewer):
     widget = dock(viewer, "Path filter")
     assert not widget.run_button.enabled
