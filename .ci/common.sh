@@ -58,4 +58,4 @@ need_debian ccache gcc git
 [ -d "$work/tools" ] || python3 -m venv "$work/tools"
 export PATH=$work/tools/bin:$PATH MPLBACKEND=Agg
 unset PYTHONDONTWRITEBYTECODE # or each start under qemu compiles its imports again
-quietly pip install build meson-python ninja patchelf Cython -r <(requirements test)
+quietly pip install build meson-python ninja patchelf Cython -r <(requirements test,interop)

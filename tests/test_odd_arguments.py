@@ -18,6 +18,7 @@ import skimage_paths.dask as spd
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*as a volume",
+    "ignore:`length` or `width` is too large",
     # Dask joins masked chunks of float16 with a fill value of 1e20.
     "ignore:overflow encountered in cast:RuntimeWarning:numpy.ma",
 )

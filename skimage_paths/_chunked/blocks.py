@@ -9,10 +9,17 @@ import dask.array as da
 import numpy as np
 
 from .._core.arrays import count_nan, is_picture
-from .._core.channels import ChannelAxis, Stack, align_channels, check_channel_axes
+from .._core.channels import (
+    EACH_CHANNEL,
+    ChannelAxis,
+    Stack,
+    align_channels,
+    check_channel_axes,
+)
 from .._core.checks import Array, Shape
 from .._core.extremes import dtype_limit, extreme
 from .._core.images import Image, nan_error
+from .._core.named_axes import align, axis_names
 from .halos import Span
 from .masks import copy_mask, lazy_mask, take_mask
 from .sources import Lazy, as_lazy, is_masked, merge
@@ -180,7 +187,7 @@ class LazyImage(Stack):
 
     def with_extra(self, value: Any, name: str, axis: int | None = None) -> "LazyImage":
         """Add an array shaped like the image, one channel, or a line along `axis`."""
-        extra = as_lazy(value, name, classes=name == "labels")
+        extra = as_lazy(self.aligned(value, name), name, classes=name == "labels")
         extra = align_channels(extra, name, self.full_shape, self.channel_axes, axis)
         extras = (*self.whole.extras, (name, extra))
         return replace(self, whole=replace(self.whole, extras=extras))
@@ -210,16 +217,20 @@ class LazyImage(Stack):
         return result if carrier is None else copy_mask(result, carrier)
 
 
-def check_lazy_image(image: Any, mask: Any, channel_axis: ChannelAxis) -> LazyImage:
+def check_lazy_image(
+    image: Any, mask: Any, channel_axis: ChannelAxis, advice: str = EACH_CHANNEL
+) -> LazyImage:
     """Check all but the values, which are checked chunk by chunk."""
-    values = as_lazy(image, "image")
-    axes = check_channel_axes(channel_axis, values.shape, picture=is_picture(image))
+    values, names = as_lazy(image, "image"), axis_names(image)
+    picture = is_picture(image)
+    axes = check_channel_axes(channel_axis, values.shape, "image", picture, advice)
     if mask is not None:
-        mask = align_channels(lazy_mask(mask), "mask", values.shape, axes)
+        mask = lazy_mask(align(mask, "mask", names, axes))
+        mask = align_channels(mask, "mask", values.shape, axes)
         mask = _chunk_like(mask, values.chunks)
     if is_masked(values) and values.size:
-        return LazyImage(axes, Channel(*take_mask(values, mask)), values)
-    return LazyImage(axes, Channel(values, mask), None)
+        return LazyImage(axes, Channel(*take_mask(values, mask)), values, names=names)
+    return LazyImage(axes, Channel(values, mask), None, names=names)
 
 
 def _channel_of(index: tuple[Any, ...], array: Lazy) -> Lazy:

@@ -12,13 +12,16 @@ from typing import Any
 import dask
 import numpy as np
 
-from .._core.arrays import MaskValues, check_array
+from .._core.arrays import check_array
+from .._core.binary import Foreground, foreground_of, join_foregrounds
 from .._core.checks import Array, Shape, check_positive
+from .._core.named_axes import align, axis_names
 from .._networks.arguments import (
     check_companion,
     check_fitting,
     check_label_values,
     check_mask_values,
+    warn_of_colour,
 )
 from .._networks.assembly import no_lines
 from .._networks.canvas import by_chunk
@@ -38,7 +41,7 @@ MAX_WIDTH = 50
 LEAST_HALO = 4
 
 #: The skeleton of each label, the runs of the whole mask, and its values other than 0.
-Piece = tuple[dict[int, Skeleton], Array, MaskValues | None]
+Piece = tuple[dict[int, Skeleton], Array, Foreground | None]
 
 
 def lazy_measure_ridges(
@@ -52,12 +55,13 @@ def lazy_measure_ridges(
 ) -> RidgeNetwork:
     """Return the network of a lazy mask, with a lazy skeleton."""
     mask, labelled = as_lazy(binary, "binary", classes=True), labels is not None
+    warn_of_colour(mask.shape)
     fitting = check_fitting(mask.shape, spacing, min_branch_length, max_gap, labelled)
     lattice, widest = fitting.lattice, float(MAX_WIDTH)
     if max_width is not None:
         widest = check_positive(max_width, "max_width") / lattice.unit
-    image = _companion(intensity_image, "intensity_image", mask)
-    regions = _companion(labels, "labels", mask)
+    image = _companion(intensity_image, "intensity_image", binary, mask)
+    regions = _companion(labels, "labels", binary, mask)
 
     lines = None
     if mask.size:
@@ -73,9 +77,10 @@ def lazy_measure_ridges(
     return assemble(lines, lattice, mask.chunks)
 
 
-def _companion(value: Any, name: str, mask: Lazy) -> Lazy | None:
+def _companion(value: Any, name: str, binary: Any, mask: Lazy) -> Lazy | None:
     if value is None:
         return None
+    value = align(value, name, axis_names(binary))
     array = as_lazy(value, name, classes=name == "labels")
     check_companion(array, name, mask.shape)
     return array.rechunk(mask.chunks)
@@ -103,7 +108,7 @@ def _thin(lattice: Lattice, block: Block) -> Piece:
     return (
         dict(thin_labels(lattice, mask, labels, origin, core) if own.any() else ()),
         find_runs(own, start, lattice.shape),
-        None if values.dtype == bool else MaskValues.of(values),
+        foreground_of(values),
     )
 
 
@@ -113,13 +118,8 @@ def _join(pieces: list[Piece]) -> Piece:
     for each in skeletons:
         for label, skeleton in each.items():
             by_label[label].append(skeleton)
-    extremes = np.ravel([each for each in values if each])
     joined = {label: Skeleton.join(parts) for label, parts in by_label.items()}
-    return (
-        joined,
-        np.concatenate(runs),
-        MaskValues.of(extremes) if len(extremes) else None,
-    )
+    return joined, np.concatenate(runs), join_foregrounds(values)
 
 
 def _add_grey(lines: Lines, solid: Solid, image: Lazy) -> None:

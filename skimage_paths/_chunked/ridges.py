@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from .._core.channels import ChannelAxis
+from .._core.channels import ONE_CHANNEL, ChannelAxis
 from .._core.checks import Array
 from .._ridges.ridge_filter import RidgeFilter, check_ridge_filter, ridge_dtype
 from .blocks import Block, Lazy, check_lazy_image
@@ -23,7 +23,7 @@ def lazy_path_ridges(
     workers: int | None = 1,
 ) -> Lazy:
     """Return a lazy ridge map."""
-    source = check_lazy_image(image, mask, channel_axis)
+    source = check_lazy_image(image, mask, channel_axis, ONE_CHANNEL)
     dtype = ridge_dtype(source.dtype)
     whole = check_ridge_filter(
         source.shape,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._core.channels import ChannelAxis
+from .._core.channels import ONE_CHANNEL, ChannelAxis
 from .._core.checks import Array
 from .._segmentation.channel import Operator, apply, halos
 from .._segmentation.growth import check_ridge_mask
@@ -23,7 +23,7 @@ def lazy_ridge_probability(
     **options: Any,
 ) -> Lazy:
     """Return a lazy probability."""
-    source = check_lazy_image(image, mask, channel_axis)
+    source = check_lazy_image(image, mask, channel_axis, ONE_CHANNEL)
     operator = check_ridge_probability(source.shape, width, **options)
     return _map(source, operator, np.float32)
 
@@ -39,11 +39,9 @@ def lazy_segment_ridges(
     **options: Any,
 ) -> Lazy:
     """Return a lazy mask."""
-    source = check_lazy_image(image, mask, channel_axis)
+    source = check_lazy_image(image, mask, channel_axis, ONE_CHANNEL)
     probability = check_ridge_probability(source.shape, width, **options)
-    operator = check_ridge_mask(
-        probability, length, sensitivity, options.get("spacing")
-    )
+    operator = check_ridge_mask(probability, length, sensitivity)
     return _map(source, operator, bool)
 
 

@@ -10,7 +10,7 @@ import numbers
 import os
 import reprlib
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -106,44 +106,10 @@ def check_dtype(dtype: np.dtype[Any], name: str) -> None:
 def count_nan(array: Array, mask: Array | None = None) -> int:
     """Count the NaN values where `mask` is True."""
     # The maximum is NaN if any value is, and needs no temporary array.
-    if array.dtype.kind != "f" or not np.isnan(_stored(array).max(initial=0)):
+    if array.dtype.kind != "f" or not np.isnan(without_repeats(array).max(initial=0)):
         return 0
     missing = np.isnan(array)
     return int(np.count_nonzero(missing if mask is None else missing & mask))
-
-
-class MaskValues(NamedTuple):
-    """The least and the greatest of the values of a mask that are not 0."""
-
-    least: Any
-    greatest: Any
-
-    @classmethod
-    def of(cls, mask: Array) -> "MaskValues | None":
-        """Return those of a plain array, or None if it is all 0."""
-        stored = _stored(mask)
-        values = stored[stored != 0]
-        return cls(values.min(), values.max()) if values.size else None
-
-    def check(self) -> None:
-        """Accept masks as image files store them: 0 and one other value."""
-        if not 0 < self.least == self.greatest:
-            got = f"other values from {self.least} to {self.greatest}"
-            raise ValueError(
-                "`mask` must be a boolean array, or hold only 0 and one positive "
-                f"value; got {'NaN' if np.isnan(self.least) else got}. Compare it with "
-                "a threshold, as in `mask > 0.5`."
-            )
-
-
-def read_mask(mask: Any) -> Array:
-    """Return a user's `mask` as bool; where it is itself masked, it is False."""
-    array = np.ma.filled(read_array(mask, "mask", classes=True), 0)
-    if array.dtype.kind == "b":
-        return array
-    if values := MaskValues.of(array):
-        values.check()
-    return np.broadcast_to(_stored(array) != 0, array.shape)
 
 
 def is_lazy(value: Any) -> bool:
@@ -170,7 +136,7 @@ def _unpack(value: Any, name: str, classes: bool) -> Array:
         array, missing = _convert(value, name, classes)
     if array.dtype.kind == "b":
         # NumPy compares bools by their bytes, and Pillow's True is 255.
-        stored = _stored(array).view(np.uint8)
+        stored = without_repeats(array).view(np.uint8)
         require_memory(stored.size, TOO_LARGE.format(name))
         if stored.max(initial=0) > 1:
             array = np.broadcast_to(stored != 0, array.shape)
@@ -285,6 +251,6 @@ def _with_mask(value: Any, name: str) -> tuple[Array, Any]:
     return plain, np.broadcast_to(flags != 0, plain.shape) | missing
 
 
-def _stored(array: Array) -> Array:
+def without_repeats(array: Array) -> Array:
     """Return a view without the repeats of a broadcast array."""
     return array[(*(slice(None if step else 1) for step in array.strides), ...)]

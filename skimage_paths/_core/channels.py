@@ -2,12 +2,20 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from .checks import Shape, check_axis, is_sequence, warn
+from .named_axes import Names, align
 
 ChannelAxis = int | Sequence[int] | None
+
+#: What to do with a colour image: for a filter, and to find the ridges that it shows.
+EACH_CHANNEL = "pass `channel_axis=-1`"
+ONE_CHANNEL = (
+    "pass one channel, such as `image[..., 1]`, or the grey image, "
+    "`skimage.color.rgb2gray(image[..., :3])`"
+)
 
 
 @dataclass(frozen=True)
@@ -16,6 +24,8 @@ class Stack:
 
     #: In ascending order.
     channel_axes: Shape
+    #: The names of the axes, if the image came with any.
+    names: Names = field(default=(), kw_only=True)
 
     @property
     def full_shape(self) -> Shape:
@@ -47,6 +57,10 @@ class Stack:
             )
         )
 
+    def aligned(self, value: Any, name: str) -> Any:
+        """Return another argument with its named axes in the order of the image's."""
+        return align(value, name, self.names, self.channel_axes)
+
     def axis_in_channel(self, axis: int) -> int:
         """Return where a checked `axis` of the image lies in one of its channels."""
         if axis in self.channel_axes:
@@ -74,18 +88,27 @@ class Stack:
         return replace(self, channel_axes=channel_axes), spacing
 
 
+def may_be_colour(shape: Shape) -> bool:
+    """Tell whether an array is shaped like an RGB or RGBA image."""
+    return len(shape) == 3 and shape[-1] in (3, 4)
+
+
 def check_channel_axes(
-    channel_axis: ChannelAxis, shape: Shape, name: str = "image", picture: bool = False
+    channel_axis: ChannelAxis,
+    shape: Shape,
+    name: str = "image",
+    picture: bool = False,
+    advice: str = EACH_CHANNEL,
 ) -> Shape:
     """Return the axes of the channels; warn if `channel_axis` seems forgotten.
 
     The third axis of a `picture` is known to hold channels.
     """
     if channel_axis is None:
-        if len(shape) == 3 and (picture or shape[-1] in (3, 4)):
+        if may_be_colour(shape) or (picture and len(shape) == 3):
             warn(
                 f"`{name}` has shape {shape} and is filtered as a volume. If it is a "
-                "colour image, pass `channel_axis=-1`; if not, `channel_axis=()`."
+                f"colour image, {advice}; if not, `channel_axis=()`."
             )
         return ()
     given = list(channel_axis) if is_sequence(channel_axis) else [channel_axis]

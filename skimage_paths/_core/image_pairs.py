@@ -35,7 +35,7 @@ def check_pair(
 ) -> Pair:
     """Check two images and convert them, exactly, to their common dtype."""
     image = check_image(first, channel_axis, names[0])
-    one, other = image.array, check_array(second, names[1])
+    one, other = image.array, check_array(image.aligned(second, names[1]), names[1])
     if one.shape != other.shape:
         raise ValueError(
             f"`{names[1]}` must have the shape of `{names[0]}`, {one.shape}; "

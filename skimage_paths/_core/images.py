@@ -14,11 +14,18 @@ from .arrays import (
     count_nan,
     is_picture,
     read_array,
-    read_mask,
 )
-from .channels import ChannelAxis, Stack, align_channels, check_channel_axes
+from .binary import read_mask
+from .channels import (
+    EACH_CHANNEL,
+    ChannelAxis,
+    Stack,
+    align_channels,
+    check_channel_axes,
+)
 from .checks import Array, Shape, check_out
 from .limits import explaining_memory, require_memory
+from .named_axes import align, axis_names
 
 
 @dataclass(frozen=True)
@@ -111,7 +118,7 @@ def check_image(
 ) -> Image:
     """Check the image of an operator that has no `mask`."""
     array, axes = _read_image(image, channel_axis, name, by_channel=False)
-    return Image(axes, check_array(array, name), name=name)
+    return Image(axes, check_array(array, name), name=name, names=axis_names(image))
 
 
 def check_masked_image(
@@ -120,21 +127,25 @@ def check_masked_image(
     channel_axis: ChannelAxis = None,
     name: str = "image",
     by_channel: bool = False,
+    advice: str = EACH_CHANNEL,
 ) -> Image:
     """Check the image and the `mask` of an operator that can leave pixels out.
 
-    `by_channel` says that the operator never holds more than one channel.
+    `by_channel` says that the operator never holds more than one channel. `advice` says
+    what to do with a colour image.
     """
-    carried, axes = _read_image(image, channel_axis, name, by_channel)
-    array, usable = np.asarray(carried), None
+    carried, axes = _read_image(image, channel_axis, name, by_channel, advice)
+    array, usable, names = np.asarray(carried), None, axis_names(image)
     if mask is not None:
+        mask = align(mask, "mask", names, axes)
         usable = Image(axes, array).broadcast(read_mask(mask), "mask")
     if np.ma.is_masked(carried):
         present = ~np.ma.getmaskarray(carried)
         usable = present if usable is None else usable & present
     if count := count_nan(array, usable):
         raise nan_error(name, count)
-    return Image(axes, array, usable, carried if np.ma.isMA(carried) else None, name)
+    masked = carried if np.ma.isMA(carried) else None
+    return Image(axes, array, usable, masked, name, names=names)
 
 
 def nan_error(name: str, count: int | str) -> ValueError:
@@ -146,10 +157,16 @@ def nan_error(name: str, count: int | str) -> ValueError:
 
 
 def _read_image(
-    image: ArrayLike, channel_axis: ChannelAxis, name: str, by_channel: bool
+    image: ArrayLike,
+    channel_axis: ChannelAxis,
+    name: str,
+    by_channel: bool,
+    advice: str = EACH_CHANNEL,
 ) -> tuple[Array, Shape]:
     array = read_array(image, name)
-    axes = check_channel_axes(channel_axis, array.shape, name, is_picture(image))
+    axes = check_channel_axes(
+        channel_axis, array.shape, name, is_picture(image), advice
+    )
     # Refuse a huge memory map before the search for NaN reads all of it.
     held = math.prod(Image(axes, array).shape) if by_channel else array.size
     require_memory(held * array.itemsize, TOO_LARGE.format(name))

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from .._core.arrays import check_array, check_filtered
+from .._core.binary import check_binary, foreground_of
 from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.limits import require_memory
@@ -58,18 +59,13 @@ def label_by_opening(
     """
     array = check_array(image, "image")
     require_memory(11 * array.size, "the size of `image`")
+    check_binary(foreground_of(array), "image", signed=True)
     members = array != 0
-    values = array[members]
-    if (values != values[:1]).any():
-        raise ValueError(
-            "`image` must be binary: bool, or 0 and one other value; got values from "
-            f"{array.min()} to {array.max()}. Threshold it first."
-        )
     if not callable(opening):
         raise TypeError(f"`opening` must be a function of one image; got {opening!r}.")
     connectivity = check_connectivity(connectivity, array.ndim)
     labels = np.zeros(array.shape, np.intp)
-    if values.size == 0:
+    if not members.any():
         return labels
     opened = check_filtered(opening(members.copy()), members, "opening")
     if added := np.count_nonzero(opened > members):

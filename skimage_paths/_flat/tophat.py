@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._core.arrays import check_array, check_filtered, read_array
 from .._core.checks import Array
 from .._core.images import Image
+from .._core.named_axes import align, axis_names
 from .._core.residues import check_residue_out, difference
 
 
@@ -75,6 +76,8 @@ def tophat(
     array = np.asarray(carried) if excused else check_array(carried, "image")
     dtype = check_residue_out(out, array.shape, array.dtype)
     values = array.astype(array.dtype.newbyteorder("="), copy=False)
+    # The operator gets plain values, and so cannot line up named axes itself.
+    kwargs = {name: align(kwargs[name], name, axis_names(image)) for name in kwargs}
     result = operator(values if masked is None else masked, *args, **kwargs)
     filtered = check_filtered(result, values, "operator", np.ma.getmask(carried))
     lowered, raised = (filtered < values).any(), (filtered > values).any()

@@ -17,7 +17,9 @@ def copy(out: Array, source: Array, maximum: bool = False) -> None:
 
     With `maximum`, for keys or bool, `out` keeps the values that are higher.
     """
-    axes = [_row_axis(source), _row_axis(out)] if out.size > SMALL else [None]
+    axes: list[Any] = (
+        [_row_axis(source), _row_axis(out)] if out.size > SMALL else [None]
+    )
     bitwise = out.dtype == source.dtype and not out.dtype.hasobject
     if None in axes or axes[0] == axes[1] or not bitwise:
         if maximum:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._core.checks import Array, Shape
+from .._core.checks import Array, Shape, warn
 from .adjacency import Adjacency, Steps, cones, footprint_adjacency
 from .layout import step_fits
 
@@ -44,8 +44,13 @@ class Graph(NamedTuple):
         return Graph.from_matrix(self.to_matrix().T)
 
 
-def check_adjacency(adjacency: AdjacencyLike, shape: Shape) -> list[Adjacency | Graph]:
-    """Return the adjacencies whose openings a user's `adjacency` joins."""
+def check_adjacency(
+    adjacency: AdjacencyLike, shape: Shape, warn_of_cycles: bool = False
+) -> list[Adjacency | Graph]:
+    """Return the adjacencies whose openings a user's `adjacency` joins.
+
+    `warn_of_cycles` is for footprints, which may be meant as scikit-image's are.
+    """
     if adjacency is None:
         return list(cones(len(shape)))
     members: Sequence[Any] = [adjacency]
@@ -55,7 +60,19 @@ def check_adjacency(adjacency: AdjacencyLike, shape: Shape) -> list[Adjacency | 
         members = adjacency
     if not members:
         raise ValueError("`adjacency` is empty; give at least one, or None for cones.")
-    return [_check_member(member, shape) for member in members]
+    checked = [_check_member(member, shape) for member in members]
+    if warn_of_cycles and any(
+        isinstance(own, Adjacency) and own is not given and not own.is_acyclic
+        for own, given in zip(checked, members, strict=True)
+    ):
+        warn(
+            "`adjacency` is a footprint with cycles. It draws the steps of a path, not "
+            "a shape that must fit, so a path can go back and forth to reach any "
+            "`length`, and little or nothing is removed. Leave `adjacency` out, or "
+            "pass `cone(direction)` for one direction. If cycles are meant, pass "
+            "`Adjacency.from_footprint(footprint)`."
+        )
+    return checked
 
 
 def _nesting(value: Any) -> int | None:

@@ -43,5 +43,5 @@ def aligned_zeros(size: int, dtype: DTypeLike) -> Array:
 
 def _aligned(make: Callable[..., Array], size: int) -> Array:
     buffer = make(size + LINE, np.uint8)
-    start = -ctypes.addressof(ctypes.c_char.from_buffer(buffer)) % LINE
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(buffer.data)) % LINE
     return buffer[start : start + size]

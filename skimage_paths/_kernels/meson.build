@@ -62,6 +62,11 @@ c_args = cc.get_supported_arguments(
   # the ridge network, which may, asks for them by name.
   '-ffp-contract=off',
 )
+if cc.get_id() == 'msvc'
+  c_args += ['/fp:precise', '/FI' + meson.current_source_dir() / 'no_contraction.h']
+elif cc.get_id() == 'clang-cl'
+  c_args += ['/clang:-ffp-contract=off']
+endif
 # The kernels have many short loops and unpredictable maxima. clang would unroll the
 # former until only their scalar remainder runs, and turn the latter into branches. It
 # would also call `poll` for each pixel, and not inline it.

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import MaskValues
-from .._core.checks import Array, Shape, as_number, warn
+from .._core.binary import Foreground, check_binary
+from .._core.channels import may_be_colour
+from .._core.checks import Shape, as_number, warn
 from .._grid.step_costs import read_spacing
 from .fitting import Fitting
 from .lattice import Lattice
@@ -23,11 +24,6 @@ def check_fitting(
         raise ValueError(
             f"`binary` must be a 2-D or 3-D mask; got shape {shape}. Measure each "
             "channel or time point on its own."
-        )
-    if len(shape) == 3 and shape[-1] in (3, 4):
-        warn(
-            f"`binary` has shape {shape} and is measured as a volume. If it is a "
-            "colour image, pass one channel: `binary[..., 0]`."
         )
     sizes = read_spacing(1 if spacing is None else spacing, len(shape)).sizes
     lattice = Lattice(shape, tuple(map(float, sizes)))
@@ -50,21 +46,22 @@ def check_fitting(
     return Fitting(lattice, shortest, min(max_gap, diagonal) / lattice.unit, labelled)
 
 
-def check_binary(array: Array) -> None:
-    """Refuse an array in memory that is no mask."""
-    if array.dtype != bool:
-        check_mask_values(MaskValues.of(array))
-
-
-def check_mask_values(values: MaskValues | None) -> None:
-    """Refuse a `binary` with more than one value besides 0."""
-    if values and not 0 < values.least == values.greatest:
-        raise ValueError(
-            "`binary` must be a mask: bool, or 0 and one positive value; got other "
-            f"values from {values.least} to {values.greatest}. Of a grey image make "
-            "one with `segment_ridges`. For labels, pass `labels > 0` and "
-            "`labels=labels`."
+def warn_of_colour(shape: Shape) -> None:
+    """Warn if `binary` may be a colour image."""
+    if may_be_colour(shape):
+        warn(
+            f"`binary` has shape {shape} and is measured as a volume. If it is a "
+            "colour image, pass one channel: `binary[..., 0]`."
         )
+
+
+def check_mask_values(values: Foreground | None) -> None:
+    """Refuse a `binary` with more than one value besides 0."""
+    advice = (
+        "Of a grey image make one with `segment_ridges`. For labels, pass `labels > 0` "
+        "and `labels=labels`."
+    )
+    check_binary(values, "binary", advice)
 
 
 def check_companion(array: Any, name: str, shape: Shape) -> None:

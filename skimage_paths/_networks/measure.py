@@ -1,18 +1,22 @@
 """`measure_ridges` for arrays in memory."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import check_array
+from .._core.binary import foreground_of
 from .._core.checks import Array, Shape
 from .._core.limits import require_memory
+from .._core.named_axes import align, axis_names
 from .arguments import (
-    check_binary,
     check_companion,
     check_fitting,
     check_label_values,
+    check_mask_values,
+    warn_of_colour,
 )
 from .assembly import no_lines
 from .network import RidgeNetwork, assemble
@@ -113,8 +117,23 @@ def measure_ridges(
     array([0.3, 0.3, 0.5, 0.5])
     """
     array = check_array(binary, "binary", classes=True)
+    warn_of_colour(array.shape)
+    image = align(intensity_image, "intensity_image", axis_names(binary))
+    labels = align(labels, "labels", axis_names(binary))
+    return measure_array(array, spacing, min_branch_length, image, max_gap, labels)
+
+
+def measure_array(
+    array: Array,
+    spacing: Any,
+    min_branch_length: Any,
+    intensity_image: ArrayLike | None,
+    max_gap: Any,
+    labels: ArrayLike | None = None,
+) -> RidgeNetwork:
+    """Return `measure_ridges` of a plain array that is known to be no colour image."""
     require_memory(PIXEL_BYTES * array.size, "the size of `binary`")
-    check_binary(array)
+    check_mask_values(foreground_of(array))
     labelled, shape = labels is not None, array.shape
     fitting = check_fitting(shape, spacing, min_branch_length, max_gap, labelled)
     lattice = fitting.lattice

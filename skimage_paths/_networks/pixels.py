@@ -7,10 +7,11 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from .._core.arrays import check_array, is_lazy, read_mask
+from .._core.arrays import check_array, is_lazy
+from .._core.binary import foreground_of, read_mask
 from .._core.checks import Array
 from .._kernels.cancellation import raise_if_cancelled
-from .arguments import check_binary
+from .arguments import check_mask_values
 from .curves import Curves
 from .lattice import Lattice
 
@@ -36,7 +37,7 @@ def label_branches(lattice: Lattice, paths: Curves, binary: ArrayLike) -> Array:
     """
     array = check_array(binary, "binary", classes=True)
     _check_shape(lattice, array.shape, "binary")
-    check_binary(array)
+    check_mask_values(foreground_of(array))
     mask, labels = lattice.squeeze(array) != 0, np.zeros(lattice.shape, np.int32)
     centres = tuple(np.rint(paths.points / lattice.spacing).astype(np.intp).T)
     if len(paths.sizes):

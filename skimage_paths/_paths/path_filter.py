@@ -105,7 +105,7 @@ def check_path_filter(
     """Check the arguments of a path opening of channels with `shape` and `dtype`."""
     # On a small image the checks cost as much as the opening.
     simple = all(value is None or type(value) in (int, bool, str) for value in options)
-    check = _remembered if simple else _check_terms
+    check: Any = _remembered if simple else _check_terms
     terms, border = check(shape, dtype, closing, *options)
     return PathFilter(terms, border, closing, count_workers(workers))
 
@@ -127,7 +127,7 @@ def _check_terms(
     if flat:
         terms = cones_beside_unit_axes(shape, options.length, spacing)
     else:
-        members = check_adjacency(options.adjacency, shape)
+        members = check_adjacency(options.adjacency, shape, warn_of_cycles=True)
         terms = [paths_of_length(member, options.length, spacing) for member in members]
         if constrained and not all(term.direction for term in terms):
             raise needs_cones("constrained")

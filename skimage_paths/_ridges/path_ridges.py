@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.channels import ChannelAxis
+from .._core.channels import ONE_CHANNEL, ChannelAxis
 from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.images import check_masked_image
@@ -54,9 +54,9 @@ def path_ridges(
     ----------
     image : array_like
         A 2-D or 3-D image with finite values. Sides of 1 do not count.
-    length : int or float, optional
+    length : float, optional
         How far a ridge typically runs without a break; 8 times `width` suits most
-        images. Without `spacing` it is a whole number of pixels.
+        images.
     width : float or sequence of float, optional
         The full width of the ridges that get the strongest answer. Several widths give
         the maximum of their results.
@@ -100,7 +100,7 @@ def path_ridges(
     >>> bool(ridges[30, 50] > 10 * ridges[70, 50])
     True
     """
-    source = check_masked_image(image, mask, channel_axis)
+    source = check_masked_image(image, mask, channel_axis, advice=ONE_CHANNEL)
     single = isinstance(out, np.ndarray) and out.dtype.newbyteorder("=") == np.float32
     dtype = ridge_dtype(np.dtype("f4") if single else source.array.dtype)
     ridge_filter = check_ridge_filter(

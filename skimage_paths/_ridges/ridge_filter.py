@@ -10,16 +10,16 @@ from .._core.checks import (
     Array,
     Shape,
     check_flag,
-    check_integer,
     check_positive,
     is_sequence,
+    warn,
 )
 from .._core.limits import require_memory
 from .._core.threads import count_workers
 from .._grid.step_costs import read_spacing
 from .detector import detect
 from .local import Filters
-from .scale import Scale
+from .scale import LENGTHS, Scale
 
 #: What a clean ridge gives, as a share of the contrast that the detector finds.
 GAIN = 0.77
@@ -190,11 +190,27 @@ def check_space(shape: Shape, spacing: Any, sheets: bool) -> Space:
     return Space(axes, tuple(shape[a] for a in axes), tuple(sizes[a] for a in axes))
 
 
-def check_length(length: Any, spacing: Any) -> float:
-    """Return a whole number of pixels, or any physical length."""
-    if spacing is None:
-        return min(check_integer(length, "length", minimum=1), 2**62)
-    return check_positive(length, "length")
+def check_length(length: Any) -> float:
+    """Return a length in any unit; an integer may be beyond the floats."""
+    return check_positive(
+        min(length, 2**1000) if type(length) is int else length, "length"
+    )
+
+
+def warn_if_too_large(space: Space, length: float = 0, width: float = 0) -> None:
+    """Warn if the image has no room for a path of `length`, or a ridge of `width`."""
+    extents = [
+        side * size for side, size in zip(space.shape, space.spacing, strict=True)
+    ]
+    if len(extents) < 2 or 0 in extents:
+        return
+    if length > math.hypot(*extents) or width >= max(extents):
+        size = " x ".join(f"{extent:g}" for extent in extents)
+        warn(
+            f"`length` or `width` is too large for an image that measures {size}, so "
+            "few ridges or none will be found. Both are in the units of `spacing`, if "
+            "that is given, and else in pixels."
+        )
 
 
 def check_widths(width: Any) -> list[float]:
@@ -219,7 +235,11 @@ def check_ridge_filter(
 ) -> RidgeFilter:
     """Check the arguments of `path_ridges` for results of `shape` and `dtype`."""
     space = check_space(shape, spacing, sheets)
-    length, widths = check_length(length, spacing), check_widths(width)
+    length, widths = check_length(length), check_widths(width)
+    black = check_flag(black_ridges, "black_ridges")
+    relative = check_flag(relative, "relative")
+    filters = Filters(count_workers(workers))
+    warn_if_too_large(space, min(LENGTHS) * length, widths[0])
     if len(space.shape) < 2 or 0 in shape:
         widths = []  # a single row has no flanks
     scales = (
@@ -227,10 +247,5 @@ def check_ridge_filter(
         for each in widths
     )
     return RidgeFilter(
-        space,
-        tuple(dict.fromkeys(scales)),
-        check_flag(black_ridges, "black_ridges"),
-        check_flag(relative, "relative"),
-        dtype,
-        Filters(count_workers(workers)),
+        space, tuple(dict.fromkeys(scales)), black, relative, dtype, filters
     )

@@ -18,6 +18,7 @@ from .._core.docstrings import document
 from .._core.images import check_masked_image
 from .._core.key_filter import from_level_zero, on_keys
 from .._core.limits import require_memory
+from .._core.named_axes import align, axis_names
 from .._core.threads import count_workers
 from .._grid.dag import Dag, to_dags
 from .._grid.graphs import AdjacencyLike
@@ -181,6 +182,7 @@ def _score_vectors(
     out: Array | None,
     workers: int,
 ) -> Array:
+    mask = align(mask, "mask", axis_names(weights)[:-1])
     weights = read_array(weights, "weights")
     array = np.asarray(weights)
     if array.ndim < 2 or not array.shape[-1]:
@@ -247,6 +249,7 @@ def _score_objects(
     pixels = weights
     opaque = getattr(getattr(weights, "dtype", None), "kind", "b") in "OSU"
     if opaque:
+        mask = align(mask, "mask", axis_names(weights))
         pixels = np.zeros_like(weights, bool)  # keeps the mask of a masked array
     checked = check_masked_image(pixels, mask, channel_axis, "weights")
     dags = to_dags(check_members(adjacency, checked.shape), checked.shape)

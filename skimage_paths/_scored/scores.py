@@ -147,7 +147,7 @@ def check_criterion(fill_fraction: Any, length: Any) -> Criterion:
 
 def check_weights(weights: Any, image: Image, axis: int | None) -> Array:
     """Return a user's `weights` in the shape of the image; `axis` is the image's."""
-    carried = read_array(weights, "weights")
+    carried = read_array(image.aligned(weights, "weights"), "weights")
     array = image.broadcast(np.asarray(carried), "weights", axis)
     missing = image.broadcast(np.ma.getmaskarray(carried), "weights", axis)
     where = ... if image.mask is None else image.mask

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.binary import check_binary, foreground_of
 from .._core.channels import ChannelAxis
 from .._core.checks import Array, Shape, check_out
 from .._core.docstrings import document
@@ -241,15 +242,8 @@ def _join_near_ties(lengths: Array, spacing: Spacing) -> Array:
 
 
 def _as_set(values: Array, mask: Array | None) -> Array:
-    present = values != 0 if mask is None else (values != 0) & mask
-    if values.dtype != bool and present.any():
-        low, high = values[present].min(), values[present].max()
-        if not 0 < low == high:
-            raise ValueError(
-                "`image` must be binary: bool, or 0 and one positive value; got other "
-                f"values from {low} to {high}. Threshold it first."
-            )
-    return present
+    check_binary(foreground_of(values if mask is None else values[mask]), "image")
+    return values != 0 if mask is None else (values != 0) & mask
 
 
 def _exits(adjacency: Adjacency, shape: Shape) -> Array:

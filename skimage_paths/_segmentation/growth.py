@@ -9,7 +9,7 @@ from scipy import ndimage, special
 
 from .._core.checks import Array, Shape, check_positive
 from .._paths.path_filter import PathOptions, check_path_filter
-from .._ridges.ridge_filter import Space, check_length
+from .._ridges.ridge_filter import Space, check_length, warn_if_too_large
 from .boxes import Box, Patch, gather
 from .bridges import SPAN, find_bridges
 from .grid import Grid
@@ -96,9 +96,10 @@ class RidgeMask:
 
 
 def check_ridge_mask(
-    probability: RidgeProbability, length: Any, sensitivity: Any, spacing: Any
+    probability: RidgeProbability, length: Any, sensitivity: Any
 ) -> RidgeMask:
     """Check the arguments that `segment_ridges` adds to `ridge_probability`."""
     if length is not None:
-        length = in_pixels(check_length(length, spacing), probability.space)
+        warn_if_too_large(probability.space, length := check_length(length))
+        length = in_pixels(length, probability.space)
     return RidgeMask(probability, length, check_positive(sensitivity, "sensitivity"))

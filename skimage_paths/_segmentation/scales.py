@@ -1,7 +1,7 @@
 """Run the network on an image at the scales that the widths of its ridges call for."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,13 @@ from .._core.checks import Array, Shape, check_flag
 from .._core.limits import fit_workers
 from .._core.threads import count_workers, run_jobs
 from .._ridges.local import Filters
-from .._ridges.ridge_filter import Space, check_space, check_values, check_widths
+from .._ridges.ridge_filter import (
+    Space,
+    check_space,
+    check_values,
+    check_widths,
+    warn_if_too_large,
+)
 from .boxes import Box, Patch, Reader, gather
 from .grid import Grid
 from .network import Network
@@ -154,9 +160,11 @@ def check_ridge_probability(
 ) -> RidgeProbability:
     """Check the arguments of `ridge_probability` for channels of `shape`."""
     space = check_space(shape, spacing, sheets)
-    widths = (
-        WIDTHS if width is None else [in_pixels(w, space) for w in check_widths(width)]
-    )
+    widths: Sequence[float] = WIDTHS
+    if width is not None:
+        given = check_widths(width)
+        warn_if_too_large(space, width=given[0])
+        widths = [in_pixels(each, space) for each in given]
     grid, scales = None, []
     if (ndim := len(space.axes)) >= 2 and 0 not in shape:
         sizes = (math.inf, *(in_pixels(size, space) for size in space.spacing))

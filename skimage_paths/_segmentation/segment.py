@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.channels import ChannelAxis
+from .._core.channels import ONE_CHANNEL, ChannelAxis
 from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.images import check_masked_image
@@ -78,7 +78,7 @@ def ridge_probability(
     >>> ridge_probability(image)[[20, 60], 60].round(1)
     array([0., 1.], dtype=float32)
     """
-    source = check_masked_image(image, mask, channel_axis)
+    source = check_masked_image(image, mask, channel_axis, advice=ONE_CHANNEL)
     operator = check_ridge_probability(
         source.shape,
         width,
@@ -114,7 +114,7 @@ def segment_ridges(
     Parameters
     ----------
     {image}
-    length : int or float, optional
+    length : float, optional
         The shortest run of sure pixels that counts as a ridge. The default is 26 pixels
         in 2-D and 16 in 3-D, and grows with a large `width`.
     {width}
@@ -147,7 +147,7 @@ def segment_ridges(
     >>> np.flatnonzero(segment_ridges(image).mean(axis=1) > 0.5)
     array([58, 59, 60, 61, 62])
     """
-    source = check_masked_image(image, mask, channel_axis)
+    source = check_masked_image(image, mask, channel_axis, advice=ONE_CHANNEL)
     probability = check_ridge_probability(
         source.shape,
         width,
@@ -156,5 +156,5 @@ def segment_ridges(
         spacing=spacing,
         workers=workers,
     )
-    operator = check_ridge_mask(probability, length, sensitivity, spacing)
+    operator = check_ridge_mask(probability, length, sensitivity)
     return source.map(partial(apply, operator, bool), out, bool)

@@ -205,6 +205,7 @@ def granulometry(
     shape, dtype = checked.shape, checked.array.dtype
     used = sort_sizes(check_sizes(sizes, kwargs))
     filters = check_family(family, shape, dtype, workers, kwargs)
+    labels = checked.aligned(labels, "labels")
     owners = None if labels is None else check_labels(labels, shape)
     names = None if owners is None else np.unique(owners[owners > 0])
     rows = (math.prod(checked.channel_shape), 1 if names is None else len(names))

@@ -8,9 +8,7 @@ import pandas as pd
 import PIL.Image
 import pytest
 import xarray as xr
-from astropy.nddata import CCDData, NDData
-from astropy.utils.masked import Masked
-from carriers import CARRIERS
+from carriers import CARRIERS, CCDData, Masked, NDData
 from helpers import assert_same, random_image
 from scipy import sparse
 
@@ -28,7 +26,7 @@ WITH_MASK = {
     "sum": sp.best_path_score,
     "objects": partial(sp.best_path_score, combine=lambda a, b: a + b),
     "rorpo": partial(sp.rorpo, length=4),
-    "ridges": sp.path_ridges,
+    "ridges": partial(sp.path_ridges, length=6, width=2),
 }
 WITHOUT_MASK = {
     "line": partial(sp.line_opening, length=3),

@@ -160,6 +160,7 @@ STEP_SETS = [
 @pytest.mark.parametrize("steps", STEP_SETS, ids=str)
 @pytest.mark.parametrize("kind", KINDS[:2] + KINDS[3:4], ids=str)
 @pytest.mark.parametrize("dtype", ["?", "f4"])
+@pytest.mark.filterwarnings("ignore:`adjacency` is a footprint with cycles")
 def test_any_offsets(steps, kind, dtype):
     image = random_image((7, 8), dtype, 2)
     for length in (2, 4):

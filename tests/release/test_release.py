@@ -1,5 +1,6 @@
 """Programs written against a release keep working, and its pickles keep loading."""
 
+import io
 import json
 import pickle
 from pathlib import Path
@@ -13,6 +14,19 @@ from record import signatures
 import skimage_paths as sp
 
 RELEASES = {p.parent.name: p.parent for p in Path(__file__).parent.glob("*/*.json")}
+
+
+class Unpickler(pickle.Unpickler):
+    """The pickles were recorded under NumPy 2, which renamed the module of arrays."""
+
+    def find_class(self, module, name):
+        if np.lib.NumpyVersion(np.__version__) < "2.0.0":
+            module = module.replace("numpy._core", "numpy.core")
+        return super().find_class(module, name)
+
+
+def load(path):
+    return Unpickler(io.BytesIO(path.read_bytes())).load()
 
 
 def recorded(calls):
@@ -59,7 +73,7 @@ def test_estimates_stay_near(name, result):
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_pickles_load_whole(release):
-    stored = pickle.loads((RELEASES[release] / "objects.pickle").read_bytes())
+    stored = load(RELEASES[release] / "objects.pickle")
     for name, value in stored.items():
         expected = OBJECTS[name]()
         assert type(value) is type(expected)
@@ -68,7 +82,7 @@ def test_pickles_load_whole(release):
 
 @pytest.mark.parametrize("release", sorted(RELEASES.keys() - {"c22acaa"}))
 def test_pickled_networks_load_whole(release):
-    stored = pickle.loads((RELEASES[release] / "networks.pickle").read_bytes())
+    stored = load(RELEASES[release] / "networks.pickle")
     for network, fields in stored:
         assert type(network) is sp.RidgeNetwork
         for each in network, sp.RidgeNetwork(**fields):

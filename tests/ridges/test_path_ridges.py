@@ -45,6 +45,7 @@ def test_masked_pixels_have_no_influence():
     assert result[30:34].max() < result.max() / 4
 
 
+@pytest.mark.filterwarnings("ignore:`length` or `width` is too large")
 @pytest.mark.parametrize("shape", [(0, 4), (1, 1), (9, 9), (5, 1, 5)])
 def test_flat_images_have_no_ridges(shape):
     assert_same(sp.path_ridges(np.full(shape, 7, "u1")), np.zeros(shape))
@@ -73,7 +74,7 @@ def test_a_width_beyond_the_floats_is_refused(width):
         ({"width": []}, ValueError, "`width` must hold at least one"),
         ({"width": [3, -1]}, ValueError, "`width`"),
         ({"width": "5"}, TypeError, "`width`"),
-        ({"length": 2.5}, ValueError, "`length` must be a whole number"),
+        ({"length": np.inf}, ValueError, "`length` must be a finite number"),
         ({"spacing": (1, 1, 1)}, ValueError, "`spacing`"),
         ({"sheets": True}, ValueError, "`sheets=True` needs a 3-D"),
         ({"relative": "no"}, TypeError, "`relative`"),
@@ -82,7 +83,7 @@ def test_a_width_beyond_the_floats_is_refused(width):
     ],
 )
 def test_errors_leave_out_untouched(options, error, words):
-    options = {"image": np.eye(5)} | options
+    options = {"image": np.eye(5), "length": 4, "width": 2} | options
     out = np.full(options["image"].shape, 7.0)
     with pytest.raises(error, match=words):
         sp.path_ridges(**options, out=out)

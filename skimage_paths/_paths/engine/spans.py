@@ -120,10 +120,9 @@ def _plan(
     if first + depth >= layers:
         return None
     stride = min(stride, layers)
-    if len(shape) == 1:
+    steps = cone(slopes).offsets
+    if len(shape) == 1:  # a plane of one pixel
         shape, slopes, extents, steps = (*shape, 1), (1, 0), [*extents, 0], ((1, 0),)
-    else:
-        steps = cone(slopes).offsets
     plane = Layout(shape[1:], tuple(step[1:] for step in steps), itemsize)
     span, runs = runs_of([Source(np.dot(s, slopes), s[1:], 1) for s in steps])
     table = [
