@@ -47,6 +47,12 @@ for requirement in pending:
 END
 }
 
+build_requirements() {
+    python -c '
+import tomllib
+print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"], sep="\n")'
+}
+
 # The tests of the kernels and the operators, which need few other libraries.
 operator_tests=(tests/{core/test_keys.py,flat,grid,networks,paths,release,ridges,scored,segmentation,sizes})
 operator_requirements() {

@@ -72,6 +72,9 @@ def cases() -> dict[str, Callable[..., Any]]:
         "lines, float64": (sp.line_opening, grey["float64"], 21),
         "measurement": (measure, flags[:128, :128]),
         "rorpo, chunked": (chunked_rorpo, cube[:32]),
+        "spans": (sp.span_opening, image, 100),
+        "spans, 3-D": (sp.span_opening, cube, 20),
+        "mask": (sp.ridge_probability, small),
         "ridges": (sp.path_ridges, image),
         "ridges, 3-D": (sp.path_ridges, cube, 20, 3),
         "rorpo": (sp.rorpo, cube, 15),
@@ -131,7 +134,7 @@ class Build:
             sys.exit(f"{path} hides the build in {folder}.")
         self.unused = {
             kernel_name(file.name.partition(".")[0])
-            for file in Path(path).parent.glob(f"*{EXTENSION_SUFFIXES[-1]}")
+            for file in Path(path).parent.rglob(f"*{EXTENSION_SUFFIXES[-1]}")
         }
 
     def run(self, case: str) -> tuple[float, str]:

@@ -3,6 +3,8 @@
 Each result equals that of the in-memory function at every pixel, whatever the chunks.
 """
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
@@ -338,7 +340,8 @@ def rorpo(image: Any, length: float | Sequence[float], **options: Any) -> Any:
 
     The definition, the arguments and the references are those of
     :func:`skimage_paths.rorpo`, without `out`. In 3-D one step is not local: it takes a
-    first pass over the chunks, which settles the walls between them. See :doc:`/large`.
+    first pass over the chunks, which settles the interfaces between them. See
+    :doc:`/large`.
 
     Returns
     -------

@@ -5,6 +5,8 @@
 folder that holds their files. Each has the licence of its source, not this package's.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from ._core.checks import Array

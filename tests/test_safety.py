@@ -115,7 +115,7 @@ def test_a_job_beyond_the_memory_limit_raises_memory_error():
 
 
 def test_the_environment_chooses_the_cpu_target():
-    code = "import skimage_paths as sp; print(sp._kernels.load('sweep').__file__)"
+    code = "import skimage_paths as sp; print(sp._kernels.paths.sweep.__file__)"
     assert "sweep_baseline" in python(code, SKIMAGE_PATHS_CPU="baseline").stdout
     assert "runs only baseline" in python(code, SKIMAGE_PATHS_CPU="other").stderr
 

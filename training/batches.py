@@ -15,7 +15,7 @@ from ridge_data import Array, Case
 from skimage import morphology
 
 from skimage_paths._segmentation.boxes import Box, Patch
-from skimage_paths._segmentation.grid import Grid
+from skimage_paths._segmentation.grid import PixelGrid
 from skimage_paths._segmentation.inputs import Inputs
 
 #: The share of 2-D crops from each labelled set. The rest is generated.
@@ -62,7 +62,7 @@ class Batch(NamedTuple):
     known: Array
     #: For each crop, what a missed pixel costs if a false one costs 1.
     costs: Array
-    grid: Grid
+    grid: PixelGrid
     #: The last crops are twins of the first ones, moved by this much.
     shifts: list[Shape]
 
@@ -90,10 +90,10 @@ class Batches:
         if self.ndim == 2:
             shape = rng.pick(CROPS)
             step = rng.size(1.2, 3.5) if rng.happens(0.04) else 1
-            grid = Grid(Box.of((1, *shape)), (np.inf, step, 1))
+            grid = PixelGrid(Box.of((1, *shape)), (np.inf, step, 1))
         else:
             step, shape = rng.pick(SLABS)
-            grid = Grid(Box.of(shape), (step, 1, 1))
+            grid = PixelGrid(Box.of(shape), (step, 1, 1))
         count = min(round(PIXELS[self.ndim] / np.prod(shape)), 24)
         twins = (
             count // TWIN_EVERY if self.ndim == 2 and min(shape) > 2 * MOST_SHIFT else 0
@@ -107,7 +107,7 @@ class Batches:
         crops = [self._crop(*example, grid) for example in examples]
         return Batch(*map(np.array, zip(*crops, strict=True)), grid, shifts)
 
-    def _example(self, shape: Shape, step: float, grid: Grid) -> Scene:
+    def _example(self, shape: Shape, step: float, grid: PixelGrid) -> Scene:
         rng, spacing = self.rng, np.array(grid.spacing[-self.ndim :])
         shares = {name: PHOTOGRAPHS[name] for name in self.cases}
         if name := rng.pick(shares | {None: 1 - sum(shares.values())}):
@@ -133,7 +133,7 @@ class Batches:
         return *damage(rng, image, truth), cost
 
     def _crop(
-        self, image: Array, truth: Array, cost: float, grid: Grid
+        self, image: Array, truth: Array, cost: float, grid: PixelGrid
     ) -> tuple[Any, ...]:
         shape, spacing = image.shape, np.array(grid.spacing[-self.ndim :])
         pixels = Patch(grid.box, image.reshape(grid.box.shape))

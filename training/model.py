@@ -14,7 +14,7 @@ from symmetry import Channels, tie
 from torch import Tensor, nn
 from torch.nn import functional
 
-from skimage_paths._segmentation.grid import Grid
+from skimage_paths._segmentation.grid import PixelGrid
 from skimage_paths._segmentation.inputs import count_channels
 
 #: In 2-D and in 3-D, the channels of the layers on the way down, level by level.
@@ -60,7 +60,7 @@ class Layer(nn.Module):
         return means[orbits].view(values.shape)
 
 
-class Network(nn.Module):
+class UNet(nn.Module):
     """Returns logits, with channels last, as `_segmentation.network` does."""
 
     def __init__(self, ndim: int) -> None:
@@ -85,7 +85,7 @@ class Network(nn.Module):
             self.last.weight *= 0.3
             self.last.bias -= 2.5  # few pixels are ridges
 
-    def forward(self, features: Tensor, grid: Grid) -> Tensor:
+    def forward(self, features: Tensor, grid: PixelGrid) -> Tensor:
         skips, sides = [], []
         for layers in self.down:
             if skips:
@@ -113,7 +113,7 @@ class Network(nn.Module):
             arrays[name] = np.ascontiguousarray(array)
         np.savez_compressed(path, allow_pickle=False, **arrays)
 
-    def load(self, path: Path) -> "Network":
+    def load(self, path: Path) -> "UNet":
         """Read what `save` wrote."""
         with np.load(path) as arrays:
             for name, value in self.state_dict().items():

@@ -5,7 +5,7 @@ network without batch normalisation, whose statistics would not suit all kinds o
 """
 
 import torch
-from model import Layer, Network
+from model import Layer, UNet
 from torch import Tensor
 
 #: The largest steps of the two methods, and the weight decay for each unit of Muon's.
@@ -16,7 +16,7 @@ MOMENTUM = 0.93
 class Optimiser:
     """Updates a network and keeps its weights tied."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: UNet) -> None:
         self.network = network
         self.layers = [m for m in network.modules() if isinstance(m, Layer)]
         self.momenta = {

@@ -15,7 +15,7 @@ from pathlib import Path
 import cv2
 import torch
 from batches import Batch, Batches
-from model import Network
+from model import UNet
 from optimiser import Optimiser
 from threadpoolctl import threadpool_limits
 from torch import Tensor
@@ -36,7 +36,7 @@ DICE_WEIGHT, DICE_PIXELS = 0.25, 60
 TWIN_WEIGHT, TWIN_RIM = 0.6, 12
 
 
-def loss(network: Network, batch: Batch) -> Tensor:
+def loss(network: UNet, batch: Batch) -> Tensor:
     """Return the cross-entropy and the Dice loss of the crops, and of their twins."""
     inputs, labels, centres, known, costs = (
         torch.from_numpy(array).float() for array in batch[:5]
@@ -72,7 +72,7 @@ def _disagreement(logits: Tensor, shifts: list[tuple[int, ...]]) -> Tensor | flo
     return sum(losses) / max(len(losses), 1)
 
 
-def train(network: Network, batches: Batches, steps: int, rate: float = 1) -> None:
+def train(network: UNet, batches: Batches, steps: int, rate: float = 1) -> None:
     """Train in place at a share of the full `rate`, and show the progress."""
     optimiser, start, recent = Optimiser(network), time.monotonic(), 0.0
     for step in range(1, steps + 1):
@@ -112,7 +112,7 @@ def main() -> None:
     torch.set_flush_denormal(True)
     torch.manual_seed(options.seed)
     batches = Batches(ndim, options.seed, not options.generated_only)
-    network = Network(ndim)
+    network = UNet(ndim)
     steps, out = options.steps or STEPS[ndim], options.out or WEIGHTS / f"{ndim}d.npz"
     train(network, batches, steps)
     network.save(out)

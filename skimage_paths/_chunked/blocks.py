@@ -20,7 +20,7 @@ from .._core.checks import Array, Shape
 from .._core.extremes import dtype_limit, extreme
 from .._core.images import Image, nan_error
 from .._core.named_axes import align, axis_names
-from .halos import Span
+from .halos import Extent
 from .masks import copy_mask, lazy_mask, take_mask
 from .sources import Lazy, as_lazy, is_masked, merge
 from .tasks import Tasks
@@ -47,12 +47,12 @@ class Block(NamedTuple):
         pairs = zip(self.origin, self.core, strict=True)
         return tuple(origin + part.start for origin, part in pairs)
 
-    def planted(self, floor: Any, inset: int = 0) -> "Block":
+    def with_floor(self, floor: Any, inset: int = 0) -> "Block":
         """Put the image's value for "nothing fits" on the outer rim of the halo.
 
         An operator takes that value from the pixels it sees. One pixel beyond its reach
         tells it the value for the whole image, and changes nothing else in the core.
-        `inset` moves that pixel inwards, to plant a second value.
+        `inset` moves that pixel inwards, to place a second value.
         """
         if floor is None or self.rim is None:
             return self
@@ -143,7 +143,7 @@ def _on_block(
     function: Callable[..., Any],
     has_mask: bool,
     counts: Shape,
-    site: Sequence[Span],
+    site: Sequence[Extent],
     windows: list[Array],
     *args: Any,
 ) -> Any:
@@ -158,9 +158,9 @@ def _on_block(
     ((values, mask),) = image.channels()
     place, origin, core, _, _ = zip(*site, strict=True)
     rims = [
-        (axis, span.place > 0)
-        for axis, span in enumerate(site)
-        if counts[axis] > 1 and len(span.runs) > 1
+        (axis, extent.place > 0)
+        for axis, extent in enumerate(site)
+        if counts[axis] > 1 and len(extent.runs) > 1
     ]
     extras, rim = tuple(windows[1 + has_mask :]), rims[0] if rims else None
     return function(Block(values, mask, extras, core, origin, place, rim), *args)

@@ -26,7 +26,7 @@ class Run(NamedTuple):
     size: int
 
 
-class Span(NamedTuple):
+class Extent(NamedTuple):
     """A chunk with its halo, along one axis."""
 
     place: int
@@ -38,7 +38,7 @@ class Span(NamedTuple):
     runs: tuple[Run, ...]
 
 
-def spans(sizes: Shape, depth: int, wrap: int) -> list[Span]:
+def extents(sizes: Shape, depth: int, wrap: int) -> list[Extent]:
     """Give each chunk `depth` pixels of each neighbour, and `wrap` beyond the image.
 
     Unless it is alone, no chunk may be thinner than either.
@@ -51,17 +51,19 @@ def spans(sizes: Shape, depth: int, wrap: int) -> list[Span]:
             last, following = (place - 1) % count, (place + 1) % count
             runs = [Run(last, 1, before), *runs, Run(following, 0, after)]
         core, used = slice(before, before + size), tuple(r for r in runs if r.size)
-        found.append(Span(place, start - before, core, core.stop + after, used))
+        found.append(Extent(place, start - before, core, core.stop + after, used))
         start += size
     return found
 
 
-def pieces(site: Sequence[Span], shape: Shape) -> Iterator[tuple[Run, ...]]:
+def pieces(site: Sequence[Extent], shape: Shape) -> Iterator[tuple[Run, ...]]:
     """Yield the runs of each piece of an array of `shape`; a side of 1 is broadcast."""
     return itertools.product(
         *(
-            span.runs if side > 1 else [Run(0, None, sum(r.size for r in span.runs))]
-            for span, side in zip(site, shape, strict=True)
+            extent.runs
+            if side > 1
+            else [Run(0, None, sum(r.size for r in extent.runs))]
+            for extent, side in zip(site, shape, strict=True)
         )
     )
 
@@ -86,18 +88,18 @@ def cut_piece(runs: Sequence[Run], holder: Array | Faces) -> Array:
     return piece
 
 
-def assemble(site: Sequence[Span], shape: Shape, parts: Sequence[Array]) -> Array:
+def assemble(site: Sequence[Extent], shape: Shape, parts: Sequence[Array]) -> Array:
     """Join the `pieces` of an array of `shape` into a chunk with its halo."""
-    sides = tuple(sum(run.size for run in span.runs) for span in site)
+    sides = tuple(sum(run.size for run in extent.runs) for extent in site)
     window = parts[0]
     if window.shape != sides:
         empty: Any = np.ma.empty if any(map(np.ma.isMA, parts)) else np.empty
         window = empty(sides, window.dtype)
         for runs, part in zip(pieces(site, shape), parts, strict=True):
             window[tuple(map(_target, site, runs))] = part
-    for axis, span in enumerate(site):
-        if span.size > sides[axis]:
-            index = np.arange(span.origin, span.origin + span.size)
+    for axis, extent in enumerate(site):
+        if extent.size > sides[axis]:
+            index = np.arange(extent.origin, extent.origin + extent.size)
             window = window.take(index % sides[axis], axis)
     return window
 
@@ -107,7 +109,7 @@ def _planes(axis: int, run: Run) -> tuple[slice, ...]:
     return (*[slice(None)] * axis, part)
 
 
-def _target(span: Span, run: Run) -> slice:
+def _target(extent: Extent, run: Run) -> slice:
     if run.face is not None:
         return slice(run.size) if run.face else slice(-run.size, None)
-    return slice(None) if run.size == sum(r.size for r in span.runs) else span.core
+    return slice(None) if run.size == sum(r.size for r in extent.runs) else extent.core

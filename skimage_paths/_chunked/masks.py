@@ -67,6 +67,6 @@ def _mask_like(_: Any, windows: list[Array]) -> Array:
     values, fill = windows[0], None
     if values.dtype.kind in "iu":
         # NumPy's default does not fit small integers, which a cluster cannot then send.
-        fill = np.array(np.ma.default_fill_value(values)).astype(values.dtype)
+        fill = np.array(np.ma.default_fill_value(values)).astype(values.dtype)[()]
     missing = np.ma.getmaskarray(windows[1]).copy()
     return np.ma.masked_array(values, missing, fill_value=fill)

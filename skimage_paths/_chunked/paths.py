@@ -70,7 +70,7 @@ def _lazy_filter(source: LazyImage, whole: PathFilter, residue: bool) -> Lazy:
     dtype, closing, shape = source.dtype, whole.closing, source.shape
 
     def on_block(local: PathFilter, block: Block, floor: Any) -> Array:
-        block = block.planted(floor)
+        block = block.with_floor(floor)
         result = local.at(block.origin)(block.values, block.mask)[block.core]
         if not residue:
             return result.astype(dtype)
@@ -151,9 +151,9 @@ def lazy_along_axis(
     def on_block(block: Block, *limits: Any) -> Array:
         measure = block.extras[0] if block.extras else None
         if measure is not None and block.mask is not None:
-            measure = np.ma.where(block.mask, measure, 0)  # planting unmasks a pixel
+            measure = np.ma.where(block.mask, measure, 0)  # the floor unmasks a pixel
         for inset, limit in enumerate(limits):
-            block = block.planted(limit, inset)
+            block = block.with_floor(limit, inset)
         result = function(block.values, axis=line, weights=measure, mask=block.mask)
         return result[block.core].astype(dtype)
 

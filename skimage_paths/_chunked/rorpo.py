@@ -1,4 +1,4 @@
-"""RORPO chunk by chunk. In 3-D, a first pass settles the walls between the chunks."""
+"""RORPO chunk by chunk. In 3-D, a first pass settles the planes that chunks share."""
 
 import itertools
 from functools import partial
@@ -16,8 +16,8 @@ from .._paths.openings import incomplete_path_opening, path_opening, robust_path
 from .._ridges.orientations import Ranks, rank_in_place
 from .._ridges.rorpo import Opening, Rorpo, check_rorpo, components
 from .blocks import Block, Channel, Lazy, check_lazy_image
+from .interfaces import ChunkGrid, Interfaces, Report
 from .paths import covers, no_exact_form
-from .walls import Grid, Report, Walls
 
 
 def lazy_rorpo(
@@ -81,7 +81,8 @@ def _on_channel(
     floor = None
     if native.kind != "b" and (channel.mask is not None or not covered):
         floor = work.floor(closing=False)
-    # One pixel more for the wall that a chunk shares with the next, one for the floor.
+    # One pixel more for the interface that a chunk shares with the next, one for the
+    # floor.
     depth = [r + 2 for r in reach]
 
     def responses(
@@ -90,15 +91,15 @@ def _on_channel(
         keys = to_keys(block.extras[0], black)
         # An image that is masked everywhere has no floor that stands for a value.
         empty = block.mask is not None and not block.mask.any()
-        planted = block.planted(None if empty else floor)
-        thick = planted.values
-        if block.mask is not None and planted.mask is not None:
+        with_floor = block.with_floor(None if empty else floor)
+        thick = with_floor.values
+        if block.mask is not None and with_floor.mask is not None:
             keys = keys * block.mask
-            thick = np.where(planted.mask, thick, 0 if floor is None else floor)
+            thick = np.where(with_floor.mask, thick, 0 if floor is None else floor)
         found = steps.responses(
             keys,
             thick.astype(key_dtype),
-            planted.mask,
+            with_floor.mask,
             native,
             scale,
             crossing,
@@ -106,12 +107,12 @@ def _on_channel(
         closed = tuple(slice(part.start, part.stop + 1) for part in block.core)
         return [response[closed].copy() for response in found]
 
-    def finish(block: Block, floor: Any, walls: list[Walls] | None) -> Array:
+    def finish(block: Block, floor: Any, interfaces: list[Interfaces] | None) -> Array:
         def seed(scale: int, ranks: Ranks) -> None:
-            if walls is not None:
+            if interfaces is not None:
                 where = block.place, block.start, ranks.first.shape
-                for face, wall in grid.on_walls(walls[scale], *where):
-                    ranks.fifth[face], ranks.sixth[face] = wall
+                for face, interface in grid.on_interfaces(interfaces[scale], *where):
+                    ranks.fifth[face], ranks.sixth[face] = interface
 
         response, direction = steps.measure(
             partial(responses, block, floor),
@@ -127,7 +128,7 @@ def _on_channel(
             result["direction"][..., axes] = direction[own]
         return result
 
-    grid = Grid(work.merged(depth).values.chunks)
+    grid = ChunkGrid(work.merged(depth).values.chunks)
 
     def report(block: Block, floor: Any) -> list[Report]:
         ranks = (rank_in_place(responses(block, floor, scale)) for scale in scales)
@@ -136,13 +137,13 @@ def _on_channel(
             for r in ranks
         ]
 
-    def settle(reports: list[list[Report]]) -> list[Walls]:
+    def settle(reports: list[list[Report]]) -> list[Interfaces]:
         return [grid.settle(scale) for scale in zip(*reports, strict=True)]
 
-    walls = None
+    interfaces = None
     if len(shape) == 3 and max(map(len, grid.chunks)) > 1:
-        walls = work.reduce(report, depth, settle, floor)
-    return work.map(finish, depth, dtype, floor, walls)
+        interfaces = work.reduce(report, depth, settle, floor)
+    return work.map(finish, depth, dtype, floor, interfaces)
 
 
 def _field(both: Lazy, name: str) -> Lazy:

@@ -72,7 +72,7 @@ def lazy_granulometry(
         least = check_finite(block.values, block.mask)
         columns = []
         for floor, side in (highest, used[:closings]), (lowest, used[closings:]):
-            values, usable = block.planted(floor)[:2]
+            values, usable = block.with_floor(floor)[:2]
             total, volumes = measure(values, usable, regions, filters, side)
             columns.append(volumes)
         counts = regions.counts.astype(total.dtype)

@@ -1,4 +1,4 @@
-"""The door for lazy arrays: Dask's own, and arrays that live in files."""
+"""Read lazy arrays: Dask's own, and arrays that live in files."""
 
 from typing import Any
 

@@ -16,7 +16,7 @@ from dask.highlevelgraph import HighLevelGraph
 
 from .._core.checks import Array, Shape
 from .._core.residues import OR_OUT
-from .halos import Span, assemble, cut_faces, cut_piece, pieces, spans
+from .halos import Extent, assemble, cut_faces, cut_piece, extents, pieces
 from .sources import Lazy, read_chunk
 
 
@@ -33,8 +33,9 @@ class Operand(NamedTuple):
 class Tasks:
     """A call of ``function(site, windows, *args)`` for each chunk.
 
-    `site` has a `Span` for each axis, and `windows` the chunk with its halo for each of
-    `arrays`. Those are chunked like the first, or have a side of 1 that is broadcast.
+    `site` has an `Extent` for each axis, and `windows` the chunk with its halo for each
+    of `arrays`. Those are chunked like the first, or have a side of 1 that is
+    broadcast.
     """
 
     function: Callable[..., Any]
@@ -81,7 +82,7 @@ class Tasks:
         name, chunks = keys[0][0], self.arrays[0][1].chunks
         none = (0,) * len(chunks)
         depth = self.depth or none
-        sites = list(itertools.product(*map(spans, chunks, depth, self.wrap or none)))
+        sites = list(itertools.product(*map(extents, chunks, depth, self.wrap or none)))
         layer: dict[Any, Any] = {}
         needs = [dask.delayed(arg, pure=True, traverse=False) for arg in self.args]
         arg_keys, holders = [arg.key for arg in needs], []
@@ -99,7 +100,7 @@ class Tasks:
 def _holders(
     array: Lazy,
     names: tuple[str, str],
-    sites: list[tuple[Span, ...]],
+    sites: list[tuple[Extent, ...]],
     depth: Shape,
     layer: dict[Any, Any],
 ) -> list[list[Any]]:
@@ -124,7 +125,7 @@ def _holders(
 
 def _run(
     function: Callable[..., Any],
-    site: tuple[Span, ...],
+    site: tuple[Extent, ...],
     operands: list[Operand],
     holders: list[list[Any]],
     *args: Any,

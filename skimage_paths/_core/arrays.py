@@ -1,4 +1,4 @@
-"""The one door for arrays: whatever a user brings, read without losing its meaning.
+"""Read any array that a user passes, without losing its mask or its meaning.
 
 Other libraries are recognised by what their objects offer, so none is imported.
 """

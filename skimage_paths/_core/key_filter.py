@@ -1,4 +1,4 @@
-"""The one road from a user's values to keys, through an operator, and back."""
+"""Convert a user's values to keys, apply an operator, and convert back."""
 
 from collections.abc import Callable
 from typing import Any

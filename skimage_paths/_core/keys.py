@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .. import _kernels
+from .._kernels import core as kernels
 from .checks import Array
 from .threads import run_interruptibly
 
@@ -102,7 +102,7 @@ def _sign_bit(dtype: np.dtype[Any]) -> Any:
 
 def _sort(keys: Array) -> tuple[Array, Array]:
     """Return the stable order of flat keys of 32 or 64 bits, and them in that order."""
-    kernel = _kernels.load("ordering")
+    kernel = kernels.ordering
     bits, low = keys.size.bit_length(), int(keys.min())
     dropped = max((int(keys.max()) - low).bit_length() + bits - 64, 0)
     packed, ordered = np.empty(keys.size, np.uint64), np.empty_like(keys)
@@ -119,14 +119,14 @@ def _rank_all(keys: Array, decode: Callable[[Array], Array]) -> Keys:
     # monotone, which is all that a flat operator needs.
     order, ordered = _sort(keys.ravel())
     ranks = np.empty(keys.shape, np.uint32)
-    _kernels.load("ordering").invert(order, ranks.ravel())
+    kernels.ordering.invert(order, ranks.ravel())
     return Keys(ranks, partial(_look_up, decode(ordered)))
 
 
 def _look_up(table: Array, keys: Array) -> Array:
     result = np.empty(keys.shape, table.dtype)
     bits = f"u{table.itemsize}"
-    _kernels.load("distinct").look_up(
+    kernels.distinct.look_up(
         table.view(bits), np.ravel(keys), result.reshape(-1).view(bits)
     )
     return result
@@ -134,7 +134,7 @@ def _look_up(table: Array, keys: Array) -> Array:
 
 def _rank_few(values: Array, reverse: bool) -> Keys | None:
     """Rank the values by hashing, unless there are too many for narrower keys."""
-    kernel = _kernels.load("distinct")
+    kernel = kernels.distinct
     bits = values.reshape(-1).view(f"u{values.itemsize}")
     # A failed attempt stops at the first value too many, so it costs little. The
     # largest costs more, so a sample goes first: with few values, 3 % of it repeats.

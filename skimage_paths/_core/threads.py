@@ -13,7 +13,7 @@ from .cores import usable_cores
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
-#: More threads than this would only cut the work into useless crumbs.
+#: More threads than this would only cut the work into pieces too small to pay.
 MOST_WORKERS = 256
 
 

@@ -1,5 +1,7 @@
 """Annular openings: keep the pixels that have a partner at some offset."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,7 +11,7 @@ from .._core.docstrings import document
 from .._core.images import check_image
 from .._core.threads import count_workers
 from .erosion import dilate
-from .footprints import Box, Points
+from .footprints import BoxFootprint, Points
 from .memory import map_opening
 from .read_footprint import FootprintLike, check_footprint
 
@@ -122,7 +124,7 @@ def _annular(
     threads = count_workers(workers)
 
     def opening(keys: Array) -> Array:
-        if isinstance(element, Box) or not element.points.any(axis=1).all():
+        if isinstance(element, BoxFootprint) or not element.points.any(axis=1).all():
             return keys.copy()  # each pixel is its own partner
         ring = Points(np.vstack([element.points, -element.points]))
         partners = dilate(keys, ring, threads)

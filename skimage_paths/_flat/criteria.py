@@ -1,5 +1,7 @@
 """Openings and closings by reconstruction, with and without a criterion."""
 
+from __future__ import annotations
+
 from numpy.typing import ArrayLike
 
 from .._core.channels import ChannelAxis

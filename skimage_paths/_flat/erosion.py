@@ -15,7 +15,7 @@ from .._core.checks import Array, Shape
 from .._grid.layout import Layout
 from .._kernels.cancellation import raise_if_cancelled
 from .chords import cover, find_chords
-from .footprints import LOWER, Box, Footprint
+from .footprints import LOWER, BoxFootprint, Footprint
 from .tiles import IMAGE, Program
 
 #: Takes keys and an array apart from them, and returns the result in that.
@@ -77,7 +77,7 @@ def _apply(
     keys: Array, footprint: Footprint, highest: bool, workers: int, out: Array | None
 ) -> Array:
     out = np.empty_like(keys, order="C") if out is None else out
-    if isinstance(footprint, Box):
+    if isinstance(footprint, BoxFootprint):
         programs = _plan_box(keys.shape, keys.itemsize, footprint, highest, workers)
         for program in programs:
             target = out if program is programs[-1] else np.empty_like(out)
@@ -92,7 +92,7 @@ def _apply(
 
 @lru_cache(256)
 def _plan_box(
-    shape: Shape, itemsize: int, box: Box, highest: bool, workers: int
+    shape: Shape, itemsize: int, box: BoxFootprint, highest: bool, workers: int
 ) -> list[Program]:
     """Plan a fold along each axis in turn, in one pass unless the box is large."""
     box = box.within(shape)

@@ -16,7 +16,7 @@ LOWER = "the size of `footprint`, `size` or `sizes`"
 
 
 @dataclass(frozen=True)
-class Box:
+class BoxFootprint:
     """Every offset from `low` to `high`, both included. It holds the origin."""
 
     low: tuple[int, ...]
@@ -32,20 +32,24 @@ class Box:
         """Return the lowest and the highest offset along an axis."""
         return self.low[axis], self.high[axis]
 
-    def scaled(self, size: int) -> "Box":
+    def scaled(self, size: int) -> "BoxFootprint":
         """Return the `size`-fold dilation."""
-        return Box(*(tuple(size * d for d in end) for end in (self.low, self.high)))
+        return BoxFootprint(
+            *(tuple(size * d for d in end) for end in (self.low, self.high))
+        )
 
-    def within(self, shape: Shape) -> "Box":
+    def within(self, shape: Shape) -> "BoxFootprint":
         """Return the part whose offsets join two pixels of an image."""
         low = (max(d, 1 - side) for d, side in zip(self.low, shape, strict=True))
         high = (min(d, side - 1) for d, side in zip(self.high, shape, strict=True))
-        return Box(tuple(low), tuple(high))
+        return BoxFootprint(tuple(low), tuple(high))
 
-    def lines(self) -> list["Box"]:
+    def lines(self) -> list["BoxFootprint"]:
         """Return a line along each axis; their sum is the box."""
         lows, highs = (np.diag(end).tolist() for end in (self.low, self.high))
-        return [Box(tuple(a), tuple(b)) for a, b in zip(lows, highs, strict=True)]
+        return [
+            BoxFootprint(tuple(a), tuple(b)) for a, b in zip(lows, highs, strict=True)
+        ]
 
     def count(self, shape: Shape) -> int:
         """Return the number of `offsets`."""
@@ -101,13 +105,13 @@ class Points:
         return [Points(self.offsets(shape))]
 
 
-Footprint = Box | Points
+Footprint = BoxFootprint | Points
 
 
-def box(radius: int | Sequence[int], ndim: int) -> Box:
+def box(radius: int | Sequence[int], ndim: int) -> BoxFootprint:
     """Return the centred box of side ``2 * radius + 1``; `radius` may be per axis."""
     radii = tuple(radius) if isinstance(radius, Sequence) else (radius,) * ndim
-    return Box(tuple(-r for r in radii), radii)
+    return BoxFootprint(tuple(-r for r in radii), radii)
 
 
 def from_members(members: Array, origin: Sequence[int]) -> Footprint:
@@ -120,7 +124,7 @@ def from_members(members: Array, origin: Sequence[int]) -> Footprint:
         for axis in axes
     ]
     low, high = (tuple(int(used[a][end]) - origin[a] for a in axes) for end in (0, -1))
-    bounds = Box(low, high)
+    bounds = BoxFootprint(low, high)
     if max(low) <= 0 <= min(high) and count == math.prod(bounds._sides()):
         return bounds
     return Points(_list_offsets(members, [-index for index in origin]))

@@ -4,12 +4,12 @@ import itertools
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array
 from .._core.limits import fits, require_memory
+from .._kernels import flat as kernels
 from .._kernels.memory import aligned_zeros
 from .erosion import dilate, erode, layout_for
-from .footprints import Box, Footprint
+from .footprints import BoxFootprint, Footprint
 
 ORDERS = ("open-dilate", "dilate-open")
 
@@ -48,7 +48,7 @@ def reconstruct(seed: Array, mask: Array, footprint: Footprint) -> Array:
     np.minimum(seed, mask, out=layout.view(image))
     row = min((stride for stride in layout.strides if stride > 1), default=layout.size)
     steps = (offsets @ layout.strides).astype(np.intp)
-    _kernels.load("reconstruct").reconstruct(
+    kernels.reconstruct.reconstruct(
         image, limits, layout.start, layout.stop, row, steps
     )
     del limits
@@ -117,14 +117,14 @@ def _raise(image: Array, offer: Array, mask: Array) -> bool:
 
 def _grow_in_bit_planes(seed: Array, mask: Array, chain: Chain) -> Array | None:
     """Return the limit for 8-bit keys in 2-D and small centred boxes; or else None."""
-    kernel = _kernels.load("bit_planes")
+    kernel = kernels.bit_planes
     axes = [axis for axis, side in enumerate(mask.shape) if side > 1]
     if mask.itemsize > 1 or len(axes) != 2:
         return None
     height, width = (mask.shape[axis] for axis in axes)
     steps: list[list[int]] = []
     for element, dilates in chain:
-        if not isinstance(element, Box):
+        if not isinstance(element, BoxFootprint):
             return None
         (up, down), (left, right) = map(element.ends, axes)
         if up + down or left + right or max(down, right) > kernel.MAX_HALO:
@@ -183,7 +183,7 @@ def _settle(before: Array, after: Array, mask: Array, chain: Chain) -> Array:
         )
     layout.view(layers[0])[...] = after
     shifts = [factor @ layout.strides for factor in offsets]
-    _kernels.load("reconstruct").settle(
+    kernels.reconstruct.settle(
         layers,
         layout.embed(mask),
         np.flatnonzero(layout.embed(after > before)),

@@ -1,5 +1,7 @@
 """Connected components under the connectivity that an opening defines."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 

@@ -1,5 +1,7 @@
 """Morphological interpolation between two images."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 
 import numpy as np

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array
 from .._core.keys import sort_order
 from .._core.limits import fit_workers, fits
 from .._core.threads import run_jobs
 from .._grid.layout import Layout
+from .._kernels import flat as kernels
 from .._kernels.cancellation import raise_if_cancelled
 from .chords import Chords, find_chords
 from .erosion import erode, layout_for
@@ -83,13 +83,13 @@ def _by_histogram(
     top, shared = int(keys.max()), (2 * layout.size + keys.size) * keys.itemsize
     workers = fit_workers(min(workers, keys.size // 2**14 + 1), 4 * top, shared, LOWER)
     source, levels = _pad(keys, layout)
-    window = chords.stride, *np.array([chords.starts, chords.lengths], np.intp)
+    firsts, lengths = np.array([chords.starts, chords.lengths], np.intp)
+    window = chords.stride, firsts, lengths
     share = -(-(layout.stop - layout.start) // workers)
 
     def slide(start: int) -> None:
         stop = min(start + share, layout.stop)
-        kernel = _kernels.load("sliding_rank")
-        kernel.slide(source, levels, start, stop, *window, spare, top)
+        kernels.sliding_rank.slide(source, levels, start, stop, *window, spare, top)
 
     run_jobs(slide, range(layout.start, layout.stop, share), workers)
     return layout.view(levels).copy()

@@ -1,5 +1,7 @@
 """Rank-max openings, which ask for only part of a footprint."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -12,7 +12,7 @@ from .._core.arrays import check_array
 from .._core.checks import Array, Shape, check_integer
 from .._core.limits import require_memory
 from .erosion import dilate
-from .footprints import Box, Footprint, Points, box, from_members
+from .footprints import BoxFootprint, Footprint, Points, box, from_members
 
 #: An array, or scikit-image's sequence of ``(array, repeats)`` pairs.
 FootprintLike = ArrayLike | Sequence[tuple[ArrayLike, int]]
@@ -46,7 +46,7 @@ def check_footprint(
     ndim, reaches = len(shape), [max(side - 1, 0) for side in shape]
     if footprint is None:
         origin = (1,) * ndim if offset is None else _check_offset(offset, (3,) * ndim)
-        return Box(tuple(-i for i in origin), tuple(2 - i for i in origin))
+        return BoxFootprint(tuple(-i for i in origin), tuple(2 - i for i in origin))
     arrays = [
         (_check_part(part, ndim), check_integer(repeats, "repeats of a footprint"))
         for part, repeats in _pairs(footprint)
@@ -122,9 +122,11 @@ def _clip(members: Array, origin: Sequence[int], reaches: list[int]) -> Footprin
 def _add_up(parts: list[Part], reaches: list[int]) -> Footprint:
     """Return the Minkowski sum of `parts` within `reaches`, by dilating one pixel."""
     axes = range(len(reaches))
-    if all(isinstance(part.element, Box) for part in parts):
+    if all(isinstance(part.element, BoxFootprint) for part in parts):
         ends = [[sum(p.ends(a)[end] for p in parts) for a in axes] for end in (0, 1)]
-        return Box(*map(tuple, ends)).within(tuple(reach + 1 for reach in reaches))
+        return BoxFootprint(*map(tuple, ends)).within(
+            tuple(reach + 1 for reach in reaches)
+        )
     parts = [fewer for part in parts for fewer in _stride(part, max(reaches))]
     parts.sort(key=lambda part: max(abs(d) for a in axes for d in part.ends(a)))
     near, far = zip(*(_windows(parts, a, reaches[a]) for a in axes), strict=True)
@@ -141,7 +143,7 @@ def _stride(part: Part, reach: int) -> list[Part]:
 
     Among ``m * (k - 1) + 1`` terms from m points, k are equal and make a long step.
     """
-    if isinstance(part.element, Box):
+    if isinstance(part.element, BoxFootprint):
         return [part]
     points = part.element.points
     stride = math.isqrt(min(part.repeats, reach) // len(points))

@@ -1,5 +1,7 @@
 """Reconstruction and levelings: operators that take a second image to start from."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array, Shape
 from .._core.limits import fit_workers
 from .._core.threads import run_jobs
+from .._kernels import flat as kernels
 from .._kernels.memory import LINE, allocate, round_up
 from .chords import Chords, Stages, cover
-from .footprints import Box
+from .footprints import BoxFootprint
 
 #: Bytes of a tile with its halo; a few such buffers should fit in the L2 cache.
 TILE = 128 << 10
@@ -76,7 +76,7 @@ class Program:
             self.marked |= also == INSIDE
         return INSIDE + len(self.steps)
 
-    def fold_box(self, source: int, box: Box, highest: bool) -> int:
+    def fold_box(self, source: int, box: BoxFootprint, highest: bool) -> int:
         """Like `fold`, by a box: along each axis in turn."""
         for stride, low, high in zip(self.strides, box.low, box.high, strict=True):
             if low < high:
@@ -117,11 +117,11 @@ class Program:
 
         def work(part: int) -> Any:
             cuts = (len(corners) * (part + end) // threads for end in (0, 1))
-            return _kernels.load("flat").run(
-                *(keys.reshape(-1), out.reshape(-1), geometry, corners[slice(*cuts)]),
-                *(allocate([], [each])[0].view(keys.dtype), self.size, self.origin),
-                *(steps, terms, top_outside, self.marked, reverse),
-            )
+            return kernels.folds.run(
+                keys.reshape(-1), out.reshape(-1), geometry, corners[slice(*cuts)],
+                allocate([], [each])[0].view(keys.dtype), self.size, self.origin,
+                steps, terms, top_outside, self.marked, reverse,
+            )  # fmt: skip
 
         return run_jobs(work, range(threads), threads)
 

@@ -1,5 +1,7 @@
 """The residue of any opening or closing."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 

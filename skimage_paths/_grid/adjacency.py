@@ -1,5 +1,7 @@
 """The footprint of a path operator: which pixels may follow which."""
 
+from __future__ import annotations
+
 import itertools
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
@@ -73,13 +75,13 @@ class Adjacency:
     @classmethod
     def _from_table(
         cls, period: Shape, table: Sequence[Steps], name: str = "table"
-    ) -> "Adjacency":
+    ) -> Adjacency:
         adjacency = cls.__new__(cls)
         adjacency._fill(period, table, name)
         return adjacency
 
     @classmethod
-    def from_footprint(cls, array: ArrayLike) -> "Adjacency":
+    def from_footprint(cls, array: ArrayLike) -> Adjacency:
         """Make an adjacency from a picture of the successors of its centre.
 
         Parameters
@@ -96,7 +98,7 @@ class Adjacency:
         return footprint_adjacency(array, "array")
 
     @classmethod
-    def periodic(cls, table: Sequence[Any] | Mapping[Any, Any]) -> "Adjacency":
+    def periodic(cls, table: Sequence[Any] | Mapping[Any, Any]) -> Adjacency:
         """Make an adjacency whose steps depend on the position of the pixel.
 
         Parameters
@@ -173,7 +175,7 @@ class Adjacency:
                 f"got {position!r}."
             ) from None
 
-    def reciprocal(self) -> "Adjacency":
+    def reciprocal(self) -> Adjacency:
         """Return the adjacency whose paths are those of this one, run backwards.
 
         Returns

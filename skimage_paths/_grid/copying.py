@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array
+from .._kernels import grid as kernels
 
 #: Up to this many pixels, NumPy is done before a transposition is set up.
 SMALL = 8192
@@ -35,7 +35,7 @@ def copy(out: Array, source: Array, maximum: bool = False) -> None:
         array[tuple(flips)].transpose(order).view(f"u{out.itemsize}")
         for array in (source, out)
     )
-    transpose = _kernels.load("transpose").transpose
+    transpose = kernels.transpose.transpose
     for index in itertools.product(*map(range, out.shape[:-2])):
         transpose(source[index], out[index].T, maximum)
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import DTypeLike
 
-from .. import _kernels
 from .._core.checks import Array, Shape
 from .._core.limits import require_memory
 from .._core.threads import run_interruptibly
+from .._kernels import grid as kernels
 from .._kernels.memory import LINE, aligned_zeros, round_up
 from .adjacency import Adjacency, Steps, is_periodic
 from .copying import copy
@@ -60,25 +60,25 @@ class Dag:
         self,
         weights: Array,
         bonus: tuple[Array | None, Array | None] = (None, None),
-        tolls: Array | None = None,
+        costs: Array | None = None,
     ) -> Array:
         """Return the highest sum of `weights` over a path through each vertex.
 
         A path also earns ``bonus[0]`` at its last vertex and ``bonus[1]`` at its first.
-        On a grid, a step to a vertex of positive weight adds its entry in `tolls`,
+        On a grid, a step to a vertex of positive weight adds its entry in `costs`,
         which is in the order of the links.
         """
         total, scores = weights.copy(), np.zeros_like(weights)
         for backward, links in enumerate(self.links):
-            _kernels.load("best_paths").add_best_tails(
+            kernels.best_paths.add_best_tails(
                 weights,
                 total,
                 scores,
                 links,
                 self.margin,
-                backward,
+                bool(backward),
                 bonus[backward],
-                tolls,
+                costs,
             )
         return total
 
@@ -192,7 +192,7 @@ class SortedDag(Dag):
     """Any graph without cycles."""
 
     def __init__(self, shape: Shape, graph: Graph) -> None:
-        order, self.longest = _kernels.load("best_paths").sort_topologically(*graph)
+        order, self.longest = kernels.best_paths.sort_topologically(*graph)
         self.size, self.margin = math.prod(shape), 0
         if len(order) < self.size:
             raise _cycle_error()

@@ -1,9 +1,11 @@
 """The compiled kernels, and the choice among their builds for each CPU target.
 
-They know plain buffers, and nothing of users' arguments.
+They know plain buffers, and nothing of users' arguments. Each folder serves the layer
+of its name, and has a typed stub beside each kernel.
 """
 
 import os
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -28,13 +30,15 @@ if target not in TARGETS:
     )
 
 
-def load(name: str) -> ModuleType:
-    """Return the kernel module `name`, in its best build up to `target`."""
-    return _load(name, target)
+def loader(package: str) -> Callable[[str], ModuleType]:
+    """Return the `__getattr__` of a folder: it gives the best build of a kernel."""
+    return lambda name: _load(f"{package}.{name}", target)
 
 
 @cache
 def _load(name: str, target: str) -> ModuleType:
     usable = TARGETS[TARGETS.index(target) :: -1]
-    builds = [f"{__name__}.{name}_{suffix}" for suffix in usable]
-    return import_module(next(filter(find_spec, builds), f"{__name__}.{name}"))
+    for build in *(f"{name}_{suffix}" for suffix in usable), name:
+        if find_spec(build):
+            return import_module(build)
+    raise AttributeError(f"There is no kernel {name!r}.")

@@ -1,41 +1,28 @@
-# Built once, for the baseline CPU.
-scalar_kernels = [
-  'bottlenecks',
-  'closed_walks',
-  'components',
-  'cpu',
-  'depths',
-  'distinct',
-  'edges',
-  'ordering',
-  'parsimonious',
-  'propagation',
-  'rays',
-  'sampling',
-  'sliding_rank',
-  'strong_components',
-  'sums',
-  'thinning',
-]
-# Built once per CPU target, each as its own extension module: in one shared
-# object the linker could merge the copies and hand AVX2 code to the baseline.
-vector_kernels = [
-  'best_paths',
-  'bit_planes',
-  'convolution',
-  'counting',
-  'flat',
-  'normalisation',
-  'rank_graph',
-  'rank_lines',
-  'rank_scan',
-  'reconstruct',
-  'ridges',
-  'spans',
-  'sweep',
-  'transpose',
-  'systolic',
-]
+# For each folder, its kernels. The scalar ones are built once, for the baseline CPU.
+# The vector ones are built once per CPU target, each as its own extension module: in
+# one shared object the linker could merge the copies and hand AVX2 code to the baseline.
+folders = {
+  '.': {'scalar': ['cpu']},
+  'chunked': {'scalar': ['bottlenecks']},
+  'core': {'scalar': ['distinct', 'ordering']},
+  'flat': {
+    'scalar': ['sliding_rank'],
+    'vector': ['bit_planes', 'folds', 'reconstruct'],
+  },
+  'grid': {'vector': ['best_paths', 'transpose']},
+  'networks': {'scalar': ['depths', 'rays', 'sampling', 'thinning']},
+  'paths': {
+    'scalar': ['edges', 'propagation'],
+    'vector': ['counting', 'spans', 'sweep', 'systolic'],
+  },
+  'ridges': {'vector': ['filters']},
+  'scored': {
+    'scalar': ['closed_walks', 'parsimonious', 'strong_components'],
+    'vector': ['rank_graph', 'rank_lines', 'rank_scan'],
+  },
+  'segmentation': {'vector': ['convolution', 'normalisation']},
+  'sizes': {'scalar': ['components', 'sums']},
+}
 # Only these gain enough from AVX-512 to repay a third build.
 wide_kernels = ['convolution', 'sweep']
 
@@ -62,7 +49,10 @@ c_args = cc.get_supported_arguments(
   # the ridge network, which may, asks for them by name.
   '-ffp-contract=off',
 )
-if cc.get_id() == 'msvc'
+if host_machine.system() == 'windows' and cc.get_id() == 'gcc'
+  # GCC does not align the stack for AVX on Windows, yet spills with aligned moves.
+  c_args += ['-DMS_WIN64=', '-Wa,-muse-unaligned-vector-move']
+elif cc.get_id() == 'msvc'
   c_args += ['/fp:precise', '/FI' + meson.current_source_dir() / 'no_contraction.h']
 elif cc.get_id() == 'clang-cl'
   c_args += ['/clang:-ffp-contract=off']
@@ -78,11 +68,8 @@ foreach option : [
     c_args += ['-mllvm', option]
   endif
 endforeach
-module_options = {
-  'limited_api': '3.11',
-  'install': true,
-  'subdir': 'skimage_paths/_kernels',
-}
+module_options = {'limited_api': '3.11', 'install': true}
+package = 'skimage_paths/_kernels'
 
 cython = find_program(meson.get_compiler('cython').cmd_array()[0])
 directives = [
@@ -96,35 +83,41 @@ directives = [
 
 # Cython's support code, built once instead of into every kernel.
 shared = custom_target(output: 'shared.c', command: [cython, '--generate-shared=@OUTPUT@'])
-py.extension_module('shared', shared, c_args: c_args, kwargs: module_options)
+py.extension_module(
+  'shared', shared, c_args: c_args, subdir: package, kwargs: module_options,
+)
+py.install_sources('cancellation.py', 'memory.py', subdir: package)
 
-foreach name : scalar_kernels + vector_kernels
-  source = custom_target(
-    input: name + '.pyx',
-    output: name + '.c',
-    depfile: name + '.c.dep',
-    command: [
-      cython, '-3', '--depfile', '-X', ','.join(directives),
-      '--shared=skimage_paths._kernels.shared',
-      '-I', meson.project_source_root(), '@INPUT@', '-o', '@OUTPUT@',
-    ],
-  )
-  variants = {name: []}
-  if name in vector_kernels
-    variants = {}
-    foreach target, flags : targets
-      if target == 'avx512' and name not in wide_kernels
-        continue
-      endif
-      module = name + '_' + target
-      variants += {module: flags + [f'-DPyInit_@name@=PyInit_@module@']}
+foreach folder, kernels : folders
+  subdir = folder == '.' ? package : package + '/' + folder
+  py.install_sources(folder / '__init__.py', subdir: subdir)
+  foreach name : kernels.get('scalar', []) + kernels.get('vector', [])
+    py.install_sources(folder / name + '.pyi', subdir: subdir)
+    source = custom_target(
+      input: folder / name + '.pyx',
+      output: name + '.c',
+      depfile: name + '.c.dep',
+      command: [
+        cython, '-3', '--depfile', '-X', ','.join(directives),
+        '--shared=skimage_paths._kernels.shared',
+        '-I', meson.project_source_root(), '@INPUT@', '-o', '@OUTPUT@',
+      ],
+    )
+    variants = {name: []}
+    if name in kernels.get('vector', [])
+      variants = {}
+      foreach target, flags : targets
+        if target != 'avx512' or name in wide_kernels
+          module = name + '_' + target
+          variants += {module: flags + [f'-DPyInit_@name@=PyInit_@module@']}
+        endif
+      endforeach
+    endif
+    foreach module, flags : variants
+      py.extension_module(
+        module, source, c_args: c_args + flags, include_directories: folder,
+        subdir: subdir, kwargs: module_options,
+      )
     endforeach
-  endif
-  foreach module, flags : variants
-    py.extension_module(module, source, c_args: c_args + flags, kwargs: module_options)
   endforeach
 endforeach
-
-py.install_sources(
-  '__init__.py', 'cancellation.py', 'memory.py', subdir: 'skimage_paths/_kernels',
-)

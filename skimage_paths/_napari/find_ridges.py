@@ -9,7 +9,7 @@ from napari import Viewer
 
 from .._ridges.path_ridges import path_ridges
 from .._segmentation.segment import segment_ridges
-from .stacks import Stack
+from .stacks import LayerStack
 from .tool import Delivery, Length, Operation, Tool
 
 
@@ -46,7 +46,7 @@ class FindRidges(Tool):
         self.length.visible = self.ridge_width.visible = not chosen
         self.sheets.visible = layer is not None and self.stack(layer).ndim == 3
 
-    def prepare(self, stack: Stack) -> tuple[Operation, Delivery]:
+    def prepare(self, stack: LayerStack) -> tuple[Operation, Delivery]:
         sizes: list[Any] = [self.length.value, self.ridge_width.value]
         find: Callable[..., Any] = partial(path_ridges, relative=self.relative.value)
         if self.output.value == "mask":

@@ -20,7 +20,7 @@ from .._networks.exports import write
 from .._networks.measure import measure_array
 from .._networks.network import RidgeNetwork, steps_and_widths
 from .branch_table import BranchTable
-from .stacks import Stack
+from .stacks import LayerStack
 from .tool import Delivery, Length, Operation, Tool
 
 #: The suffix of each format, and its name in the file dialog.
@@ -63,7 +63,7 @@ class MeasureRidges(Tool):
         super().refresh()
         self.shortest.visible = not self.automatic.value
 
-    def prepare(self, stack: Stack) -> tuple[Operation, Delivery]:
+    def prepare(self, stack: LayerStack) -> tuple[Operation, Delivery]:
         shortest = None if self.automatic.value else self.shortest.value
         max_gap, whole = self.max_gap.value, self.filaments.value
 
@@ -121,7 +121,7 @@ class MeasureRidges(Tool):
         else:
             self.table.clearSelection()
 
-    def _show(self, stack: Stack, kind: str, results: list[RidgeNetwork]) -> None:
+    def _show(self, stack: LayerStack, kind: str, results: list[RidgeNetwork]) -> None:
         self.lines, self.networks = (
             None,
             dict(zip(stack.indices(), results, strict=True)),

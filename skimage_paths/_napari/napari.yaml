@@ -5,7 +5,7 @@ contributions:
   commands:
     - id: skimage_paths.path_filter
       title: Path filter
-      python_name: skimage_paths._napari.path_filter:PathFilter
+      python_name: skimage_paths._napari.path_filter:FilterPaths
     - id: skimage_paths.find_ridges
       title: Find ridges
       python_name: skimage_paths._napari.find_ridges:FindRidges

@@ -12,7 +12,7 @@ from napari.utils.notifications import show_warning
 from .._flat.tophat import tophat
 from .._paths import openings, spans
 from .._scored.generalized import generalized_path_closing, generalized_path_opening
-from .stacks import Stack
+from .stacks import LayerStack
 from .tool import Delivery, Length, Operation, Tool
 
 #: The opening and the closing of each kind of path.
@@ -32,7 +32,7 @@ OPERATIONS = {
 }
 
 
-class PathFilter(Tool):
+class FilterPaths(Tool):
     """Keeps, or removes, what lies on long paths."""
 
     def __init__(self, napari_viewer: Viewer) -> None:
@@ -65,7 +65,7 @@ class PathFilter(Tool):
             control.visible = kind == self.kind.value
         self.constrained.visible = self.kind.value not in ("span", "generalized")
 
-    def prepare(self, stack: Stack) -> tuple[Operation, Delivery]:
+    def prepare(self, stack: LayerStack) -> tuple[Operation, Delivery]:
         kind, length = self.kind.value, self.length.value
         closes, residue = OPERATIONS[self.operation.value]
         options: dict[str, Any]

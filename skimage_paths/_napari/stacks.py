@@ -16,7 +16,7 @@ CHANNELS = ("red", "green", "blue", "luminance")
 
 
 @dataclass(frozen=True)
-class Stack:
+class LayerStack:
     """The last `ndim` axes of a layer make an image, and the others count images."""
 
     name: str
@@ -32,7 +32,7 @@ class Stack:
     unit: str | None
 
     @classmethod
-    def of(cls, layer: Image | Labels, ndim: int, channel: str) -> "Stack":
+    def of(cls, layer: Image | Labels, ndim: int, channel: str) -> "LayerStack":
         """Take the finest level of a layer: `channel` of RGB, and labels as a mask."""
         data = layer.data[0] if layer.multiscale else layer.data
 
@@ -94,7 +94,7 @@ class Stack:
             require_memory(pixels * self.data.dtype.itemsize, self.too_large)
         return self.to_grey(np.asanyarray(self.data[index] if index else self.data))
 
-    def beside(self, other: "Stack | None") -> Iterator[Array | None]:
+    def beside(self, other: "LayerStack | None") -> Iterator[Array | None]:
         """Yield the part of `other` that lies on each image; it may lack first axes."""
         if other is not None and other.shape != self.shape[-len(other.shape) :]:
             raise ValueError(
@@ -110,7 +110,7 @@ class Stack:
 
 
 def _steps(layer: Image | Labels, ndim: int) -> tuple[Array, str | None]:
-    """Return `Stack.steps` and `Stack.unit`, from all the transforms of a layer."""
+    """Return the `steps` and the `unit` of a stack, from all the transforms of a layer."""
     corner = np.array(layer.data_to_world(np.zeros(layer.ndim)))
     steps = np.array([layer.data_to_world(row) for row in np.eye(layer.ndim)]) - corner
     steps, unit = steps[-ndim:], layer.units[-1]

@@ -16,7 +16,7 @@ from superqt import ensure_main_thread
 from .._core.checks import Array
 from .._core.limits import require_memory
 from .._kernels.cancellation import raise_if_cancelled
-from .stacks import CHANNELS, Stack
+from .stacks import CHANNELS, LayerStack
 from .worker import CancellableWorker
 
 #: Takes an image and the part of the second layer on it, if there is one.
@@ -34,7 +34,7 @@ class Length(widgets.FloatSpinBox):
         super().__init__(value=pixels, label=label, tooltip=tooltip, min=0, max=1e12)
         self._pixel = 1.0
 
-    def follow(self, stack: Stack) -> None:
+    def follow(self, stack: LayerStack) -> None:
         """Stay the same number of pixels long when their size or its unit changes."""
         pixel = min(stack.spacing)
         self.native.setSuffix(f" {stack.unit}" if stack.unit else "")
@@ -85,7 +85,7 @@ class Tool(widgets.Container):
         self.native.destroyed.connect(lambda: self.cancel())
         self.refresh()
 
-    def prepare(self, stack: Stack) -> tuple[Operation, Delivery]:
+    def prepare(self, stack: LayerStack) -> tuple[Operation, Delivery]:
         """Read the controls, which only the GUI thread may do."""
         raise NotImplementedError
 
@@ -141,7 +141,7 @@ class Tool(widgets.Container):
         if self.worker is not None:
             self.worker.quit()
 
-    def add_layer(self, stack: Stack, name: str, results: list[Array]) -> None:
+    def add_layer(self, stack: LayerStack, name: str, results: list[Array]) -> None:
         """Show an image for each one of `stack`; bool ones become labels."""
         pixels = np.reshape(results if len(results) > 1 else results[0], stack.shape)
         add_image = partial(self.viewer.add_image, rgb=False)
@@ -152,9 +152,9 @@ class Tool(widgets.Container):
         self.worker = None
         self.refresh()
 
-    def stack(self, layer: Image | Labels) -> Stack:
+    def stack(self, layer: Image | Labels) -> LayerStack:
         """Read a layer as the controls say."""
-        return Stack.of(layer, self.dimensions.value, self.channel.value)
+        return LayerStack.of(layer, self.dimensions.value, self.channel.value)
 
     def _layers(self, kinds: tuple[Any, ...], _: object) -> list[tuple[str, Any]]:
         layers = self.viewer.layers

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .curves import TINY, Curves, norms
-from .graph import Graph
+from .graph import SkeletonGraph
 from .junctions import fused_lengths, place_junctions
 from .lattice import Lattice
 from .sections import centre_in_sections
@@ -50,7 +50,9 @@ def smoothing(lattice: Lattice, curves: Curves) -> Array:
     return np.maximum(SMOOTH_RADII * radii, SMOOTH_PIXELS * pixels)
 
 
-def fit_centre_lines(solid: Solid, graph: Graph, draft: bool = False) -> CentreLines:
+def fit_centre_lines(
+    solid: Solid, graph: SkeletonGraph, draft: bool = False
+) -> CentreLines:
     """Return a curve for each edge, with a first estimate of its radii.
 
     A `draft` takes half the time, and serves only to judge the junctions.

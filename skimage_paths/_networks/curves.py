@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array
+from .._kernels import networks as kernels
 
 #: A length below this is 0, but for rounding.
 TINY = 1e-9
@@ -146,7 +146,7 @@ class Curves:
         steps = np.maximum(self.lengths, TINY) / (self.sizes - 1)
         # A wider Gaussian would only be flat, and slow.
         in_points, out = np.minimum(sigmas / steps, self.sizes), np.empty(len(values))
-        _kernels.load("sampling").smooth(
+        kernels.sampling.smooth(
             np.ascontiguousarray(values, float),
             self.sizes,
             self.closed.view(np.uint8),

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .curves import Curves, norms, unit
-from .graph import Edge, Graph, Node
+from .graph import Edge, Node, SkeletonGraph
 from .pruning import ROUGHNESS, is_bump
 from .solid import Solid
 
@@ -20,7 +20,7 @@ TRUNK_RADII, BEND_RADII = 2, 1.5
 LEAST_TURN = np.radians(35)
 
 
-def restore_trunks(solid: Solid, graph: Graph) -> None:
+def restore_trunks(solid: Solid, graph: SkeletonGraph) -> None:
     """Make a junction of each elbow, with a short branch to the end of the trunk."""
     chains = graph.chains()
     widest = chains.reduce(np.maximum, chains.radii)
@@ -50,7 +50,7 @@ def restore_trunks(solid: Solid, graph: Graph) -> None:
 
 
 def _elbow(
-    solid: Solid, graph: Graph, line: Curves, edge: Edge, way: int
+    solid: Solid, graph: SkeletonGraph, line: Curves, edge: Edge, way: int
 ) -> tuple[int, Array] | None:
     """Return the index of the elbow towards one end, and a point in the trunk's end."""
     radius = np.median(line.radii[line.radii > THICK * line.radii.max()])

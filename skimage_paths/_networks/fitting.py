@@ -13,7 +13,7 @@ from .centre_lines import CentreLines, fit_centre_lines
 from .drawing import draw
 from .elbows import restore_trunks
 from .gaps import bridge_gaps
-from .graph import Graph
+from .graph import SkeletonGraph
 from .junctions import merge_crossings, merge_fitted
 from .lattice import Lattice
 from .lines import Lines
@@ -95,7 +95,7 @@ class Fitting:
             {"runs": skeleton.filled},
         )
 
-    def _centre_lines(self, solid: Solid, graph: Graph) -> CentreLines:
+    def _centre_lines(self, solid: Solid, graph: SkeletonGraph) -> CentreLines:
         """Settle the junctions, and drop spurs that turn out under `shortest`."""
         merge_crossings(solid, graph)
         if any(edge.is_link for edge in graph.edges):

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from .._core.checks import Array
 from .curves import TINY, Curves, norms
-from .graph import Graph, Node
+from .graph import Node, SkeletonGraph
 from .junctions import AIM_PIXELS, AIM_RADII
 from .solid import Solid
 
@@ -20,7 +20,9 @@ LEAST_INCIDENCE = np.radians(20)
 LEAST_LENGTH = 1.2
 
 
-def bridge_gaps(solid: Solid, graph: Graph, curves: Curves, max_gap: float) -> Array:
+def bridge_gaps(
+    solid: Solid, graph: SkeletonGraph, curves: Curves, max_gap: float
+) -> Array:
     """Join the ends of `curves` in their `graph`; return the points of the bridges."""
     radii = np.tile(curves.mean(curves.radii), (2, 1))
     degrees = graph.ends().degrees
@@ -81,7 +83,7 @@ def _facing_pairs(
 
 
 def _ridges_ahead(
-    solid: Solid, graph: Graph, tips: Array, headings: Array, max_gap: float
+    solid: Solid, graph: SkeletonGraph, tips: Array, headings: Array, max_gap: float
 ) -> list[tuple[int, Node]]:
     """Return the ends that point at a ridge, each with a node on that ridge."""
     # The ray starts a pixel out, clear of the steps in the outline of its own end.

@@ -55,7 +55,7 @@ class Edge:
         return degree > 2 and self.head is not self.tail
 
 
-class Graph:
+class SkeletonGraph:
     """Edges over skeleton pixels, which are row numbers of three arrays.
 
     `radii` are those of round cross-sections of equal area, and `extents` half the

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from .. import _kernels
 from .._core.checks import Array
 from .._core.limits import require_memory
+from .._kernels import networks as kernels
 from .._kernels.cancellation import raise_if_cancelled
 
 #: A hole of this many pixels is a pinhole wherever it is.
@@ -96,8 +96,8 @@ def fill_cavities(framed: Array, middle: Array) -> None:
     added = np.flatnonzero(grown > framed)
     require_memory(ADDED_BYTES * len(added), "the size of `binary`")
     strides, state = np.array(framed.strides, np.intp), grown.ravel().view(np.uint8)
-    shrink = _kernels.load("thinning").shrink_to_plugs
+    shrink = kernels.thinning.shrink_to_plugs
     shrink(state, added, neighbourhood(framed), strides, middle)
     del added
-    _kernels.load("thinning").fill_outside(state, strides)
-    np.not_equal(state, _kernels.load("thinning").OUTSIDE, out=framed.ravel())
+    kernels.thinning.fill_outside(state, strides)
+    np.not_equal(state, kernels.thinning.OUTSIDE, out=framed.ravel())

@@ -9,7 +9,7 @@ import numpy as np
 from .._core.checks import Array
 from .._kernels.cancellation import raise_if_cancelled
 from .curves import Curves, norms, unit
-from .graph import Ends, Graph
+from .graph import Ends, SkeletonGraph
 from .pruning import OVERLAP, OVERLAP_PIXELS, remove_tiny_loops
 from .solid import Solid
 
@@ -42,7 +42,7 @@ def fused_lengths(solid: Solid, ends: Ends) -> Array:
     return np.where(ends.degrees > 2, FUSED_RADII * ends.radii + solid.grain, 0)
 
 
-def merge_crossings(solid: Solid, graph: Graph) -> None:
+def merge_crossings(solid: Solid, graph: SkeletonGraph) -> None:
     """Merge every two linked junctions whose other branches all aim at one point."""
     while True:
         raise_if_cancelled()
@@ -52,7 +52,9 @@ def merge_crossings(solid: Solid, graph: Graph) -> None:
             return
 
 
-def merge_fitted(solid: Solid, graph: Graph, curves: Curves, margins: Array) -> None:
+def merge_fitted(
+    solid: Solid, graph: SkeletonGraph, curves: Curves, margins: Array
+) -> None:
     """Look again with the fitted `curves`, which aim better than a rough skeleton."""
     ends = graph.ends()
     widest = np.zeros(ends.nodes.max() + 1)
@@ -81,7 +83,9 @@ def _find_crossings(solid: Solid, curves: Curves, ends: Ends, bent: Array) -> Ar
     return close & (misfit < others(allowed))
 
 
-def _contract(solid: Solid, graph: Graph, wanted: Array, curves: Curves) -> bool:
+def _contract(
+    solid: Solid, graph: SkeletonGraph, wanted: Array, curves: Curves
+) -> bool:
     """Contract the `wanted` edges that are links, shortest first; tell if any was."""
     edges, indices = list(graph.edges), np.flatnonzero(wanted)
     for index in indices[np.argsort(curves.lengths[indices], kind="stable")]:

@@ -1,5 +1,7 @@
 """`measure_ridges` for arrays in memory."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The result of `measure_ridges`."""
 
+from __future__ import annotations
+
 import math
 import os
 from dataclasses import dataclass
@@ -171,7 +173,7 @@ class RidgeNetwork:
         """
         return pixels.label_branches(self._lattice, self._paths(), binary)
 
-    def filaments(self, max_angle: float = math.pi / 4) -> "RidgeNetwork":
+    def filaments(self, max_angle: float = math.pi / 4) -> RidgeNetwork:
         """Follow each fibre through its crossings.
 
         At each junction, the branches that continue each other best in direction and
@@ -258,7 +260,7 @@ class RidgeNetwork:
         places = self._measured("GeoJSON").points["place"]
         return exports.as_geojson(self._by_branch(places), self.branches)
 
-    def plot(self, image: ArrayLike | None = None, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, image: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
         """Draw the centre lines, coloured by width, with a colour bar.
 
         A volume is seen along its first axis.

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array, Shape
+from .._kernels import networks as kernels
 from .curves import Curves, ranks
 from .lattice import Lattice
 from .lines import Lines, Table
@@ -145,7 +145,7 @@ def _mean_profiles(
         points = centres[:, None, None] + ends[:, :, None] * shares[:, None]
         values = np.empty(points.shape[:-1])
         points = np.ascontiguousarray(points).reshape(-1, ndim)
-        _kernels.load("sampling").interpolate(volume, points, values.reshape(-1))
+        kernels.sampling.interpolate(volume, points, values.reshape(-1))
         present, starts = np.unique(owners[part], return_index=True)
         with np.errstate(invalid="ignore"):
             sums[present] += np.add.reduceat(values, starts)

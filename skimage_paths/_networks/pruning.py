@@ -8,7 +8,7 @@ from itertools import count
 from .._core.checks import Array
 from .._kernels.cancellation import raise_if_cancelled
 from .curves import norms
-from .graph import Edge, Graph, Node
+from .graph import Edge, Node, SkeletonGraph
 from .lattice import Lattice
 
 #: The pixels by which the rough outline of a mask may stick out.
@@ -37,7 +37,7 @@ def is_bump(
     return reach < extent + ROUGHNESS * step + needed
 
 
-def simplify(graph: Graph, lattice: Lattice, most: float = math.inf) -> None:
+def simplify(graph: SkeletonGraph, lattice: Lattice, most: float = math.inf) -> None:
     """Clean `graph` by the local width, but keep the spurs of length `most` or more."""
     most = min(most, 2 * (2 * graph.extents.max() + ROUGHNESS * lattice.step))
 
@@ -72,7 +72,7 @@ def simplify(graph: Graph, lattice: Lattice, most: float = math.inf) -> None:
         _merge_close_junctions(graph, lattice.step)
 
 
-def prune(graph: Graph, is_short: Callable[[Edge], bool]) -> None:
+def prune(graph: SkeletonGraph, is_short: Callable[[Edge], bool]) -> None:
     """Remove spurs, the shortest first, and join the edges that each one split.
 
     Of two short prongs the longer thus stays, as the end of the branch that forked.
@@ -94,11 +94,11 @@ def _tip_and_root(spur: Edge) -> tuple[Node, Node]:
     return (spur.head, spur.tail) if free else (spur.tail, spur.head)
 
 
-def _distances(graph: Graph, edge: Edge, node: Node) -> Array:
+def _distances(graph: SkeletonGraph, edge: Edge, node: Node) -> Array:
     return norms(graph.places(edge.pixels) - graph.points[node.pixel])
 
 
-def remove_tiny_loops(graph: Graph, step: float) -> None:
+def remove_tiny_loops(graph: SkeletonGraph, step: float) -> None:
     """Remove each loop that stays within the width of its node."""
     for loop in [edge for edge in graph.edges if edge.head is edge.tail]:
         node, distances = loop.head, _distances(graph, loop, loop.head)
@@ -113,7 +113,7 @@ def remove_tiny_loops(graph: Graph, step: float) -> None:
         graph.dissolve(node)
 
 
-def _merge_close_junctions(graph: Graph, step: float) -> None:
+def _merge_close_junctions(graph: SkeletonGraph, step: float) -> None:
     """Merge junctions whose inscribed balls overlap well, the closest first."""
     for link in sorted((e for e in graph.edges if e.is_link), key=lambda e: e.length):
         radii = graph.radii[link.head.pixel] + graph.radii[link.tail.pixel]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array, Shape
+from .._kernels import networks as kernels
 from .lattice import Lattice
 
 
@@ -75,7 +75,7 @@ class Solid:
         """
         shape = directions.shape[:2]
         runs, at_border = np.empty(shape), np.empty(shape, np.uint8)
-        _kernels.load("rays").cast(
+        kernels.rays.cast(
             self._changes,
             self._table,
             self._shift,

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from .. import _kernels
 from .._core.checks import Array, Shape
 from .._core.limits import require_memory
+from .._kernels import networks as kernels
 from .holes import fill_cavities, fill_pinholes, neighbourhood
 from .lattice import Lattice
 from .solid import find_runs
@@ -120,7 +120,7 @@ def _burn(framed: Array, lattice: Lattice, middle: Array) -> tuple[Array, Array,
     depths, numbers = volume[pixels], volume.view(np.uint32)
     numbers[pixels] = np.arange(len(pixels), dtype=np.uint32)
     state = framed.ravel().view(np.uint8)
-    births = _kernels.load("thinning").thin(
+    births = kernels.thinning.thin(
         state,
         numbers,
         pixels,
@@ -143,7 +143,7 @@ def measure_depths(framed: Array, spacing: Array) -> Array:
     """Return the distance from the centre of each pixel to the outline, as float32."""
     depths = np.zeros(framed.shape, np.float32)
     shape = (len(framed), -1, framed.shape[-1])
-    _kernels.load("depths").measure(
+    kernels.depths.measure(
         framed.view(np.uint8).reshape(shape),
         spacing[[0, -2, -1]],
         depths.reshape(shape),

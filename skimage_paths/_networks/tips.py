@@ -18,6 +18,8 @@ from .solid import Solid
 ARM_POINTS, ARM_RADII, STEPS = 24, 25, 80
 #: The weight in that fit of a point whose place was not measured.
 UNCLEAR_WEIGHT = 0.05
+#: Weights fall by 1 along the stretch that is fitted, and end at this.
+LAST_WEIGHT = 0.2
 #: In pixels: the error of an outline, and how far that parabola may stray from the
 #: mask.
 SLACK, STRAY = 0.55, 1.8
@@ -50,7 +52,9 @@ def hidden_tips(solid: Solid, fibres: Curves, clear: Array, wanted: Array) -> Ar
     shares, inwards = np.linspace(0, 1, ARM_POINTS), np.array([[1], [-1]])
     arcs = (fibres.arc[fibres.ends] + inwards * near)[wanted][:, None]
     arcs = arcs + (inwards * arms)[wanted][:, None] * shares
-    weights = (np.interp(arcs, fibres.arc, plain) + UNCLEAR_WEIGHT) * (1.2 - shares)
+    weights = (np.interp(arcs, fibres.arc, plain) + UNCLEAR_WEIGHT) * (
+        1 + LAST_WEIGHT - shares
+    )
     design = weights[..., None] * np.vander(shares, 3)
     fit = np.linalg.pinv(design) @ (weights[..., None] * fibres.points_at(arcs))
     ahead = radii[wanted][:, None] / 2 * np.arange(STEPS) / arms[wanted][:, None]

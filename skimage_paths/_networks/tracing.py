@@ -9,7 +9,7 @@ from scipy import sparse
 from .._core.checks import Array
 from .._kernels.cancellation import raise_if_cancelled
 from .curves import Curves, unit
-from .graph import Graph, Node
+from .graph import Node, SkeletonGraph
 from .solid import Solid
 from .thinning import Skeleton
 
@@ -19,7 +19,7 @@ CHORD = 4
 AXIS_BONUS = 1.15
 
 
-def trace(solid: Solid, skeleton: Skeleton) -> Graph:
+def trace(solid: Solid, skeleton: Skeleton) -> SkeletonGraph:
     """Return the graph of a skeleton, with an edge for each step between junctions."""
     places = np.transpose(np.unravel_index(skeleton.cells, solid.lattice.cells))
     # Later steps settle ties by this order, which no flip or transposition changes.
@@ -31,7 +31,7 @@ def trace(solid: Solid, skeleton: Skeleton) -> Graph:
     flat = (degrees > 1) & (places.shape[1] == 3)
     radii = np.where(flat, np.sqrt(depths * extents), depths)
     points = ((places + 0.5) / solid.lattice.repeats - 0.5) * solid.spacing
-    graph = Graph(np.ascontiguousarray(points), radii, extents)
+    graph = SkeletonGraph(np.ascontiguousarray(points), radii, extents)
     reaches = np.where(degrees == 1, extents, radii).data
     nodes = {p: Node(p, reaches[p]) for p in np.flatnonzero(degrees != 2).tolist()}
     for pixels in _chains(links):
@@ -48,7 +48,7 @@ def trace(solid: Solid, skeleton: Skeleton) -> Graph:
     return graph
 
 
-def _bound_tips(solid: Solid, graph: Graph, chains: Curves) -> None:
+def _bound_tips(solid: Solid, graph: SkeletonGraph, chains: Curves) -> None:
     """Cut the reach of each tip down to the mask ahead; a late fire overstates it."""
     headings = chains.headings(
         0 * chains.lengths, np.full(len(chains.sizes), CHORD * solid.step)

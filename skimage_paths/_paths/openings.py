@@ -1,5 +1,7 @@
 """Path openings and closings: plain, incomplete and robust, and their top-hats."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """Span openings and closings, which ask how far a path gets."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array
 from .._grid.adjacency import Offset
-from .lasting import along_paths
+from .._kernels import ridges as kernels
 from .local import Filters, as_volume
+from .openings import along_paths
 from .orientations import DIRECTIONS
 from .scale import FLANK_SMOOTHING, Scale
 
@@ -36,8 +36,8 @@ SHEET_MARGIN = 1.3
 class Ridges(NamedTuple):
     """What the detector finds."""
 
-    #: For each cell: the contrast that holds along paths, and the level it stands on.
-    lasting: Array
+    #: For each cell: the contrast after the path openings, and the level of its flanks.
+    opened: Array
     ground: Array
     #: The contrast of each sample. In 3-D it would cost too much.
     contrast: Array | None
@@ -48,18 +48,18 @@ def detect(scale: Scale, samples: Array, filters: Filters) -> Ridges:
     centres = filters.shrink(samples, scale.cell, highest=True)
     unknown = np.isnan(centres)
     if samples.ndim == 2:
-        lasting, strongest, contrast = _in_plane(scale, samples, unknown, filters)
+        opened, strongest, contrast = _in_plane(scale, samples, unknown, filters)
     else:
-        (lasting, strongest), contrast = _in_volume(scale, centres, filters), None
-    lasting *= LEEWAY
-    lasting[unknown] = np.nan
-    return Ridges(lasting, centres - strongest, contrast)
+        (opened, strongest), contrast = _in_volume(scale, centres, filters), None
+    opened *= LEEWAY
+    opened[unknown] = np.nan
+    return Ridges(opened, centres - strongest, contrast)
 
 
 def _in_plane(
     scale: Scale, samples: Array, unknown: Array, filters: Filters
 ) -> tuple[Array, Array, Array]:
-    """Return the lasting and the highest contrast of each cell, and each sample's."""
+    """Return the opened and the highest contrast of each cell, and each sample's."""
     pitch = scale.sample_pitch
     far = filters.smooth(samples, list(FLANK_SMOOTHING / pitch))
     top, pooled = np.zeros(samples.shape), []
@@ -68,18 +68,18 @@ def _in_plane(
         contrast = _contrast(samples, far, (x, -y), pitch, scale.flanks, filters)
         np.maximum(top, contrast, out=top)
         pooled.append(filters.shrink(contrast, scale.cell, highest=True))
-    lasting = along_paths(scale, pooled, filters.workers)[0]
+    opened = along_paths(scale, pooled, filters.workers)[0]
     strongest = reduce(np.maximum, pooled)
-    # Contrast that does not last is texture. Chance lines some of it up.
-    passing = np.maximum(strongest - lasting, 0)
-    passing[unknown] = np.nan
-    texture = filters.mean(passing, scale.texture_reach)
-    lasting -= np.minimum(TEXTURE * texture, MOST_TEXTURE * lasting)
-    return lasting, strongest, top
+    # Contrast that the paths remove is texture. Chance lines some of it up.
+    removed = np.maximum(strongest - opened, 0)
+    removed[unknown] = np.nan
+    texture = filters.mean(removed, scale.texture_reach)
+    opened -= np.minimum(TEXTURE * texture, MOST_TEXTURE * opened)
+    return opened, strongest, top
 
 
 def _in_volume(scale: Scale, centres: Array, filters: Filters) -> tuple[Array, Array]:
-    """Return the lasting and the highest contrast of each cell."""
+    """Return the opened and the highest contrast of each cell."""
     steps = [
         step
         for step in itertools.product((-1, 0, 1), repeat=3)
@@ -93,11 +93,11 @@ def _in_volume(scale: Scale, centres: Array, filters: Filters) -> tuple[Array, A
 
     # All cones get the same contrast, since sheets must look alike to all.
     strongest = highest(scale.flanks)
-    lasting, sheet = along_paths(scale, [strongest], filters.workers)
+    opened, sheet = along_paths(scale, [strongest], filters.workers)
     sheet *= SHEET_MARGIN
     if scale.sheets:
-        return np.minimum(lasting, sheet), strongest
-    return np.maximum(lasting - np.minimum(sheet, highest(THIN_FLANKS)), 0), strongest
+        return np.minimum(opened, sheet), strongest
+    return np.maximum(opened - np.minimum(sheet, highest(THIN_FLANKS)), 0), strongest
 
 
 def _contrast(
@@ -112,7 +112,7 @@ def _contrast(
     # The point beside a ridge's centre may hold a part of the ridge.
     distances = np.maximum(list(flanks), 2 * pitch.min())
     return filters.fill(
-        _kernels.load("ridges").contrast,
+        kernels.filters.contrast,
         as_volume(image),
         as_volume(far),
         np.array((0, *step)[-3:], np.intp),

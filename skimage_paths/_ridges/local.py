@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array, Shape
 from .._core.threads import run_jobs
+from .._kernels import ridges as kernels
 
 #: Gaussians end this many sigmas from their centre.
 TRUNCATE = 2
@@ -46,12 +46,12 @@ class Filters:
 
     def clip_spikes(self, image: Array) -> Array:
         """Flatten single pixels that stand out; a line one pixel wide stays."""
-        kernel = _kernels.load("ridges").clip_spikes
+        kernel = kernels.filters.clip_spikes
         return self.fill(kernel, as_volume(image), out=np.empty_like(image))
 
     def smooth(self, image: Array, sigmas: Sequence[float]) -> Array:
         """Smooth with a Gaussian. Beside unknown pixels it narrows on both sides."""
-        kernel = _kernels.load("ridges").smooth
+        kernel = kernels.filters.smooth
         for axis, sigma in enumerate(sigmas, 3 - image.ndim):
             # A lone sample stays as it is, and its sigma can be of any size.
             if as_volume(image).shape[axis] > 1 and (reach := gaussian_reach(sigma)):
@@ -63,7 +63,7 @@ class Filters:
 
     def mean(self, image: Array, reaches: Sequence[int]) -> Array:
         """Return the mean of the known pixels in a box, around each known pixel."""
-        kernel = _kernels.load("ridges").box
+        kernel = kernels.filters.box
         sums = [image, 0 * image + 1]
         for axis, reach in enumerate(reaches, 3 - image.ndim):
             sums = [
@@ -74,7 +74,7 @@ class Filters:
 
     def shrink(self, image: Array, factors: Shape, highest: bool = False) -> Array:
         """Return the mean or the `highest` of each block; blocks tile the image."""
-        kernel = _kernels.load("ridges").shrink
+        kernel = kernels.filters.shrink
         for axis, factor in enumerate(factors):
             if factor > 1:
                 out = _resized(image, axis, image.shape[axis] // factor)
@@ -84,7 +84,7 @@ class Filters:
 
     def enlarge(self, image: Array, factors: Shape) -> Array:
         """Undo `shrink`, by linear interpolation."""
-        kernel = _kernels.load("ridges").enlarge
+        kernel = kernels.filters.enlarge
         # The last axis does not vectorise, so it goes while the image is small.
         for axis, factor in reversed(list(enumerate(factors))):
             if factor > 1:

@@ -1,5 +1,7 @@
 """A ridge filter for everyday use: a local measure, kept where it runs on for long."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np

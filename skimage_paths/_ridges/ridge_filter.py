@@ -33,7 +33,7 @@ PIXEL_BYTES, CELL_BYTES = 32, {2: 100, 3: 115}
 
 
 @dataclass(frozen=True)
-class Space:
+class ImageAxes:
     """The axes of an image that are longer than one pixel, and their spacing."""
 
     axes: tuple[int, ...]
@@ -59,7 +59,7 @@ class Space:
 class RidgeFilter:
     """`path_ridges` with checked arguments."""
 
-    space: Space
+    space: ImageAxes
     scales: tuple[Scale, ...]
     black_ridges: bool
     relative: bool
@@ -93,7 +93,7 @@ class RidgeFilter:
     def _one_width(
         self, scale: Scale, image: Array, mask: Array | None, origin: Shape
     ) -> Array:
-        """Return the lasting contrast, cut down to the outline of each ridge."""
+        """Return the opened contrast, cut down to the outline of each ridge."""
         filters = self.filters
         # Cells are counted from the corner of the whole image, not of the chunk.
         core = tuple(
@@ -103,12 +103,12 @@ class RidgeFilter:
         heights = scale.samples(
             self.brightness(image, mask, core, scale.block), filters
         )
-        lasting, ground, contrast = detect(scale, heights, filters)
+        opened, ground, contrast = detect(scale, heights, filters)
         if contrast is None:
             heights -= filters.enlarge(ground, scale.cell)
         else:
             heights = contrast
-        np.minimum(heights, filters.enlarge(lasting, scale.cell), out=heights)
+        np.minimum(heights, filters.enlarge(opened, scale.cell), out=heights)
         np.maximum(heights, 0, out=heights)
         if self.relative:
             level = filters.enlarge(np.abs(ground), scale.cell)
@@ -173,7 +173,7 @@ def check_values(values: Array, mask: Array | None, relative: bool) -> None:
         )
 
 
-def check_space(shape: Shape, spacing: Any, sheets: bool) -> Space:
+def check_axes(shape: Shape, spacing: Any, sheets: bool) -> ImageAxes:
     """Check that a channel is 2-D or 3-D, sides of 1 aside, and its `spacing`."""
     axes = tuple(axis for axis, side in enumerate(shape) if side != 1)
     if len(shape) < 2 or len(axes) > 3:
@@ -187,7 +187,7 @@ def check_space(shape: Shape, spacing: Any, sheets: bool) -> Space:
             "is a ridge."
         )
     sizes = read_spacing(1 if spacing is None else spacing, len(shape)).sizes
-    return Space(axes, tuple(shape[a] for a in axes), tuple(sizes[a] for a in axes))
+    return ImageAxes(axes, tuple(shape[a] for a in axes), tuple(sizes[a] for a in axes))
 
 
 def check_length(length: Any) -> float:
@@ -197,7 +197,7 @@ def check_length(length: Any) -> float:
     )
 
 
-def warn_if_too_large(space: Space, length: float = 0, width: float = 0) -> None:
+def warn_if_too_large(space: ImageAxes, length: float = 0, width: float = 0) -> None:
     """Warn if the image has no room for a path of `length`, or a ridge of `width`."""
     extents = [
         side * size for side, size in zip(space.shape, space.spacing, strict=True)
@@ -234,7 +234,7 @@ def check_ridge_filter(
     workers: int | None,
 ) -> RidgeFilter:
     """Check the arguments of `path_ridges` for results of `shape` and `dtype`."""
-    space = check_space(shape, spacing, sheets)
+    space = check_axes(shape, spacing, sheets)
     length, widths = check_length(length), check_widths(width)
     black = check_flag(black_ridges, "black_ridges")
     relative = check_flag(relative, "relative")

@@ -1,5 +1,7 @@
 """RORPO: keep what holds long paths in few orientations, which is to say tubes."""
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

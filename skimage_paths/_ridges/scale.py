@@ -16,7 +16,8 @@ from .._grid.adjacency import Offset
 from .local import TRUNCATE, Filters, gaussian_reach
 from .orientations import DIRECTIONS
 
-# All distances are in widths.
+# All distances are in widths. They were tuned by `benchmarks/ridges.py maps`, as were
+# the shares in `detector.py`.
 #: The side of a sample, at most, in 2-D and in 3-D; and that of a cell.
 SAMPLE, CELL = {2: 0.25, 3: 0.2}, 0.4
 #: The sigmas that smooth the image, and in 2-D all flanks but the nearest.
@@ -31,6 +32,9 @@ TUBE_FLANKS = {0.8: 0.3, 3: 0.1, 10: 0.6}
 TEXTURE_REACH = 10
 #: The lengths of the paths, as multiples of `length`.
 LENGTHS = (0.5, 1, 2)
+#: Added before rounding down, so that a change of units cannot move a tie.
+SLACK = 1e-3
+HALF = 0.5 + SLACK
 
 
 @dataclass(frozen=True)
@@ -63,8 +67,8 @@ class Scale:
             width = min(max(width, sizes.min()), (sizes * shape).max())
             # The slack keeps a change of units from changing the grids.
             pixel = np.clip(sizes / width, 1e-12, 1e12).astype(np.float32).astype(float)
-        sample = np.clip(np.floor(SAMPLE[len(shape)] / pixel + 1e-3), 1, shape)
-        cell = np.floor(CELL / (sample * pixel) + 0.501)
+        sample = np.clip(np.floor(SAMPLE[len(shape)] / pixel + SLACK), 1, shape)
+        cell = np.floor(CELL / (sample * pixel) + HALF)
         cell = np.clip(cell, 1, np.ceil(shape / sample))
         length = min(length / float(width), 1e30)
         # A sheet's paths should far exceed the width, yet fit in two directions.
@@ -105,7 +109,7 @@ class Scale:
     @property
     def texture_reach(self) -> list[int]:
         """`TEXTURE_REACH` in cells."""
-        return [math.floor(TEXTURE_REACH / pitch + 0.501) for pitch in self.pitch]
+        return [math.floor(TEXTURE_REACH / pitch + HALF) for pitch in self.pitch]
 
     def path_cells(self, direction: Offset, multiple: float) -> int:
         """Return the cells of a path in a cone that is `multiple` lengths long."""
@@ -114,7 +118,7 @@ class Scale:
         # sheet it may have to run along the edge of its cone.
         stairs = 1 if self.sheets else math.sqrt(len(pitches))
         cells = multiple * self.length * stairs / min(pitches)
-        return max(math.floor(cells + 0.501), 1)
+        return max(math.floor(cells + HALF), 1)
 
     def reach(self) -> Shape:
         """Return how many pixels away, along each axis, a pixel can have an effect."""

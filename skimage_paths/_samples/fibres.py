@@ -1,5 +1,7 @@
 """Generated fibres with gaps, and their ground truth."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Any

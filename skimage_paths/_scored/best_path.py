@@ -1,5 +1,7 @@
 """The score of the best path through each pixel, for any way to combine weights."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from collections.abc import Callable
@@ -10,7 +12,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _kernels
 from .._core.arrays import read_array
 from .._core.channels import ChannelAxis, check_channel_axes
 from .._core.checks import Array, check_out
@@ -22,6 +23,7 @@ from .._core.named_axes import align, axis_names
 from .._core.threads import count_workers
 from .._grid.dag import Dag, to_dags
 from .._grid.graphs import AdjacencyLike
+from .._kernels import grid as kernels
 from .members import check_members
 from .semigroup import OBJECT_BYTES, best_objects
 from .supremum import supremum
@@ -111,9 +113,9 @@ def best_path_score(
         return supremum(score, dags, threads, SCORE_BYTES * size, "weights")
 
     def best_sum(values: Array, usable: Array | None) -> Array:
-        terms, wall = _terms(values, usable, dags)
-        inside = terms if usable is None else np.where(usable, terms, wall)
-        sums = best(lambda dag: dag.extract(dag.best_sums(dag.embed(inside, wall))))
+        terms, barrier = _terms(values, usable, dags)
+        inside = terms if usable is None else np.where(usable, terms, barrier)
+        sums = best(lambda dag: dag.extract(dag.best_sums(dag.embed(inside, barrier))))
         return sums if usable is None else np.where(usable, sums, terms)
 
     def best_max(values: Array, usable: Array | None) -> Array:
@@ -168,9 +170,9 @@ def _join_rows(rows: Array, mask: Array | None, dag: Dag, add: bool) -> Array:
     usable = dag.embed(np.asarray(True if mask is None else mask), 0, np.uint8)
     flat = np.stack([dag.embed(part, 0) for part in np.moveaxis(rows, -1, 0)], -1)
     total = flat.copy()
-    kernel = _kernels.load("best_paths")
+    kernel = kernels.best_paths
     for backward, links in enumerate(dag.links):
-        kernel.join_best_tails(flat, total, usable, links, backward, add)
+        kernel.join_best_tails(flat, total, usable, links, bool(backward), add)
     return np.stack([dag.extract(part) for part in total.T], -1)
 
 

@@ -1,5 +1,7 @@
 """Openings that keep only the pixels on closed paths."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from functools import partial, reduce
@@ -8,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 from scipy import sparse
 
-from .. import _kernels
 from .._core.channels import ChannelAxis
 from .._core.checks import Array, Shape, check_integer
 from .._core.docstrings import document
@@ -18,6 +19,7 @@ from .._core.limits import fit_workers, require_memory
 from .._core.threads import count_workers, run_interruptibly, run_jobs
 from .._grid.adjacency import Adjacency, Offset
 from .._grid.graphs import AdjacencyLike, Graph, check_adjacency
+from .._kernels import scored as kernels
 from .._kernels.cancellation import raise_if_cancelled
 
 #: Walks up to this length are explored sooner than they are bounded.
@@ -199,13 +201,13 @@ def _open(
         result[:] = keys
     else:
         # The period of a closed walk's component divides its length: an upper bound.
-        kernel = _kernels.load("strong_components")
-        kernel.raise_levels(result, keys, *edges(), length or 0)
+        tails, heads = edges()
+        kernels.strong_components.raise_levels(result, keys, tails, heads, length or 0)
+        del tails, heads
     if length is None or not result.any():
         return result
     graphs = run_interruptibly(lambda: _compress(edges(), size), count)
-    kernel = _kernels.load("closed_walks")
-    explore = partial(kernel.lower_levels, result, keys, graphs, length)
+    explore = partial(kernels.closed_walks.lower_levels, result, keys, graphs, length)
     origins = np.flatnonzero(result).astype(index)
     run_jobs(explore, np.array_split(origins, workers), workers)
     return result

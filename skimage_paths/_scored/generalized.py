@@ -1,5 +1,7 @@
 """The scale-invariant rank operator, and the generalized path openings built on it."""
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
 from typing import Literal

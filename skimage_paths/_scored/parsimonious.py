@@ -1,5 +1,7 @@
 """Approximate path openings that look only at a few well-chosen paths."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -7,7 +9,6 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _kernels
 from .._core.channels import ChannelAxis
 from .._core.checks import Array
 from .._core.docstrings import document
@@ -19,6 +20,7 @@ from .._grid.adjacency import Offset, cone
 from .._grid.dag import SortedDag
 from .._grid.graphs import Graph
 from .._grid.layout import Layout
+from .._kernels import scored as kernels
 from .rank import Rank
 from .rank_on_graphs import rank_on_graphs
 from .scores import Criterion, check_criterion
@@ -199,7 +201,7 @@ class _SelectedPaths:
 
     def open(self, directions: Sequence[Offset]) -> Array:
         """Return the supremum of the openings along the paths of some directions."""
-        result, select = np.zeros_like(self.keys), _kernels.load("parsimonious").select
+        result, select = np.zeros_like(self.keys), kernels.parsimonious.select
         length = min(max(math.ceil(self.criterion.length), 1), self.longest)
         for direction in directions:
             # Straight on comes first: it wins ties, and paths start where it enters.

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array
 from .._core.limits import require_memory
 from .._core.threads import run_interruptibly
 from .._grid.copying import copy
 from .._grid.dag import Dag, RowDag
+from .._kernels import scored as kernels
 from .rank import Rank
 from .scores import Scores
 from .supremum import in_shares
@@ -55,7 +55,7 @@ def _threshold(rank: Rank, scores: Scores, dags: Sequence[Dag]) -> Array:
     weights = np.where(rank.levels, scores.gain(rank.mask), -scores.loss(rank.mask))
     result = np.zeros(rank.levels.shape, bool)
     for dag in dags:
-        best = dag.best_sums(dag.embed(weights, -scores.wall))
+        best = dag.best_sums(dag.embed(weights, -scores.barrier))
         copy(result, dag.extract(best >= scores.need), maximum=True)
     return rank.cut(result.view(np.uint8))
 
@@ -63,8 +63,8 @@ def _threshold(rank: Rank, scores: Scores, dags: Sequence[Dag]) -> Array:
 def _scan(rank: Rank, scores: Scores, grids: list[RowDag], workers: int) -> Array:
     """Score level by level. For an opening, a pixel counts as present above its own."""
     gain, loss, need = int(scores.gain()), int(scores.loss()), scores.need
-    eased = max(need - gain - loss, -scores.wall) if rank.opening else need
-    terms = np.array([gain, -loss, -scores.wall, need, eased], scores.dtype)
+    eased = max(need - gain - loss, -scores.barrier) if rank.opening else need
+    terms = np.array([gain, -loss, -scores.barrier, need, eased], scores.dtype)
 
     def scan(share: Sequence[RowDag]) -> Array:
         levels, result = rank.levels.astype(np.int16), np.asarray(0)
@@ -72,7 +72,7 @@ def _scan(rank: Rank, scores: Scores, grids: list[RowDag], workers: int) -> Arra
             levels[~rank.mask] = -1
         for grid in share:
             keys, flat = grid.embed(levels, -1), grid.embed(result, 0, np.int16)
-            kernel = _kernels.load("rank_scan")
+            kernel = kernels.rank_scan
             kernel.raise_levels(flat, keys, grid, terms, rank.highest, rank.opening)
             result = grid.extract(flat)
         return result
@@ -103,11 +103,11 @@ def _search(
     for dag in dags:
         flat = dag.embed(result, 0, np.uint32)
         del result  # a view that holds the last graph's memory
-        _kernels.load("rank_graph").raise_levels(
+        kernels.rank_graph.raise_levels(
             flat,
             dag.embed(rank.levels, 0, np.uint32),
-            dag.embed(scores.gain(rank.mask), -scores.wall),
-            dag.embed(scores.loss(rank.mask), scores.wall),
+            dag.embed(scores.gain(rank.mask), -scores.barrier),
+            dag.embed(scores.loss(rank.mask), scores.barrier),
             dag.links,
             dag.margin,
             scores.need,

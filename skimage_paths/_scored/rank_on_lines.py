@@ -8,12 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array
 from .._core.limits import fit_workers
 from .._core.threads import run_jobs
 from .._grid.adjacency import cone
 from .._grid.dag import to_dag
+from .._kernels import scored as kernels
 from .._kernels.memory import LINE
 from .rank import Rank
 from .scores import Scores
@@ -70,13 +70,13 @@ def _binary_lines(rank: Rank, axis: int, scores: Scores, workers: int) -> Array:
         states = np.where(rank.mask, states, np.uint8(2))
     states = states.reshape(planes, size, columns)
     result = np.empty_like(states)
-    weights = np.array([-scores.loss(), scores.gain(), -scores.wall], scores.dtype)
+    weights = np.array([-scores.loss(), scores.gain(), -scores.barrier], scores.dtype)
     share = -(-columns // (workers if columns >= LINE * workers else 1))
 
     def solve(job: tuple[slice, int]) -> None:
         block, first = job
         stop = min(first + share, columns)
-        _kernels.load("rank_lines").binary(
+        kernels.rank_lines.binary(
             states[block], result[block], weights, scores.need, first, stop
         )
 
@@ -103,8 +103,15 @@ def _grey_rows(rank: Rank, scores: Scores, known: Array | None = None) -> Array:
         for score in (scores.gain, scores.loss)
     )
     result = np.empty_like(keys)
-    _kernels.load("rank_lines").grey(
-        keys, result, gain, loss, scores.need, scores.wall, rank.highest, rank.opening
+    kernels.rank_lines.grey(
+        keys,
+        result,
+        gain,
+        loss,
+        scores.need,
+        scores.barrier,
+        rank.highest,
+        rank.opening,
     )
     return rank.cut(result.reshape(rank.levels.shape))
 

@@ -26,13 +26,14 @@ from .multiples import (
 
 #: The kernels can add two scores of this size, and a little more, in 64 bits.
 WIDEST = 2**61
-#: The types of the kernels' scores, each with the limit that `wall` must stay below.
+#: The types of the kernels' scores, each with the limit that `barrier` must stay below.
 _SCORE_TYPES = ((np.int16, 2**15 - 1), (np.int32, 2**31 - 1), (np.int64, WIDEST))
 
 
 class Scores(NamedTuple):
-    """A path passes if it sums to `need`. None reaches `wall`, and no loss exceeds it.
+    """A path passes if it sums to `need`.
 
+    `barrier` exceeds every sum, and bounds every loss.
     A pixel gains or loses its `measure`, which has the image's shape or none, times a
     rate. The arrays are made on demand, as they would be much of the working memory.
     """
@@ -40,26 +41,26 @@ class Scores(NamedTuple):
     measure: Array
     rates: tuple[Fraction, Fraction]
     need: int
-    wall: int
+    barrier: int
     dtype: np.dtype[Any]
     #: Whether the products are rounded for the path or against it; None if exact.
     lenient: bool | None = None
 
     def gain(self, mask: Array | None = None) -> Array:
         """Return what a present pixel adds. Outside `mask`, it fails every path."""
-        return self._product(self.rates[0], bool(self.lenient), mask, -self.wall)
+        return self._product(self.rates[0], bool(self.lenient), mask, -self.barrier)
 
     def loss(self, mask: Array | None = None) -> Array:
         """Return what an absent pixel takes. Outside `mask`, it fails every path."""
-        return self._product(self.rates[1], not self.lenient, mask, self.wall)
+        return self._product(self.rates[1], not self.lenient, mask, self.barrier)
 
     def _product(
         self, rate: Fraction, up: bool, mask: Array | None, outside: int
     ) -> Array:
         if self.lenient is None:
-            product = exact_product(self.measure, int(rate), self.wall, self.dtype)
+            product = exact_product(self.measure, int(rate), self.barrier, self.dtype)
         else:
-            product = rounded_product(self.measure, rate, self.wall, up)
+            product = rounded_product(self.measure, rate, self.barrier, up)
         if mask is None:
             return product
         return np.where(mask, product, self.dtype.type(outside))
@@ -90,16 +91,16 @@ class Criterion(NamedTuple):
         if not (whole := coprime_multiples(self._measure())):
             return None
         measure, unit = whole
-        price, need, wall = self._terms(longest * max(int(measure.max()), 1), unit)
+        price, need, barrier = self._terms(longest * max(int(measure.max()), 1), unit)
         rates = Fraction(price.denominator), Fraction(price.numerator)
         for dtype, top in _SCORE_TYPES:
-            if wall < top:
-                return Scores(measure, rates, need, wall, np.dtype(dtype))
+            if barrier < top:
+                return Scores(measure, rates, need, barrier, np.dtype(dtype))
         return None
 
     def rounded(self, longest: int, lenient: bool) -> Scores:
         """Return 64-bit scores that err always for the path, or always against it."""
-        measure, wall = self._measure(), WIDEST - 1
+        measure, barrier = self._measure(), WIDEST - 1
         price = Fraction(2**4000)  # at which the lightest gap outweighs any path
         if self.fill_fraction < 1:
             price = self.fill_fraction / (1 - self.fill_fraction)
@@ -107,9 +108,9 @@ class Criterion(NamedTuple):
         most = longest * rate * Fraction(measure.max().item() or 1)
         bits = most.numerator.bit_length() - most.denominator.bit_length() + 1
         rate *= Fraction(2) ** (WIDEST.bit_length() - 2 - bits)
-        need = min(math.ceil(self.length * rate), wall)
+        need = min(math.ceil(self.length * rate), barrier)
         rates = rate, rate * price
-        return Scores(measure, rates, need, wall, np.dtype(np.int64), lenient)
+        return Scores(measure, rates, need, barrier, np.dtype(np.int64), lenient)
 
     def unbounded(self, longest: int) -> tuple[Array, Array, int]:
         """Return each pixel's gain and loss as Python's integers, and a path's need."""
@@ -121,7 +122,7 @@ class Criterion(NamedTuple):
         return np.ones((), np.uint8) if self.measure is None else self.measure
 
     def _terms(self, most: int, unit: Fraction) -> tuple[Fraction, int, int]:
-        """Return a gap's price, the need and the wall, for paths of `most` units."""
+        """Return a gap's price, the need and the barrier, for paths of `most` units."""
         length = self.length / unit
         # Beyond `most`, the price of a gap rules it out just as an infinite one does.
         price = Fraction(most + 1)
@@ -131,8 +132,8 @@ class Criterion(NamedTuple):
         price = _round_up(price, most * length.denominator)
         if price > most:
             price = Fraction(most + 1)  # whole, so that gains need no scaling
-        wall = most * price.denominator + 1
-        return price, min(math.ceil(length * price.denominator), wall), wall
+        barrier = most * price.denominator + 1
+        return price, min(math.ceil(length * price.denominator), barrier), barrier
 
 
 def check_criterion(fill_fraction: Any, length: Any) -> Criterion:

@@ -1,5 +1,7 @@
 """The length of the longest path through each pixel."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from collections.abc import Callable, Sequence
@@ -144,20 +146,20 @@ class _Ruler(NamedTuple):
 
     def anywhere(self, present: Array) -> Array:
         """Return the length of the longest path through each pixel."""
-        weights, tolls = self._weights(present, self._beyond())
-        return self._lengths(self.dag.best_sums(weights, tolls=tolls))
+        weights, costs = self._weights(present, self._beyond())
+        return self._lengths(self.dag.best_sums(weights, costs=costs))
 
     def to_border(self, present: Array) -> Array:
         """Return that of the longest that starts or ends at the border, or 0."""
         assert isinstance(self.member, Adjacency)
         # A bonus above any length singles out such paths.
         dag, bonus = self.dag, self._beyond()
-        weights, tolls = self._weights(present, 2 * bonus)
+        weights, costs = self._weights(present, 2 * bonus)
         last, first = (
             dag.embed(_exits(steps, present.shape), 0, weights.dtype) * bonus
             for steps in (self.member, self.member.reciprocal())
         )
-        sums = [dag.best_sums(weights, e, tolls) for e in [(last, None), (None, first)]]
+        sums = [dag.best_sums(weights, e, costs) for e in [(last, None), (None, first)]]
         return self._lengths(np.maximum(*sums).clip(0) - bonus)
 
     def bytes(self, to_border: bool) -> int:
@@ -170,33 +172,33 @@ class _Ruler(NamedTuple):
         """Return more units than any path has, with a step to spare."""
         return (self.dag.longest + 1) * (max(self.costs.axes) if self.costs else 1)
 
-    def _weights(self, present: Array, wall: int) -> tuple[Array, Array | None]:
+    def _weights(self, present: Array, barrier: int) -> tuple[Array, Array | None]:
         """Give the set's pixels the cheapest cost, and the rest one that ends a path.
 
         Also return what each step costs beyond that.
         """
-        dtype, cheapest, tolls = _score_type(wall), 1, None
+        dtype, cheapest, costs = _score_type(barrier), 1, None
         if self.costs:
             assert isinstance(self.dag, GridDag)  # as every cone's is
             cheapest = self.costs.cheapest
-            tolls = np.array(
+            costs = np.array(
                 [self.costs.of(s) - cheapest for s in self.dag.steps], dtype
             )
         inside = self.dag.embed(present, 0, dtype)
-        return inside * dtype.type(wall + cheapest) - dtype.type(wall), tolls
+        return inside * dtype.type(barrier + cheapest) - dtype.type(barrier), costs
 
     def _lengths(self, sums: Array) -> Array:
         units = self.dag.extract(sums.clip(0, None, out=sums))
         return _physical(units, self.costs) if self.costs else units
 
 
-def _score_type(wall: int) -> np.dtype[Any]:
-    if wall >= 2**62:
+def _score_type(barrier: int) -> np.dtype[Any]:
+    if barrier >= 2**62:
         raise ValueError(
             "`spacing` is too unequal: the length of a path, in units of its finest "
             "step, must fit in 62 bits."
         )
-    return np.result_type(np.int16, np.min_scalar_type(-wall - 8))
+    return np.result_type(np.int16, np.min_scalar_type(-barrier - 8))
 
 
 def _check_costs(

@@ -7,19 +7,19 @@ from numpy.typing import DTypeLike
 
 from .._core.checks import Array, Shape
 from .._ridges.local import as_volume
-from .._ridges.ridge_filter import Space, check_values
+from .._ridges.ridge_filter import ImageAxes, check_values
 from .boxes import Box, Patch
-from .grid import Grid
+from .grid import PixelGrid
 
 
 class Operator(Protocol):
     """`RidgeProbability` or `RidgeMask`."""
 
     @property
-    def space(self) -> Space: ...
+    def space(self) -> ImageAxes: ...
 
     @property
-    def grid(self) -> Grid | None: ...
+    def grid(self) -> PixelGrid | None: ...
 
     def reach(self) -> Shape: ...
 

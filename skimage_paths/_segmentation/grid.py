@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass
 
 from .._core.checks import Shape
+from .._ridges.scale import HALF
 from .boxes import Box
 
 
 @dataclass(frozen=True)
-class Grid:
+class PixelGrid:
     """The box of a whole image, and the sides of its pixels."""
 
     box: Box
@@ -24,7 +25,7 @@ class Grid:
         """Return the pixels along each axis that match `distance` of the finest."""
         finest = min(self.spacing)
         # The slack keeps a change of units from changing the rounding.
-        return tuple(max(int(distance * finest / s + 0.501), 1) for s in self.spacing)
+        return tuple(max(int(distance * finest / s + HALF), 1) for s in self.spacing)
 
     @property
     def pooling(self) -> Shape:
@@ -32,7 +33,7 @@ class Grid:
         limit = math.sqrt(2) * min(self.spacing)
         return tuple(2 if size < limit else 1 for size in self.spacing)
 
-    def coarser(self, factors: Shape) -> "Grid":
+    def coarser(self, factors: Shape) -> "PixelGrid":
         """Return the grid of cells of `factors` pixels."""
         spacing = (s * f for s, f in zip(self.spacing, factors, strict=True))
-        return Grid(self.box.coarser(factors), tuple(spacing))
+        return PixelGrid(self.box.coarser(factors), tuple(spacing))

@@ -9,10 +9,10 @@ from scipy import ndimage, special
 
 from .._core.checks import Array, Shape, check_positive
 from .._paths.path_filter import PathOptions, check_path_filter
-from .._ridges.ridge_filter import Space, check_length, warn_if_too_large
+from .._ridges.ridge_filter import ImageAxes, check_length, warn_if_too_large
 from .boxes import Box, Patch, gather
 from .bridges import SPAN, find_bridges
-from .grid import Grid
+from .grid import PixelGrid
 from .scales import RidgeProbability, in_pixels
 
 #: A pixel is sure, likely or possible above this probability.
@@ -36,12 +36,12 @@ class RidgeMask:
     sensitivity: float
 
     @property
-    def space(self) -> Space:
+    def space(self) -> ImageAxes:
         """The axes of the image."""
         return self.probability.space
 
     @property
-    def grid(self) -> Grid | None:
+    def grid(self) -> PixelGrid | None:
         """Its pixels, or None if it can hold no ridge."""
         return self.probability.grid
 

@@ -10,12 +10,12 @@ from functools import cache
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array, Shape
 from .._core.threads import run_jobs
+from .._kernels import segmentation as kernels
 from .._ridges.local import Filters
 from .boxes import Box, Patch, Reader
-from .grid import Grid
+from .grid import PixelGrid
 
 #: In 2-D and in 3-D: the side of the cells of each window, which spans three cells.
 CELLS = {2: (3, 7, 14, 28), 3: (3, 7, 16)}
@@ -37,7 +37,7 @@ def count_channels(ndim: int) -> int:
     return len(CELLS[ndim]) + 1
 
 
-def input_reach(grid: Grid) -> Shape:
+def input_reach(grid: PixelGrid) -> Shape:
     """Return how many pixels away, along each axis, a pixel can change the inputs."""
     ndim = sum(grid.unit)
     steps = grid.steps(max(CELLS[ndim]))
@@ -53,7 +53,7 @@ class Inputs:
     `pixels` gives float64 values with bright ridges, and NaN where they are unknown.
     """
 
-    def __init__(self, pixels: Reader, grid: Grid, box: Box, workers: int) -> None:
+    def __init__(self, pixels: Reader, grid: PixelGrid, box: Box, workers: int) -> None:
         self.pixels, self.grid = pixels, grid
         self.steps = [grid.steps(side) for side in CELLS[sum(grid.unit)]]
         boxes = (box.coarser(steps).grown(grid.unit) for steps in self.steps)
@@ -71,7 +71,7 @@ class Inputs:
             zip(self.steps, self.cells, strict=True)
         ):
             near = box.coarser(steps).grown(self.grid.unit)
-            _kernels.load("normalisation").standardise(
+            kernels.normalisation.standardise(
                 values,
                 cells.read(near),
                 self._windows(steps),
@@ -103,7 +103,7 @@ class Inputs:
         weights = np.array([0, 1, CONSTANT_WEIGHT])[kinds]
         for steps, cells, own, _ in jobs:
             result = np.empty((*own.shape, 2))
-            _kernels.load("normalisation").summarise(
+            kernels.normalisation.summarise(
                 values, weights, self._windows(steps), box.start, own.start, result
             )
             cells.read(own)[...] = result

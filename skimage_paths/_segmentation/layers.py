@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _kernels
 from .._core.checks import Array, Shape
+from .._kernels import segmentation as kernels
 from .boxes import Box, Patch
 
 
@@ -27,7 +27,7 @@ class Convolution(NamedTuple):
         """Return the result in `box`. Features that the patch lacks count as 0."""
         out = np.empty((*box.shape, len(self.bias)), np.float32)
         padded = features.padded(box.grown(self.margins))
-        _kernels.load("convolution").convolve(padded, *self, out)
+        kernels.convolution.convolve(padded, *self, out)
         return Patch(box, out)
 
 
@@ -51,7 +51,7 @@ def load_weights(ndim: int) -> Weights:
 
     def layer(name: str, rectify: bool) -> Convolution:
         weights, bias = arrays[f"{name}.weight"], arrays[f"{name}.bias"]
-        spare = (0, -len(bias) % _kernels.load("convolution").GROUP)
+        spare = (0, -len(bias) % kernels.convolution.GROUP)
         weights = np.pad(weights, [(0, 0)] * 4 + [spare])
         return Convolution(weights, np.pad(bias, spare), rectify)
 
@@ -73,9 +73,10 @@ def pool(features: Patch, factors: Shape, box: Box) -> Patch:
         taps, weights = ([-1, 0, 1, 2], [1, 3, 3, 1]) if factor == 2 else ([0], [8])
         index = factor * cells + taps
         inside = np.minimum(np.maximum(index, first), last)
-        tables += [inside - first, ((index == inside) * weights / 8).astype(np.float32)]
+        shares = (index == inside) * weights / 8
+        tables.append((inside - first, shares.astype(np.float32)))
     out = np.zeros((*box.shape, features.array.shape[3]), np.float32)
-    _kernels.load("convolution").add_resampled(features.array, *tables, out)
+    _add_resampled(features.array, tables, out)
     return Patch(box, out)
 
 
@@ -90,5 +91,13 @@ def add_enlarged(features: Patch, factors: Shape, out: Patch) -> None:
         if factor == 2:
             index, weights = pixels // 2 + (pixels % 2 * 2 - 1) * [0, 1], [0.75, 0.25]
         inside = np.minimum(np.maximum(index, first), last)
-        tables += [inside - first, np.full(index.shape, weights, np.float32)]
-    _kernels.load("convolution").add_resampled(features.array, *tables, out.array)
+        tables.append((inside - first, np.full(index.shape, weights, np.float32)))
+    _add_resampled(features.array, tables, out.array)
+
+
+def _add_resampled(
+    features: Array, tables: list[tuple[Array, Array]], out: Array
+) -> None:
+    """Add to `out`, by the indices and the weights in `tables` for each axis."""
+    planes, rows, columns = tables
+    kernels.convolution.add_resampled(features, *planes, *rows, *columns, out)

@@ -15,7 +15,7 @@ from scipy import special
 
 from .._core.checks import Array, Shape
 from .boxes import Box, Patch, Reader, gather
-from .grid import Grid
+from .grid import PixelGrid
 from .inputs import Inputs, input_reach
 from .layers import add_enlarged, load_weights, pool
 
@@ -29,7 +29,7 @@ TILE = {2: 1 << 16, 3: 1 << 18}
 class Network:
     """The network for images on one grid."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: PixelGrid) -> None:
         self.weights = load_weights(sum(grid.unit))
         self.grids, self.cells = [grid], [1]
         for _ in self.weights.up:

@@ -12,14 +12,14 @@ from .._core.limits import fit_workers
 from .._core.threads import count_workers, run_jobs
 from .._ridges.local import Filters
 from .._ridges.ridge_filter import (
-    Space,
-    check_space,
+    ImageAxes,
+    check_axes,
     check_values,
     check_widths,
     warn_if_too_large,
 )
 from .boxes import Box, Patch, Reader, gather
-from .grid import Grid
+from .grid import PixelGrid
 from .network import Network
 
 #: In 2-D and in 3-D, in pixels: the width that the network sees best, and the widest
@@ -41,9 +41,9 @@ PIXEL_BYTES, THREAD_BYTES = 14, {2: 64 << 20, 3: 192 << 20}
 class RidgeProbability:
     """`ridge_probability` with checked arguments."""
 
-    space: Space
+    space: ImageAxes
     #: None for an image that is empty or a single row, in which a ridge has no flanks.
-    grid: Grid | None
+    grid: PixelGrid | None
     #: The pixels, along the finest axis, that become one at each scale. Finest first.
     scales: tuple[int, ...]
     black_ridges: bool
@@ -159,7 +159,7 @@ def check_ridge_probability(
     workers: int | None = 1,
 ) -> RidgeProbability:
     """Check the arguments of `ridge_probability` for channels of `shape`."""
-    space = check_space(shape, spacing, sheets)
+    space = check_axes(shape, spacing, sheets)
     widths: Sequence[float] = WIDTHS
     if width is not None:
         given = check_widths(width)
@@ -168,7 +168,7 @@ def check_ridge_probability(
     grid, scales = None, []
     if (ndim := len(space.axes)) >= 2 and 0 not in shape:
         sizes = (math.inf, *(in_pixels(size, space) for size in space.spacing))
-        grid = Grid(Box.of((1, *space.shape)[-3:]), sizes[-3:])
+        grid = PixelGrid(Box.of((1, *space.shape)[-3:]), sizes[-3:])
         longest = max(space.shape)
         scales = [min(max(int(widths[0] / TYPICAL[ndim] + 0.5), 1), longest)]
         while scales[-1] * WIDEST[ndim] < widths[-1] and scales[-1] < longest:
@@ -183,7 +183,7 @@ def check_ridge_probability(
     )
 
 
-def in_pixels(distance: float, space: Space) -> float:
+def in_pixels(distance: float, space: ImageAxes) -> float:
     """Return a distance in pixels of the finest axis, alike for any unit."""
     pixels = distance / min(space.spacing, default=1)
     return float(np.float32(min(max(pixels, 1e-12), 1e12)))

@@ -1,5 +1,7 @@
 """From an image to the probability and the mask of its ridges."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
 

@@ -1,5 +1,7 @@
 """Alternating sequential filters: openings and closings of growing size."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _kernels
 from .._core.arrays import check_filtered
 from .._core.checks import Array, Shape, check_choice, check_integer
 from .._core.key_filter import raise_floor
@@ -18,7 +17,13 @@ from .._core.limits import require_memory
 from .._core.threads import count_workers
 from .._flat.criteria import largest_criterion
 from .._flat.erosion import dilate, erode, layout_for, open_keys
-from .._flat.footprints import Box, check_connectivity, disk, disk_reaches, neighbours
+from .._flat.footprints import (
+    BoxFootprint,
+    check_connectivity,
+    disk,
+    disk_reaches,
+    neighbours,
+)
 from .._flat.geodesic import ORDERS, grow, growth_copies
 from .._flat.memory import require_copies
 from .._flat.read_footprint import FootprintLike, check_footprint
@@ -27,6 +32,7 @@ from .._flat.square_sums import square_changes
 from .._flat.supremum import MODES, open_by_segments
 from .._grid.graphs import AdjacencyLike, Graph
 from .._grid.step_costs import Spacing, read_spacing
+from .._kernels import sizes as kernels
 from .._kernels.cancellation import raise_if_cancelled
 from .._paths.borders import joint_reach
 from .._paths.engine import open_paths
@@ -130,7 +136,7 @@ class Squares(Family):
         return [2 * size] * self.ndim
 
     def changes(self, values: Array, sizes: Sizes, closing: bool) -> Array | None:
-        if not isinstance(self.unit, Box):
+        if not isinstance(self.unit, BoxFootprint):
             return None
         return square_changes(values, tuple(sizes), closing, self.workers)
 
@@ -191,7 +197,7 @@ def is_flat(values: Array) -> bool:
     return bool(values.min() == values.max())
 
 
-class Lines(Family):
+class LineOpenings(Family):
     """Straight segments, made to nest."""
 
     nests = False
@@ -300,7 +306,7 @@ class Areas(Family):
         self.saturation = math.prod(self.shape) + 1
 
     def openings(self, keys: Array, sizes: Sizes) -> Openings:
-        kernel, offsets = _kernels.load("components"), self.unit.offsets(keys.shape)
+        kernel, offsets = kernels.components, self.unit.offsets(keys.shape)
         layout = layout_for(keys, [offsets])
         require_memory(32 * layout.size, "the size of `image`")
         steps = (offsets[offsets.any(axis=1)] @ layout.strides).astype(np.intp)
@@ -377,7 +383,7 @@ FAMILIES: dict[str, type[Family]] = {
     "square": Squares,
     "diamond": Diamonds,
     "disk": Disks,
-    "line": Lines,
+    "line": LineOpenings,
     "path": PathOpenings,
     "span": SpanOpenings,
     "area": Areas,

@@ -1,5 +1,7 @@
 """Size distributions: how much of an image each of a family of openings removes."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -82,8 +84,8 @@ class Granulometry:
     spacing: tuple[float, ...] | None = None
 
     def plot(
-        self, ax: "Axes | None" = None, *, curve: str = "spectrum", **kwargs: Any
-    ) -> "Axes":
+        self, ax: Axes | None = None, *, curve: str = "spectrum", **kwargs: Any
+    ) -> Axes:
         """Draw a curve against the size, with one line for each channel and label.
 
         Parameters

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _kernels
 from .._core.arrays import check_array
 from .._core.checks import Array, Shape
 from .._core.extremes import fill_masked
 from .._core.keys import Keys, sort_order, to_keys
 from .._core.limits import require_memory
+from .._kernels import sizes as kernels
 from .families import Family
 from .size_lists import Sizes, split_sizes
 
@@ -107,9 +107,9 @@ def _sum_between(values: Array, cuts: Array) -> Array:
 
     if values.dtype == np.float32 and len(cuts) == 1:
         aligned = np.require(values, requirements=["C", "A"])
-        return np.array([_kernels.load("sums").add_floats(aligned)])
+        return np.array([kernels.sums.add_floats(aligned)])
     if values.dtype in (np.uint8, np.bool_) and len(cuts) == 1:
-        total = _kernels.load("sums").add_bytes(np.ascontiguousarray(values).view("u1"))
+        total = kernels.sums.add_bytes(np.ascontiguousarray(values).view("u1"))
         return np.array([total])
     if values.dtype.kind == "f":
         return add(values, np.float64)

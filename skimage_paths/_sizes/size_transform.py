@@ -1,5 +1,7 @@
 """The size transform: a map of the size of the structure at each pixel."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 

@@ -12,13 +12,13 @@ from ridge_scenes import photograph, stroke
 
 import skimage_paths as sp
 from skimage_paths._segmentation.boxes import Box, Patch
-from skimage_paths._segmentation.grid import Grid
+from skimage_paths._segmentation.grid import PixelGrid
 from skimage_paths._segmentation.inputs import Inputs
 
 torch = pytest.importorskip("torch")
 pytest.importorskip("cv2")
 
-from model import Network  # noqa: E402
+from model import UNet  # noqa: E402
 
 SCRIPT = Path(__file__).parents[2] / "training" / "train.py"
 WEIGHTS = resources.files("skimage_paths._segmentation") / "weights"
@@ -35,10 +35,10 @@ WEIGHTS = resources.files("skimage_paths._segmentation") / "weights"
 )
 def test_the_forward_pass_is_that_of_pytorch(shape, spacing, cpu_target):
     image = photograph(stroke(shape, [np.zeros(len(shape)), np.array(shape)], 5))
-    grid = Grid(Box.of((1, *shape)[-3:]), (np.inf, *spacing)[-3:])
+    grid = PixelGrid(Box.of((1, *shape)[-3:]), (np.inf, *spacing)[-3:])
     pixels = Patch(grid.box, -image.reshape(grid.box.shape))
     inputs = Inputs(pixels.read, grid, grid.box, 1)(grid.box).reshape(1, *shape, -1)
-    model = Network(len(shape)).load(WEIGHTS / f"{len(shape)}d.npz")
+    model = UNet(len(shape)).load(WEIGHTS / f"{len(shape)}d.npz")
     with torch.no_grad():
         expected = model(torch.from_numpy(inputs), grid)[0, ..., 0].sigmoid().numpy()
     assert expected.max() > 0.9
@@ -56,6 +56,6 @@ def test_training_runs_and_repeats(ndim, tmp_path):
         )
         assert f"step {steps} of {steps}, loss" in output
     paths = [*(tmp_path / f"{name}.npz" for name in "abc"), WEIGHTS / f"{ndim}d.npz"]
-    a, b, c, shipped = (Network(ndim).load(path).last.weight for path in paths)
+    a, b, c, shipped = (UNet(ndim).load(path).last.weight for path in paths)
     assert a.equal(b) and not a.equal(c)
     assert a.shape == shipped.shape

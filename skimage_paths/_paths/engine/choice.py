@@ -75,7 +75,9 @@ def choose_levelwise(
     """Plan an opening in any space. Each run makes its own, which goes when it ends."""
     recurrence, length, space = paths.recurrence, paths.length, make()
     plane = space.size * itemsize
-    plan = levelwise.plan_levelwise(recurrence, length, space.dearest, plane, memory)
+    plan = levelwise.plan_levelwise(
+        recurrence, length, space.highest_cost, plane, memory
+    )
 
     def run(keys: Array, usable: Array | None) -> Array:
         space = make()

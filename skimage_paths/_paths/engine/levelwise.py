@@ -19,14 +19,14 @@ from .spaces import Space
 
 #: The plane of each state that still matters.
 Level = dict[int, Array]
-#: The last levels, as many as the dearest step costs, newest last.
+#: The last levels, as many as the costliest step costs, newest last.
 History = tuple[Level, ...]
 
 #: How many levels pass between two looks at whether they still change.
 PATIENCE = 8
 
 
-class Plan(NamedTuple):
+class LevelwisePlan(NamedTuple):
     """How many levels are kept at a time, and how longer runs are split."""
 
     kept: int
@@ -37,21 +37,21 @@ class Plan(NamedTuple):
 
 
 def plan_levelwise(
-    recurrence: Recurrence, length: int, dearest: int, plane: int, memory: float
-) -> Plan:
+    recurrence: Recurrence, length: int, highest_cost: int, plane: int, memory: float
+) -> LevelwisePlan:
     """Choose as few rounds of recomputation as `memory` allows; `plane` is in bytes."""
     waits = [wait for wait in recurrence.waits() if wait < length]
-    history, paired = len(waits) * dearest * plane, len(recurrence.pairs) * plane
+    history, paired = len(waits) * highest_cost * plane, len(recurrence.pairs) * plane
     kept = int(min(max(memory / 2 // paired, 1), length))
     blocks, planes = -(-length // kept), sum(length - wait for wait in waits)
     # Beside the checkpoints: both directions, the level being made, gates and result.
     fixed = kept * paired + 2 * history + (len(waits) + 4) * plane
 
-    def plan(depth: int) -> Plan:
+    def plan(depth: int) -> LevelwisePlan:
         fanout = fanout_for(blocks, depth) if depth else 1
         checkpoints = depth * (fanout - 1) * history
         computed = planes * (2 + depth) + 2 * recurrence.states
-        return Plan(kept, fanout, fixed + checkpoints, computed)
+        return LevelwisePlan(kept, fanout, fixed + checkpoints, computed)
 
     return first_within(map(plan, depths(blocks) if blocks > 1 else [0]), 2 * memory)
 
@@ -105,7 +105,7 @@ class _Half:
             for rule in self.recurrence.rules:
                 if self.waits[rule.state] < left:
                     level[rule.state] = self._apply(rule, history, level)
-            history = (*history, level)[-self.space.dearest :]
+            history = (*history, level)[-self.space.highest_cost :]
         return history
 
     def limit(self, most: int) -> tuple[int, Level]:
@@ -121,7 +121,7 @@ class _Half:
         return most, history[-1]
 
     def reversed(
-        self, history: History, index: int, count: int, plan: Plan
+        self, history: History, index: int, count: int, plan: LevelwisePlan
     ) -> Iterator[Level]:
         """Yield the paired states of `count` levels from `index` on, last first."""
         if count <= plan.kept:
@@ -151,7 +151,7 @@ def open_levelwise(
     gates: Sequence[Array],
     recurrence: Recurrence,
     length: int,
-    plan: Plan,
+    plan: LevelwisePlan,
 ) -> Array:
     """Return the opening of the plane ``gates[0]``."""
     behind, ahead = (_Half(space, gates, s, recurrence, length) for s in (1, -1))
@@ -161,7 +161,7 @@ def open_levelwise(
         for one, other in recurrence.pairs:
             space.join(forward[one], backward[other], result)
 
-    if recurrence.sinks and length > math.isqrt(result.size):
+    if recurrence.decreases and length > math.isqrt(result.size):
         # Once both halves have stopped changing, the best split is at an end.
         settled, last_behind = behind.limit(length)
         rest, last_ahead = ahead.limit(length + 1 - settled)

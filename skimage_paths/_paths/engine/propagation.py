@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ... import _kernels
 from ..._core.checks import Array
 from ..._core.threads import run_interruptibly
 from ..._grid.copying import copy
 from ..._grid.layout import Layout
+from ..._kernels import paths as kernels
 from ..._kernels.memory import allocate
 from .terms import GridPaths
 
@@ -19,11 +19,11 @@ MOST_PIXELS = 2**31 - 2**12
 def length_dtype(paths: GridPaths) -> np.dtype[Any] | None:
     """Return the type that holds the lengths of plain paths, or None if none does.
 
-    A length is the cost of a path's steps plus that of the dearest, so that a step from
-    outside the set, where the length is 0, never gains over starting anew.
+    A length is the cost of a path's steps plus that of the costliest, so that a step
+    from outside the set, where the length is 0, never gains over starting anew.
     """
     # The count adds up a vector of 16 steps before it caps the length.
-    highest = paths.length + 32 * paths.dearest
+    highest = paths.length + 32 * paths.highest_cost
     fitting = (bits for bits in (16, 32) if highest < 2 ** (bits - 1))
     return next((np.dtype(f"uint{bits}") for bits in fitting), None)
 
@@ -35,7 +35,7 @@ def open_binary(keys: Array, layout: Layout, paths: GridPaths) -> Array:
     lengths = lengths.view(dtype)
     lengths[: layout.start] = lengths[layout.stop :] = 0
     copy(layout.view(inside), keys)
-    _kernels.load("counting").count(
+    kernels.counting.count(
         inside, lengths, lengths, *_steps(layout, paths), layout.start, layout.stop
     )
     return layout.view(inside)
@@ -48,9 +48,7 @@ def open_ordered(
     flat, steps = layout.embed(keys, np.uint32), _steps(layout, paths)
     inside = (flat > 0).view(np.uint8)
     behind, ahead = np.zeros((2, layout.size), length_dtype(paths))
-    _kernels.load("counting").count(
-        inside, behind, ahead, *steps, layout.start, layout.stop
-    )
+    kernels.counting.count(inside, behind, ahead, *steps, layout.start, layout.stop)
     behind *= inside
     ahead *= inside
     flat *= inside
@@ -58,13 +56,11 @@ def open_ordered(
     order |= np.arange(layout.size, dtype=np.uint32)
     order = order[inside.view(bool)]
     run_interruptibly(order.sort, order.size)
-    finished = _kernels.load("propagation").propagate(
-        order, behind, ahead, flat, *steps, budget
-    )
+    finished = kernels.propagation.propagate(order, behind, ahead, flat, *steps, budget)
     return layout.view(flat).astype(keys.dtype, copy=False) if finished else None
 
 
 def _steps(layout: Layout, paths: GridPaths) -> tuple[Array, Array, int, int]:
     """Return the distances, the costs, and the lengths of a pixel and a whole path."""
     distances, costs = np.array(paths.links(layout), np.intp).T.copy()
-    return distances, costs, paths.dearest, paths.dearest + paths.length - 1
+    return distances, costs, paths.highest_cost, paths.highest_cost + paths.length - 1

@@ -45,8 +45,8 @@ class Recurrence(NamedTuple):
     pairs: tuple[tuple[int, int], ...]
     #: How many levels come before length 1. Paths also begin on each of them.
     lead: int = 0
-    #: Whether a longer path is never better, so that the levels sink to a limit.
-    sinks: bool = True
+    #: Whether a longer path is never better, so that the levels decrease to a limit.
+    decreases: bool = True
 
     @property
     def states(self) -> int:
@@ -101,7 +101,7 @@ def at_least(present: int) -> Recurrence:
         rules.append(Rule(count, ((count - 1, ALL),), starts=count == 1, also=count))
     # Both halves count the pixel that they share.
     pairs = tuple((p, present + 1 - p) for p in range(1, present + 1))
-    return Recurrence(tuple(rules), pairs, sinks=False)
+    return Recurrence(tuple(rules), pairs, decreases=False)
 
 
 def robust(max_gap: int) -> Recurrence:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ... import _kernels
 from ..._core.checks import Array, Shape
 from ..._grid.graphs import Graph
 from ..._grid.layout import cached_layout
+from ..._kernels import paths as kernels
 from ..._kernels.memory import aligned_zeros
 from .recurrence import Rule
 from .terms import GridPaths, Source
@@ -21,7 +21,7 @@ class Space:
     """Pixels as flat planes of keys, and the steps between them."""
 
     #: The highest cost of a step, and the number of keys in a plane.
-    dearest = 1
+    highest_cost = 1
     size: int
 
     def embed(self, image: Array) -> Array:
@@ -81,7 +81,7 @@ class GraphSpace(Space):
     ) -> Array:
         best = np.zeros_like(gate)
         for plane, _ in sources:
-            _kernels.load("edges").gather(*self.neighbours[sign], plane, best)
+            kernels.edges.gather(*self.neighbours[sign], plane, best)
         np.minimum(best, gate, out=best)
         return best if also is None else np.maximum(best, also, out=best)
 
@@ -89,7 +89,7 @@ class GraphSpace(Space):
         """Return the opening by plain walks that have no end on one side."""
         halves = [keys.flatten() for _ in self.neighbours]
         for half, graph in zip(halves, self.neighbours.values(), strict=True):
-            _kernels.load("edges").settle(*graph, half)
+            kernels.edges.settle(*graph, half)
         return self.extract(np.maximum(*halves))
 
 
@@ -103,7 +103,7 @@ class GridSpace(Space):
     def __init__(
         self, shape: Shape, itemsize: int, paths: GridPaths, rim: Any = None
     ) -> None:
-        self.rim, self.dearest = rim, paths.dearest
+        self.rim, self.highest_cost = rim, paths.highest_cost
         shape = tuple(side + 2 * bool(rim) for side in shape)
         self.layout = cached_layout(shape, paths.steps, itemsize)
         self.size, self._sources = self.layout.size, cache(paths.sources)
@@ -160,4 +160,4 @@ class GridSpace(Space):
         also: Array | None,
     ) -> None:
         start, stop = self.layout.start, self.layout.stop
-        _kernels.load("sweep").apply_rule(out, gate, sources, also, start, stop)
+        kernels.sweep.apply_rule(out, gate, sources, also, start, stop)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _kernels
 from ..._core.checks import Array, Shape
 from ..._grid.adjacency import Offset, cone
 from ..._grid.layout import Layout, Orientation
+from ..._kernels import paths as kernels
 from ..._kernels.memory import LINE, allocate, round_up
 from . import tiles
 from .sweep import runs_of
@@ -21,7 +21,7 @@ from .work import Job, Option
 TILE, PLANE = 16 << 20, 8192
 
 
-class Plan(NamedTuple):
+class SpanPlan(NamedTuple):
     """How the kernel opens one tile. Within a plane, sizes are in bytes."""
 
     #: The first layer of the first window, and the other numbers of `Windows`.
@@ -113,7 +113,7 @@ def _orient(shape: Shape, direction: list[int]) -> Orientation:
 
 def _plan(
     shape: Shape, slopes: Offset, itemsize: int, first: int, depth: int, stride: int
-) -> Plan | None:
+) -> SpanPlan | None:
     """Lay out the layers of a tile; None if no window fits in it."""
     extents = [(side - 1) * slope for side, slope in zip(shape, slopes, strict=True)]
     layers, longest = sum(extents) + 1, sum(slopes)
@@ -136,7 +136,7 @@ def _plan(
     batch = max(LINE // itemsize, 16)
     # A window touches its own layers, a stride and a step beyond, and two batches.
     ring = round_up(min(depth + 2 * stride + longest + 2 * batch, layers), batch)
-    return Plan(
+    return SpanPlan(
         first,
         depth,
         stride,
@@ -159,7 +159,7 @@ def _plan(
     )
 
 
-def _open(plan: Plan, keys: Array, usable: Array | None) -> Array:
+def _open(plan: SpanPlan, keys: Array, usable: Array | None) -> Array:
     lines = keys.reshape(len(keys), len(plan.lines), -1)
     scratch, *buffers = allocate(plan.buffers[:1], [*plan.buffers[1:], keys.nbytes])
     table, gates, results, flat = buffers
@@ -169,6 +169,6 @@ def _open(plan: Plan, keys: Array, usable: Array | None) -> Array:
     order = np.argsort(np.abs(lines.strides))[::-1]
     opened = flat.view(keys.dtype).reshape(np.take(lines.shape, order))
     opened = opened.transpose(np.argsort(order))
-    kernel = _kernels.load("spans")
+    kernel = kernels.spans
     kernel.open_spans(lines, opened, plan, gates, results, table, scratch)
     return opened.reshape(keys.shape)

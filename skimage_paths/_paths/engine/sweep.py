@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _kernels
 from ..._core.checks import Array
 from ..._grid.copying import copy
 from ..._grid.layout import Layout, cached_layout
+from ..._kernels import paths as kernels
 from ..._kernels.memory import LINE, allocate, round_up
 from .checkpoints import depths, fanout_for, first_within
 from .recurrence import gates
@@ -21,13 +21,13 @@ CHUNK = 4096
 CACHE = 1 << 20
 
 
-class Plan(NamedTuple):
+class SweepPlan(NamedTuple):
     """How a sweep cuts up its work. Sizes are in bytes."""
 
     states: int
     lead: int
     levels: int
-    #: How many levels of scratch the dearest step needs.
+    #: How many levels of scratch the costliest step needs.
     ring: int
     chunk: int
     margin: int
@@ -59,24 +59,28 @@ class Plan(NamedTuple):
         return sum(self.buffers)
 
 
-def plan_sweep(layout: Layout, paths: GridPaths, itemsize: int, memory: float) -> Plan:
+def plan_sweep(
+    layout: Layout, paths: GridPaths, itemsize: int, memory: float
+) -> SweepPlan:
     """Choose the chunks, and as few rounds of recomputation as `memory` allows."""
     length, recurrence = paths.length, paths.recurrence
     levels = length + recurrence.lead
-    shape = recurrence.states, recurrence.lead, levels, paths.dearest + 1
+    shape = recurrence.states, recurrence.lead, levels, paths.highest_cost + 1
     row = layout.strides[0] * itemsize
     if paths.costs is None and all(step[0] == 1 for step in layout.steps):
         windows = layout.shape[0] - length + 1
         rows = min(max(CHUNK // row, 1), windows)
         sideways = max(abs(layout.distance(s) * itemsize - row) for s in layout.steps)
         chunk, margin = round_up(rows * row, LINE), round_up(sideways, LINE)
-        return Plan(*shape, chunk, margin, row, recurrence.lead, -(-windows // rows))
+        return SweepPlan(
+            *shape, chunk, margin, row, recurrence.lead, -(-windows // rows)
+        )
 
-    chains = _chains(Plan(*shape, 0, 0, 0, 0, 0), layout, itemsize)
+    chains = _chains(SweepPlan(*shape, 0, 0, 0, 0, 0), layout, itemsize)
     return first_within(chains, memory)
 
 
-def _chains(blank: Plan, layout: Layout, itemsize: int) -> Iterator[Plan]:
+def _chains(blank: SweepPlan, layout: Layout, itemsize: int) -> Iterator[SweepPlan]:
     """Yield plans for paths that run from chunk to chunk, the faster ones first."""
     total, row = (layout.stop - layout.start) * itemsize, layout.strides[0] * itemsize
     margin = round_up(layout.reach * itemsize, LINE)
@@ -100,9 +104,11 @@ def _chains(blank: Plan, layout: Layout, itemsize: int) -> Iterator[Plan]:
             yield whole._replace(kept=kept, fanout=fanout, carries=carries, depth=depth)
 
 
-def sweep(keys: Array, usable: Array | None, paths: GridPaths, plan: Plan) -> Array:
+def sweep(
+    keys: Array, usable: Array | None, paths: GridPaths, plan: SweepPlan
+) -> Array:
     """Return the opening of `keys` by paths whose steps all point forward."""
-    kernel, recurrence = _kernels.load("sweep"), paths.recurrence
+    kernel, recurrence = kernels.sweep, paths.recurrence
     layout = cached_layout(keys.shape, paths.steps, keys.itemsize, plan.spare_rows)
     images = gates(keys, usable, recurrence.has_gaps)
     sizes = [layout.size * keys.itemsize] * (len(images) + 1)
@@ -126,31 +132,49 @@ def sweep(keys: Array, usable: Array | None, paths: GridPaths, plan: Plan) -> Ar
     return layout.view(result)
 
 
+class RuleRow(NamedTuple):
+    """The columns with which a row of the kernel's table begins. -1 means none."""
+
+    state: int
+    on_gap: bool
+    starts: bool
+    also: int
+    #: The forward state that this backward one joins, and whether this row does so.
+    partner: int
+    joins: bool
+    #: The steps in each run, and how many runs follow in the row.
+    span: int
+    runs: int
+
+
 @lru_cache(256)
 def _encode(
     paths: GridPaths, layout: Layout, itemsize: int, shift: int, most: int
 ) -> Array:
     """Write the rules as the kernel's table, with at most `most` sources to a row."""
-    recurrence, rows = paths.recurrence, []
+    recurrence, heads, tails = paths.recurrence, [], []
     partners = {backward: forward for forward, backward in recurrence.pairs}
     for rule in recurrence.rules:
         span, runs = runs_of(paths.sources(rule))
         also = -1 if rule.also is None else rule.also
+        head = RuleRow(
+            rule.state, rule.on_gap, rule.starts, also, partners.get(rule.state, -1),
+            False, span, 0,
+        )  # fmt: skip
         for first in range(0, len(runs), most):
-            some = runs[first : first + most]
-            row = [rule.state, rule.on_gap, rule.starts, also]
-            row += [partners.get(rule.state, -1), False, span, len(some)]
+            some, tail = runs[first : first + most], []
             for run in some:
                 near, far = (layout.distance(run[i].step) * itemsize for i in (0, -1))
-                row += [run[0].state, run[0].cost, near - shift, shift - far]
-            rows.append(row + [0, 0, 0, 0] * (most - len(some)))
-            also = rule.state
+                tail += [run[0].state, run[0].cost, near - shift, shift - far]
+            heads.append(head._replace(runs=len(some)))
+            tails.append(tail + [0, 0, 0, 0] * (most - len(some)))
+            head = head._replace(also=rule.state)
     # The last row to write a state also joins it with its forward partner. Without
     # gaps, the last of all holds every join.
-    last = {row[0]: row for row in rows}
-    for row in last.values() if recurrence.has_gaps else rows[-1:]:
-        row[5] = row[4] >= 0
-    return np.array(rows, np.intp)
+    last = {head.state: row for row, head in enumerate(heads)}
+    for row in last.values() if recurrence.has_gaps else [len(heads) - 1]:
+        heads[row] = heads[row]._replace(joins=heads[row].partner >= 0)
+    return np.hstack([heads, tails]).astype(np.intp)
 
 
 def runs_of(sources: list[Source]) -> tuple[int, list[list[Source]]]:

@@ -18,9 +18,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _kernels
 from ..._core.checks import Array, Shape
 from ..._grid.copying import copy
+from ..._kernels import paths as kernels
 from ..._kernels.memory import LINE, allocate, round_up
 from .checkpoints import depths, fanout_for, first_within
 from .recurrence import PLAIN, constrain, gates, incomplete
@@ -33,7 +33,7 @@ BLOCK = 480 << 10
 PLAIN_CELL, INCOMPLETE_CELL, CONSTRAINED_CELL = range(3)
 
 
-class Plan(NamedTuple):
+class SystolicPlan(NamedTuple):
     """The geometry of the work. Sizes are in bytes."""
 
     kind: int
@@ -96,7 +96,7 @@ class Plan(NamedTuple):
         return 2 * self.front + self.table + self.stack
 
 
-class Run(NamedTuple):
+class InnerLoop(NamedTuple):
     """One call of the inner loop: consecutive lines, or states of one line."""
 
     vectors: int
@@ -120,11 +120,13 @@ def cell_kind(paths: GridPaths) -> int | None:
     return INCOMPLETE_CELL if recurrence == incomplete(recurrence.states - 1) else None
 
 
-def plan_systolic(shape: Shape, paths: GridPaths, itemsize: int, memory: float) -> Plan:
+def plan_systolic(
+    shape: Shape, paths: GridPaths, itemsize: int, memory: float
+) -> SystolicPlan:
     """Choose blocks that fit the cache, and few rounds of recomputation."""
     kind, length, states = cell_kind(paths), paths.length, paths.recurrence.states
     assert kind is not None
-    vector = _kernels.load("systolic").VECTOR_BYTES
+    vector = kernels.systolic.VECTOR_BYTES
     lanes = vector // itemsize
     # The lag of the lanes is wasted once per row of the image, so rows should be long.
     transposed = shape[1] < min(shape[0], 8 * lanes)
@@ -135,13 +137,15 @@ def plan_systolic(shape: Shape, paths: GridPaths, itemsize: int, memory: float) 
     side = max(math.isqrt(BLOCK // (lines * states * vector)), 4)
     blocks = -(-max(rows, columns) // side)
     geometry = kind, transposed, stride, rows, columns, vector, lines, states, side
-    plans = (Plan(*geometry, fanout_for(blocks, d), d) for d in depths(blocks))
+    plans = (SystolicPlan(*geometry, fanout_for(blocks, d), d) for d in depths(blocks))
     return first_within(plans, memory)
 
 
-def systolic(keys: Array, usable: Array | None, length: int, plan: Plan) -> Array:
+def systolic(
+    keys: Array, usable: Array | None, length: int, plan: SystolicPlan
+) -> Array:
     """Return the opening of 2-D `keys` by `STEPS`."""
-    kernel, lanes = _kernels.load("systolic"), plan.vector // keys.itemsize
+    kernel, lanes = kernels.systolic, plan.vector // keys.itemsize
     images = gates(keys, usable, plan.kind == INCOMPLETE_CELL)
     size = (lanes - 1 + plan.columns * plan.stride) * keys.itemsize
     *planes, forward, backward, table, stack = allocate(
@@ -165,7 +169,9 @@ def systolic(keys: Array, usable: Array | None, length: int, plan: Plan) -> Arra
 
 
 @lru_cache(16)
-def _program(length: int, plan: Plan, itemsize: int, most: int) -> tuple[Array, Array]:
+def _program(
+    length: int, plan: SystolicPlan, itemsize: int, most: int
+) -> tuple[Array, Array]:
     """Return the runs of a row of cells, and the lanes of each where paths begin.
 
     Both have the forward pass first. Backward, paths begin at `length` or beyond: the
@@ -188,10 +194,10 @@ def _program(length: int, plan: Plan, itemsize: int, most: int) -> tuple[Array, 
             for some in _split(0, states, most)[::-sign]:
                 vectors, offset = len(group) * len(some), group[0] * states + some[0]
                 first = some[::sign][0] == range(states)[::sign][0]
-                runs.append(Run(vectors, offset, some[0], first, index == 0))
+                runs.append(InnerLoop(vectors, offset, some[0], first, index == 0))
                 begins.append(level == 0 if sign > 0 else level >= length - 1)
     masks = np.repeat(np.array(begins) * np.uint8(255), itemsize, axis=1)
-    return np.array(runs, np.intp).reshape(2, -1, len(Run._fields)), masks
+    return np.array(runs, np.intp).reshape(2, -1, len(InnerLoop._fields)), masks
 
 
 def _split(start: int, stop: int, most: int) -> list[range]:

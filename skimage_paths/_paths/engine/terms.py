@@ -89,7 +89,7 @@ class GridPaths(NamedTuple):
         return min(step_cost(self.costs, step), max(self.length - 1, 1))
 
     @property
-    def dearest(self) -> int:
+    def highest_cost(self) -> int:
         """The highest cost of a step."""
         return max(map(self.cost, self.steps))
 
@@ -144,8 +144,8 @@ class GridPaths(NamedTuple):
         costs, total = list(self.costs), self.length - 1
         for tier in range(len({0, *costs}) - 1):
             cheap = sorted({0, *costs})[tier]
-            # If all cheap steps together cost less than the unit of the dear ones, that
-            # unit can shrink until they just do.
+            # If all cheap steps together cost less than the unit of the costly ones,
+            # that unit can shrink until they just do.
             extents = zip(costs, _extents(costs, shape), strict=True)
             ceiling = 1 + sum(extent for cost, extent in extents if cost <= cheap)
             unit = math.gcd(*(cost for cost in costs if cost > cheap))

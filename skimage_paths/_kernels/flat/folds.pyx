@@ -6,7 +6,7 @@ from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from skimage_paths._kernels.common cimport key_t, poll, prefetch
-from skimage_paths._kernels.fold cimport fold
+from skimage_paths._kernels.flat.fold cimport fold
 
 cdef enum:
     MAX_AXES = 64

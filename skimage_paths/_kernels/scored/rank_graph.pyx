@@ -21,7 +21,7 @@ from libc.string cimport memchr, memset
 
 from skimage_paths._kernels.buffers cimport address
 from skimage_paths._kernels.common cimport poll, prefetch
-from skimage_paths._kernels.lanes cimport (
+from skimage_paths._kernels.scored.lanes cimport (
     LINE,
     MAX_LANES,
     count_reached,
@@ -118,7 +118,7 @@ def raise_levels(
 ):
     """Raise `result` to the highest level that passes; in an `opening`, up to the key.
 
-    Vertices of negative `gain` are walls. The parts get `room` bytes.
+    Vertices of negative `gain` are barriers. The parts get `room` bytes.
     """
     cdef Py_ssize_t size = result.shape[0], s, origin
     pending, *tables, notes, reached, failed, parts = allocate(

@@ -31,10 +31,10 @@ typedef struct {
 /* Declare what a vertex adds in each state. */
 #define TERMS                                                                          \
     const score *const own = (const score *)terms;                                     \
-    const score present = own[0], absent = own[1], wall = own[2]
+    const score present = own[0], absent = own[1], barrier = own[2]
 
 #define WEIGHT                                                                         \
-    score weight = keys[i] < 0 ? wall : absent;                                        \
+    score weight = keys[i] < 0 ? barrier : absent;                                        \
     weight = keys[i] >= level ? present : weight
 
 /* Three steps, a cone in the plane, need no pass of their own. Of more, all but the

@@ -60,13 +60,13 @@ cdef inline void chain(
     Py_ssize_t count,
     Py_ssize_t sign,
     sum_t carry,
-    sum_t toll,
+    sum_t cost,
 ) noexcept nogil:
     # Carry the best sum along the steps of 1, against the direction `sign`.
     cdef Py_ssize_t i = 0
     for _ in range(count):
-        if toll and carry > 0:
-            carry += toll
+        if cost and carry > 0:
+            carry += cost
         carry = carry if carry > tails[i] else tails[i]
         tails[i] = carry
         carry += weights[i]
@@ -81,12 +81,12 @@ def add_best_tails(
     Py_ssize_t margin,
     bint backward,
     const sum_t[::1] bonus=None,
-    const sum_t[::1] tolls=None,
+    const sum_t[::1] costs=None,
 ):
     """Add to `total` the highest sum of a path that goes on from each vertex.
 
     The empty path counts 0, and a path that stops at v earns ``bonus[v]``. On a grid,
-    a step to a positive score adds its entry in `tolls`. `scores` is scratch, with 0 in
+    a step to a positive score adds its entry in `costs`. `scores` is scratch, with 0 in
     the `margin` at either end.
     """
     cdef Links graph = read_links(links)
@@ -94,7 +94,7 @@ def add_best_tails(
     cdef Py_ssize_t sign = -1 if backward else 1, count, first, i, link
     cdef bint chained = False, rewarded = bonus is not None
     cdef sum_t[BLOCK] tails
-    cdef sum_t carry, toll = 0, chain_toll = 0
+    cdef sum_t carry, cost = 0, chain_cost = 0
     cdef const sum_t* source
     cdef sum_t* target
     if not graph.starts:
@@ -108,23 +108,23 @@ def add_best_tails(
             for i in range(count):
                 tails[i] = bonus[first + i] if rewarded else 0
             for link in range(first_link(&graph, stop - 1), end_link(&graph, stop - 1)):
-                toll = 0 if tolls is None else tolls[link]
+                cost = 0 if costs is None else costs[link]
                 if chained and graph.distances[link] == 1:
-                    chain_toll = toll
+                    chain_cost = cost
                     continue
                 source = &scores[first + sign * graph.distances[link]]
                 for i in range(count):
                     carry = source[i]
                     if carry > 0:
-                        carry += toll
+                        carry += cost
                     tails[i] = carry if carry > tails[i] else tails[i]
             source, target = &weights[first], &scores[first]
             if chained:
                 i = 0 if backward else count - 1
                 carry = target[i + sign]
-                if chain_toll:
-                    chain(&tails[i], source + i, count, sign, carry, chain_toll)
-                else:  # a constant, so that the toll is off the serial path
+                if chain_cost:
+                    chain(&tails[i], source + i, count, sign, carry, chain_cost)
+                else:  # a constant, so that the cost is off the serial path
                     chain(&tails[i], source + i, count, sign, carry, <sum_t>0)
             for i in range(count):
                 target[i] = tails[i] + source[i]

@@ -71,11 +71,11 @@ def raise_levels(
     int highest,
     bint opening,
 ):
-    """Raise `result` to the highest level that passes; negative `keys` are walls.
+    """Raise `result` to the highest level that passes; negative `keys` are barriers.
 
-    `terms` holds what a vertex adds if it is present, absent or a wall, and the score
-    that it needs if it is present or absent. In an `opening`, a result is exact only up
-    to the level above the key.
+    `terms` holds what a vertex adds if it is present, absent or a barrier, and the
+    score that it needs if it is present or absent. In an `opening`, a result is exact
+    only up to the level above the key.
     """
     cdef const Py_ssize_t[:, ::1] rows = dag.rows
     cdef Py_ssize_t pitch = dag.pitch, margin = dag.margin, b, v, start

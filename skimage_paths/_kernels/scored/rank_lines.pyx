@@ -46,11 +46,11 @@ def binary(
 
 
 cdef inline score_t weigh(
-    uint8_t state, score_t gap, score_t gain, score_t wall
+    uint8_t state, score_t gap, score_t gain, score_t barrier
 ) noexcept nogil:
     # Two tests for equality would become a `switch`, which clang does not vectorise.
     cdef score_t usable = gain if state else gap
-    return wall if state > 1 else usable
+    return barrier if state > 1 else usable
 
 
 cdef int one_line(
@@ -65,7 +65,7 @@ cdef int one_line(
     cdef int64_t head = 0, tail = 0
     cdef score_t score
     cdef score_t* tails = heads + size
-    cdef score_t gap = weights[0], gain = weights[1], wall = weights[2]
+    cdef score_t gap = weights[0], gain = weights[1], barrier = weights[2]
     cdef Py_ssize_t i, start = 0, stop
     # The two scans share a loop, so that each runs while the other waits on its carry.
     while start < size:
@@ -77,7 +77,7 @@ cdef int one_line(
         poll(done, stop - start)
         start = stop
     for i in range(size):
-        score = heads[i] + weigh(states[i], gap, gain, wall)
+        score = heads[i] + weigh(states[i], gap, gain, barrier)
         out[i] = <score_t>(score + tails[i]) >= need
     return 0
 
@@ -94,7 +94,8 @@ cdef int many_lines(
     Py_ssize_t* done,
 ) except -1 nogil:
     cdef score_t[TILE] carry
-    cdef score_t score, gap = weights[0], gain = weights[1], wall = weights[2], zero = 0
+    cdef score_t gap = weights[0], gain = weights[1], barrier = weights[2]
+    cdef score_t score, zero = 0
     cdef Py_ssize_t i, j
     cdef uint8_t state
     for j in range(width):
@@ -103,7 +104,7 @@ cdef int many_lines(
         for j in range(width):
             state = states[i * stride + j]
             heads[i * width + j] = carry[j]
-            score = carry[j] + weigh(state, gap, gain, wall)
+            score = carry[j] + weigh(state, gap, gain, barrier)
             carry[j] = max(score, zero)
         poll(done, 1 + width // 4)
     for j in range(width):
@@ -111,7 +112,7 @@ cdef int many_lines(
     for i in range(size - 1, -1, -1):
         for j in range(width):
             state = states[i * stride + j]
-            score = carry[j] + weigh(state, gap, gain, wall)
+            score = carry[j] + weigh(state, gap, gain, barrier)
             out[i * stride + j] = <score_t>(score + heads[i * width + j]) >= need
             carry[j] = max(score, zero)
         poll(done, 1 + width // 4)
@@ -136,7 +137,7 @@ cdef struct Node:
 
 
 cdef struct Search:
-    int64_t need, wall
+    int64_t need, barrier
     bint opening
     uint32_t* out
     int64_t* heads
@@ -149,18 +150,18 @@ def grey(
     const int64_t[:, :] gain,
     const int64_t[:, :] loss,
     int64_t need,
-    int64_t wall,
+    int64_t barrier,
     uint32_t highest,
     bint opening,
 ):
     """Find in each row the highest level at which a sample's interval scores `need`.
 
-    It is 0 if there is none. `wall` exceeds every score. With `opening`, a
+    It is 0 if there is none. `barrier` exceeds every score. With `opening`, a
     level above the sample's own key is not exact.
     """
     cdef Py_ssize_t size = keys.shape[1], row, i
     cdef int64_t[::1] heads = np.empty(size + 1, np.int64)
-    cdef Search search = Search(need, wall, opening, NULL, &heads[0], 0)
+    cdef Search search = Search(need, barrier, opening, NULL, &heads[0], 0)
     # A copied half has at most half of the keys and answers in nodes, and passes on at
     # most two thirds of them; so all the copies fit in 3 n, and 32 ends.
     cdef int64_t[::1] memory = np.empty((4 * size + 40) * sizeof(Node) // 8, np.int64)
@@ -247,9 +248,9 @@ cdef inline bint varies(
     return (lowest < node.key) & (node.key < highest)
 
 
-cdef inline Run join(Run first, Run second, int64_t wall) noexcept nogil:
+cdef inline Run join(Run first, Run second, int64_t barrier) noexcept nogil:
     return Run(
-        max(first.total + second.total, -wall),
+        max(first.total + second.total, -barrier),
         max(first.prefix, first.total + second.prefix),
         max(second.suffix, first.suffix + second.total),
     )
@@ -267,9 +268,9 @@ cdef void shrink(
     # Keep the nodes of one half, and fold the others into runs.
     cdef Run run = Run(0, 0, 0)
     cdef Py_ssize_t i, index
-    cdef int64_t score, wall = search.wall
+    cdef int64_t score, barrier = search.barrier
     for i in range(size):
-        run = join(run, nodes[i].before, wall)
+        run = join(run, nodes[i].before, barrier)
         index = nodes[i].index if nodes[i].passed == passed else -1
         if (index >= 0) | varies(&nodes[i], lowest, highest):
             out[0] = Node(run, nodes[i].gain, nodes[i].loss, index, nodes[i].key, False)
@@ -277,5 +278,5 @@ cdef void shrink(
             run = Run(0, 0, 0)
         else:
             score = weight(&nodes[i], highest)
-            run = join(run, Run(score, max(score, 0), max(score, 0)), wall)
-    out.before = join(run, nodes[size].before, wall)
+            run = join(run, Run(score, max(score, 0), max(score, 0)), barrier)
+    out.before = join(run, nodes[size].before, barrier)

@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset
 from skimage_paths._kernels.blocks cimport SIDE, transpose_block
 from skimage_paths._kernels.buffers cimport address
 from skimage_paths._kernels.common cimport key_t, poll, prefetch
-from skimage_paths._kernels.minmax cimport (
+from skimage_paths._kernels.paths.minmax cimport (
     LINE, MAX_SOURCES, minmax_t, minmaxes, operands_t,
 )
 

@@ -13,7 +13,7 @@ from libc.string cimport memset
 
 from skimage_paths._kernels.bits cimport bit_length
 from skimage_paths._kernels.common cimport key_t, poll
-from skimage_paths._kernels.fold cimport fold
+from skimage_paths._kernels.flat.fold cimport fold
 
 cdef enum:
     SPAN = 2048  # the most pixels that a sweep takes at once

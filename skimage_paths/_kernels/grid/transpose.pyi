@@ -1,0 +1,3 @@
+from ..memory import Array
+
+def transpose(source: Array, out: Array, maximum: bool) -> None: ...

@@ -1,0 +1,3 @@
+from ..memory import Array
+
+def measure(mask: Array, spacing: Array, out: Array) -> None: ...

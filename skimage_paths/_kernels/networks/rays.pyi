@@ -1,0 +1,14 @@
+from ..memory import Array
+
+def cast(
+    changes: Array,
+    table: Array,
+    shift: int,
+    shape: Array,
+    inside: bool,
+    points: Array,
+    directions: Array,
+    limits: Array,
+    runs: Array,
+    at_border: Array,
+) -> None: ...

@@ -1,0 +1,6 @@
+from ..memory import Array
+
+def smooth(
+    values: Array, sizes: Array, closed: Array, sigmas: Array, odd: bool, out: Array
+) -> None: ...
+def interpolate(image: Array, points: Array, out: Array) -> None: ...

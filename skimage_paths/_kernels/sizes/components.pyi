@@ -1,0 +1,6 @@
+from ..memory import Array
+
+def build_tree(order: Array, steps: Array, parents: Array, areas: Array) -> None: ...
+def prune(
+    image: Array, order: Array, parents: Array, areas: Array, area: int
+) -> None: ...
