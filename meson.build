@@ -1,6 +1,6 @@
 project(
   'skimage_paths',
-  'c', 'cython',
+  'c',
   version: '0.1.0',
   license: 'BSD-3-Clause',
   meson_version: '>=1.3',

@@ -64,7 +64,8 @@ def _plain(_: Any, windows: list[Array]) -> Array:
 
 
 def _mask_like(_: Any, windows: list[Array]) -> Array:
-    values, fill = windows[0], None
+    values = windows[0]
+    fill: Any = None
     if values.dtype.kind in "iu":
         # NumPy's default does not fit small integers, which a cluster cannot then send.
         fill = np.array(np.ma.default_fill_value(values)).astype(values.dtype)[()]

@@ -71,7 +71,7 @@ endforeach
 module_options = {'limited_api': '3.11', 'install': true}
 package = 'skimage_paths/_kernels'
 
-cython = find_program(meson.get_compiler('cython').cmd_array()[0])
+cython = find_program('cython', version: '>=3.1')
 directives = [
   'boundscheck=' + get_option('boundscheck').to_string('True', 'False'),
   'wraparound=False',

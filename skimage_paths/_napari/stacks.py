@@ -110,7 +110,7 @@ class LayerStack:
 
 
 def _steps(layer: Image | Labels, ndim: int) -> tuple[Array, str | None]:
-    """Return the `steps` and the `unit` of a stack, from all the transforms of a layer."""
+    """Return the `steps` and the `unit` of a stack, from the transforms of a layer."""
     corner = np.array(layer.data_to_world(np.zeros(layer.ndim)))
     steps = np.array([layer.data_to_world(row) for row in np.eye(layer.ndim)]) - corner
     steps, unit = steps[-ndim:], layer.units[-1]
