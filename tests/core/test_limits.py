@@ -30,7 +30,7 @@ def test_the_status_has_the_size_that_windows_expects():
 def test_the_limits_of_a_container(monkeypatch, tmp_path, files, available):
     monkeypatch.setattr(limits, "control_groups", lambda _: [tmp_path])
     for name, text in files.items():
-        (tmp_path / f"memory.{name}").write_text(text + "\n")
+        (tmp_path / f"memory.{name}").write_text(text + "\n", newline="\n")
     assert limits.available_memory() == available
 
 
