@@ -221,7 +221,7 @@ def path_ridges(
 
     The definition, the arguments and the references are those of
     :func:`skimage_paths.path_ridges`, without `out`. The halo is the reach that
-    :doc:`/ridges` gives, so chunks should be several times as large.
+    :ref:`ridge-map` gives, so chunks should be several times as large.
 
     Returns
     -------

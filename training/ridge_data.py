@@ -1,6 +1,6 @@
 """Labelled images of vessels and cracks, and the scores of a result against them.
 
-They are read from the folders of ``$SKIMAGE_PATHS_DATA``; doc/detection.rst gives their
+They are read from the folders of ``$SKIMAGE_PATHS_DATA``; doc/model.rst gives their
 sources. A case is ``NAME_grey`` with ``NAME_truth``, and perhaps ``NAME_field`` and a
 second observer's ``NAME_second``. In hrf the first two are ``_green`` and ``_vessels``.
 """

@@ -123,7 +123,7 @@ def leveling(
     criterion_size : int, optional
         Above 0, the marker advances only where a box of side
         ``2 * criterion_size + 1`` can follow, which gives the extended levelings of
-        [2]_. Each side then advances with the other side held at the marker.
+        [2]_. Growing and shrinking are then done apart, each from the unchanged marker.
     order : {"open-dilate", "dilate-open"}, optional
         Whether each step opens and then dilates (criterion 3 of [2]_), or dilates
         and then opens (criterion 2).

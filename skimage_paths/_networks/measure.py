@@ -46,8 +46,8 @@ def measure_ridges(
         The size of a pixel along each axis. Lengths and widths are in its units.
     min_branch_length : float, optional
         Spurs, which run from a junction to a free end, are removed if they are shorter
-        than this, and the branches that they split are joined. By default those go
-        that look like bumps in the outline; 0 keeps every spur.
+        than this, and the branches that they split are joined. The default removes
+        those that are only bumps in the outline; 0 keeps every spur.
     intensity_image : array_like, optional
         A grey image of the same shape, for the columns that describe its values along
         and across each centre line.

@@ -34,13 +34,15 @@ _DOCS = {
             The steps that a path may take: an `Adjacency`, a footprint of successors,
             or a matrix whose entry ``[i, j]`` lets the flattened pixel ``j`` follow
             ``i``. A list allows the paths of any one member. The default is
-            ``cones(image.ndim)``.
+            ``cones(image.ndim)``. A footprint with cycles, such as a disk, gets a
+            warning.
         constrained : bool, optional
             Never take two steps in a row off the cone's own direction, so that a path
             cannot gain length by zigzagging. Needs cones.
         spacing : float or sequence of float, optional
-            The size of a pixel along each axis. A cone of direction ``d`` then needs
-            ``ceil(length * norm(d) / norm(d * spacing))`` pixels. Needs cones.
+            The size of a pixel along each axis. A step then counts as the largest
+            ``abs(step) * spacing`` over the axes of its cone's direction; see
+            :ref:`physical-length`. Needs cones.
         mode : str, optional
             ``"inside"`` keeps paths in the image, and ``"ignore"`` lets them run on
             outside. ``"reflect"``, ``"mirror"``, ``"nearest"``, ``"wrap"``, ``"min"``,
@@ -98,7 +100,8 @@ def path_opening(
 
     See Also
     --------
-    path_closing, path_white_tophat, incomplete_path_opening, robust_path_opening
+    path_closing, path_white_tophat, span_opening, incomplete_path_opening
+    robust_path_opening
 
     References
     ----------

@@ -50,7 +50,7 @@ def path_ridges(
        Noise and spots are too short to survive.
     3. The result is the mean over the lengths, cut down to the outline of each ridge.
 
-    A pixel's value depends only on the pixels near it. :doc:`/ridges` gives that reach.
+    A pixel's value depends only on the pixels near it. :ref:`ridge-map` gives how near.
 
     Parameters
     ----------

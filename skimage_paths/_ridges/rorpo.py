@@ -234,8 +234,8 @@ def rorpo(
     orientations, a sheet or a blob in many. A response is the path opening along one
     cone. In 2-D the result is the largest minus the smallest of four responses. In 3-D
     it is the largest minus the fourth largest of seven, with a correction for tubes
-    that run along the edge of a cone; see :doc:`/rorpo`. Junctions hold paths in many
-    orientations, so they are lost.
+    that run along the edge of a cone; see :ref:`rorpo-definition`. Junctions hold paths
+    in many orientations, so they are lost.
 
     Parameters
     ----------
@@ -257,13 +257,13 @@ def rorpo(
         Also return the direction of the tube at each pixel.
     opening : callable, optional
         Ranked instead of the plain opening, and called as ``opening(image, length,
-        adjacency=, mask=, workers=)`` with `length` in pixels: those of the finest
-        axis of the cone. Where a cone's steps differ in length, a function that has a
-        parameter `spacing` gets that and the physical length instead. For example,
+        adjacency=, mask=, workers=)``. That `length` counts pixels of the finest
+        axis of the cone. If the cone's steps differ in length and the function has a
+        parameter `spacing`, it gets that and the physical length instead. For example,
         ``functools.partial(generalized_path_opening, fill_fraction=0.95)``.
     mask : array_like of bool, optional
-        Pixels where this is False are never read, and get 0. They are taken to hide
-        whatever makes a tube least likely, so the mask's edge does not respond.
+        Pixels where this is False are never read, and get 0. A blob that the mask
+        cuts to a sliver is not taken for a tube.
     {channel_axis}
     out : ndarray, optional
         Where to put the response. It may be or overlap `image`.
@@ -276,8 +276,9 @@ def rorpo(
         dtype, `OverflowError` asks for a wider `out`.
     direction : ndarray of float32, shape ``image.shape + (ndim,)``
         With `return_direction`: a unit vector in physical space, in the order of the
-        axes, or 0 where the response is 0. It is the main axis of the directions of the
-        cones, each weighted by its margin over the weakest, at the best scale.
+        axes, or 0 where the response is 0. It is the principal axis of the cones'
+        directions, each weighted by how far its response exceeds the weakest, at the
+        `length` that responds most.
 
     See Also
     --------

@@ -50,7 +50,8 @@ def alternating_sequential_filter(
     {out}
     {workers}
     **kwargs
-        Options of the family, such as `spacing` for ``"disk"`` and ``"path"``.
+        Options of the family, such as `spacing` for ``"disk"``, ``"path"`` and
+        ``"span"``.
 
     Returns
     -------
