@@ -13,7 +13,7 @@ from scipy import ndimage
 import skimage_paths as sp
 import skimage_paths.dask as spd
 from skimage_paths._chunked.blocks import Channel
-from skimage_paths._chunked.walls import Grid
+from skimage_paths._chunked.interfaces import ChunkGrid
 from skimage_paths._ridges.rorpo import flood
 
 VOLUME = (np.random.default_rng(0).random((12, 9, 10)) ** 5 * 50).astype("u1")
@@ -42,9 +42,9 @@ def test_a_block_is_a_window_on_the_image(chunks, depth, wraps):
 
 
 @given(st.tuples(sizes, sizes, sizes), st.integers(0, 999), st.sampled_from([3, 200]))
-def test_walls_hold_the_reconstruction_of_the_whole_volume(chunks, seed, levels):
+def test_interfaces_hold_the_reconstruction_of_the_whole_volume(chunks, seed, levels):
     chunks = ((2, *chunks[0]), *chunks[1:])
-    grid, rng = Grid(chunks), np.random.default_rng(seed)
+    grid, rng = ChunkGrid(chunks), np.random.default_rng(seed)
     limit = (rng.random(grid.shape) ** 6 * levels).astype("u2")
     chance = rng.random(grid.shape)
     seeds = [limit * (chance < share) for share in (0.1, 0.02)]
@@ -57,8 +57,8 @@ def test_walls_hold_the_reconstruction_of_the_whole_volume(chunks, seed, levels)
         own = [one[closed].copy() for one in seeds]
         reports.append(grid.report(place, tuple(start), own, limit[closed].copy()))
     whole = np.array([flood(one, limit) for one in seeds])
-    for axis, wall in enumerate(grid.settle(reports)):
-        assert_same(wall, whole.take(np.cumsum(chunks[axis])[:-1], axis + 1))
+    for axis, interface in enumerate(grid.settle(reports)):
+        assert_same(interface, whole.take(np.cumsum(chunks[axis])[:-1], axis + 1))
 
 
 @pytest.mark.parametrize("masked", [False, True])

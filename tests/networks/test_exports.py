@@ -1,5 +1,6 @@
 """The exports, read by the tools that they are for, and the manual's recipes."""
 
+import contextlib
 import io
 import json
 import os
@@ -85,8 +86,11 @@ def test_swc_cuts_loops_and_keeps_their_length(tmp_path):
 def test_swc_goes_to_open_files_and_through_links(tmp_path):
     network, text, binary = measure_ridges(FORK), io.StringIO(), io.BytesIO()
     (tmp_path / "real").write_text("old")
-    (tmp_path / "link").symlink_to(tmp_path / "real")
-    for file in text, binary, tmp_path / "link":
+    with contextlib.suppress(OSError):
+        (tmp_path / "link").symlink_to(tmp_path / "real")
+    # Windows grants links only to some users, and Wine makes none.
+    linked = (tmp_path / "link").exists() or sys.platform != "win32"
+    for file in text, binary, tmp_path / ("link" if linked else "real"):
         network.to_swc(file)
     assert (
         text.getvalue() == binary.getvalue().decode() == (tmp_path / "real").read_text()
