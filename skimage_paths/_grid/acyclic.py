@@ -30,6 +30,8 @@ def has_cycle(edges: list[Edge]) -> bool:
         b_eq=np.zeros(len(balance)),
         bounds=[(0, 1)] * count + [(0, None)] * count,
     )
+    if not solution.success:
+        raise RuntimeError(f"SciPy could not look for cycles: {solution.message}")
     used = solution.x[:count] > 0.5
     links = np.zeros((len(phases), len(phases)))
     links[starts[used], ends[used]] = 1
