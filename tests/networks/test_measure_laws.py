@@ -50,6 +50,18 @@ def test_flips_and_transposition_keep_the_length(spacing, seed, random):
     assert turned.total_length == pytest.approx(length, rel=0.02)
 
 
+@pytest.mark.parametrize(
+    ("spacing", "seed"), [([4.5, 1, 1.3], 414), ([2, 2, 4.5], 53), ([1, 1, 1], 32)]
+)
+def test_ridges_on_a_plane_of_symmetry_of_the_image(spacing, seed):
+    mask = winding(spacing, seed)
+    lengths = [
+        measure_ridges(np.flip(mask, axes), spacing=spacing).total_length
+        for axes in [(), 0, 1, 2]
+    ]
+    assert np.ptp(lengths) < 0.005 * lengths[0]
+
+
 @settings(max_examples=15)
 @given(spacings, seeds, st.floats(1e-6, 1e6))
 def test_scaling_the_spacing_scales_the_results(spacing, seed, scale):

@@ -7,7 +7,7 @@ flat and have an empty frame, and `offsets` lead to the 9 or 27 pixels around ea
 """
 
 from libc.math cimport sqrt
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 import numpy as np
 
@@ -30,6 +30,9 @@ cdef enum:
     QUEUED = 4
     BURNT_END = 8
     FLOODED = 16
+    # The longest run that `position_of` looks along, and the bits of its signature.
+    LONGEST_RUN = 8
+    SIGNATURE_BITS = 11
 
 #: What `fill_outside` writes.
 OUTSIDE = FLOODED
@@ -77,15 +80,16 @@ cdef inline uint32_t neighbours(
 
 
 cdef struct Candidate:
-    int64_t rank, remoteness
+    int64_t rank
+    uint64_t position
     Py_ssize_t pixel
 
 
 cdef inline bint precedes(const Candidate* a, const Candidate* b) noexcept nogil:
     if a.rank != b.rank:
         return a.rank < b.rank
-    if a.remoteness != b.remoteness:
-        return a.remoteness < b.remoteness
+    if a.position != b.position:
+        return a.position < b.position
     return a.pixel < b.pixel
 
 
@@ -116,17 +120,38 @@ cdef int sort(Candidate* items, Py_ssize_t count, Py_ssize_t* done) except -1 no
     return 0
 
 
-cdef inline int64_t remoteness(
-    Py_ssize_t pixel, const Py_ssize_t* strides, const int64_t* middle, Py_ssize_t ndim
+cdef inline uint64_t position_of(
+    const uint8_t* state,
+    Py_ssize_t pixel,
+    const Py_ssize_t* offsets,
+    const Py_ssize_t* strides,
+    const int64_t* middle,
+    Py_ssize_t ndim,
 ) noexcept nogil:
-    # The squared distance from the middle of the whole image, whose doubled indices
-    # are `middle`, settles ties alike for any order and direction of the axes.
-    cdef int64_t total = 0, along
-    cdef Py_ssize_t axis
+    # What settles ties alike for any order and direction of the axes: the squared
+    # distance from the middle of the whole image, whose doubled indices are `middle`.
+    cdef uint64_t squares = 0, signature = 0
+    cdef int64_t along, total = 0, most = 0, least = 0
+    cdef Py_ssize_t axis, k, run, rest = pixel
     for axis in range(ndim):
-        along = 2 * (pixel // strides[axis]) - middle[axis]
-        total, pixel = total + along * along, pixel % strides[axis]
-    return total
+        along = 2 * (rest // strides[axis]) - middle[axis]
+        along, rest = max(along, -along), rest % strides[axis]
+        squares, total = squares + <uint64_t> along * along, total + along
+        most, least = max(most, along), min(least, along) if axis else along
+    # Near the planes of symmetry, two neighbours can be equally far. There the runs of
+    # the mask in every direction decide.
+    cdef int64_t second = total - most - (least if ndim == 3 else 0)
+    if (
+        least <= 1
+        or most - second <= 2
+        or (ndim == 3 and (second - least <= 2 or -3 <= 2 * most - total <= 3))
+    ):
+        for k in range(27 if ndim == 3 else 9):
+            run = 0
+            while run < LONGEST_RUN and state[pixel + (run + 1) * offsets[k]] & PRESENT:
+                run += 1
+            signature += run * run
+    return squares << SIGNATURE_BITS | signature
 
 
 cdef struct Times:
@@ -153,6 +178,12 @@ cdef struct Fire:
 
 cdef inline Times* times_of(Fire* fire, Py_ssize_t pixel) noexcept nogil:
     return &fire.times[fire.numbers[pixel]]
+
+
+cdef inline uint64_t position_in(Fire* fire, Py_ssize_t pixel) noexcept nogil:
+    return position_of(
+        fire.state, pixel, fire.offsets, fire.strides, fire.middle, fire.ndim
+    )
 
 
 cdef inline void fetch(Fire* fire, Py_ssize_t pixel) noexcept nogil:
@@ -234,7 +265,7 @@ cdef void regrow(Fire* fire, Py_ssize_t end) noexcept nogil:
     # Give an end back the pixels that burnt as its ends, the last one first.
     cdef Py_ssize_t k, other, last = end
     cdef uint32_t bits
-    cdef int64_t far, furthest = 0
+    cdef uint64_t far, furthest = 0
     cdef float due, latest = 0
     while True:
         for k in range(fire.count):
@@ -244,7 +275,7 @@ cdef void regrow(Fire* fire, Py_ssize_t end) noexcept nogil:
             bits = neighbours(&fire.state[other], fire.offsets, fire.count)
             if bits & (bits - 1):
                 continue
-            far = remoteness(other, fire.strides, fire.middle, fire.ndim)
+            far = position_in(fire, other)
             due = times_of(fire, other).due
             if last == end or due > latest or (due == latest and far > furthest):
                 last, latest, furthest = other, due, far
@@ -323,9 +354,7 @@ def thin(
                     kept += 1
                 elif can_burn(&fire, pixel, &bits):
                     candidates[found] = Candidate(
-                        rank_of(&fire, pixel),
-                        remoteness(pixel, fire.strides, fire.middle, fire.ndim),
-                        pixel,
+                        rank_of(&fire, pixel), position_in(&fire, pixel), pixel
                     )
                     found += 1
             fire.queued = kept
@@ -362,11 +391,13 @@ def shrink_to_plugs(
     cdef Py_ssize_t[::1] queue = np.append(added, 0)
     cdef int64_t[:, ::1] room = np.empty((queued + 1, 3), np.int64)
     cdef Candidate* candidates = <Candidate*> &room[0, 0]
-    cdef int64_t far
+    cdef uint64_t far
     with nogil:
         while queued:
             for i in range(queued):
-                far = remoteness(queue[i], &strides[0], &middle[0], 3)
+                far = position_of(
+                    &state[0], queue[i], &offsets[0], &strides[0], &middle[0], 3
+                )
                 candidates[i] = Candidate(0, far, queue[i])
             found, queued = queued, 0
             sort(candidates, found, &done)
