@@ -68,7 +68,7 @@ def test_larger_images_against_strong_components(adjacency, levels, sigma):
     expected = np.zeros(image.size, int)
     for level in np.unique(image):
         on = np.minimum(image.flat[tails], image.flat[heads]) >= level
-        graph = sparse.csr_array((on[on], (tails[on], heads[on])), (image.size,) * 2)
+        graph = sparse.coo_matrix((on[on], (tails[on], heads[on])), (image.size,) * 2)
         labels = sparse.csgraph.connected_components(graph, connection="strong")[1]
         expected[tails[on & (labels[tails] == labels[heads])]] = level
     assert_same(cycle_opening(image, adjacency), expected.reshape(image.shape))
