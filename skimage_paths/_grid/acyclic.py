@@ -12,6 +12,13 @@ def has_cycle(edges: list[Edge]) -> bool:
     finds the edges that any circulation without displacement uses. If they hang
     together, they are the walk; if not, it lies within one of their components.
     """
+    moves, zero = {step for _, _, step in edges}, (0,) * len(edges[0][2])
+    if min(moves) > zero or max(moves) < zero:
+        return False  # every step goes one way in raster order
+    if len({phase for edge in edges for phase in edge[:2]}) == 1:
+        opposed = any(tuple(-d for d in step) in moves for step in moves)
+        if opposed or not any(map(sum, zip(*moves, strict=True))):
+            return True
     steps = np.array([step for _, _, step in edges], dtype=float)
     if (steps @ steps.sum(axis=0) > 0).all():
         return False  # every step gains ground in the mean direction
@@ -29,6 +36,7 @@ def has_cycle(edges: list[Edge]) -> bool:
         A_eq=np.hstack([balance, balance]),
         b_eq=np.zeros(len(balance)),
         bounds=[(0, 1)] * count + [(0, None)] * count,
+        options={"presolve": False},
     )
     if not solution.success:
         raise RuntimeError(f"SciPy could not look for cycles: {solution.message}")

@@ -148,10 +148,6 @@ class Adjacency:
     @cached_property
     def is_acyclic(self) -> bool:
         """Whether no path, on an endless grid, returns to a pixel it has left."""
-        if len(self._table) == 1:
-            backward = {tuple(-d for d in step) for step in self.offsets}
-            if not backward.isdisjoint(self.offsets):
-                return False
         return not has_cycle(self._edges())
 
     def offsets_at(self, position: Sequence[int]) -> Steps:
