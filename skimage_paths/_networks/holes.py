@@ -86,7 +86,8 @@ def _are_pinholes(holes: Array, pixels: Array, spacing: Array) -> Array:
 def fill_cavities(framed: Array, middle: Array) -> None:
     """Put a membrane into each tunnel up to two voxels wide, and fill all cavities.
 
-    No two things are joined. `middle` is twice the index of the middle of the image.
+    That joins two things only if one touches the filling of the other. `middle` is
+    twice the index of the middle of the image.
     """
     grown = framed.copy()
     for axis in range(3):

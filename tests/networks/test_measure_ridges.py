@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from drawn import arc, star
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_equal
@@ -31,6 +31,7 @@ def masks(draw):
 
 
 @given(masks(), st.sampled_from([None, None, 0, 6]))
+@example((np.random.default_rng(2).random((10, 5, 8)) > 0.7, (1, 2.5, 0.3)), None)
 def test_the_parts_of_the_result_agree(case, shortest):
     mask, spacing = case
     network = measure_ridges(mask, spacing=spacing, min_branch_length=shortest)
@@ -53,11 +54,20 @@ def test_the_parts_of_the_result_agree(case, shortest):
         else:
             assert start == end and (path[0] == path[-1]).all()
     assert_equal(network.skeleton > 0, drawn)
-    assert mask[drawn].all()
-    first_pixels = [parts[tuple(path[0])] for path in paths]
-    assert len(set(zip(first_pixels, table["network"], strict=True))) == len(
-        set(table["network"])
-    )
+    for number in set(table["network"]):
+        own = [paths[row] for row in np.flatnonzero(table["network"] == number)]
+        visited = set(parts[tuple(np.concatenate(own).T)])
+        if visited != {max(visited)} or not max(visited):
+            # Only the filling of a hole may join two parts, and lead a path between
+            # them.
+            filled = np.pad(np.squeeze(mask), 2)
+            filled = ndimage.binary_closing(filled, np.ones((3,) * filled.ndim))
+            groups, _ = ndimage.label(
+                ndimage.binary_fill_holes(filled), np.ones((3,) * filled.ndim)
+            )
+            groups = groups[(slice(2, -2),) * filled.ndim].reshape(mask.shape)
+            assert len(visited - {0}) > 1
+            assert len(set(groups[np.isin(parts, list(visited - {0}))])) == 1
 
     degrees = np.bincount(np.r_[table["start"], table["end"]], minlength=len(nodes))
     assert (degrees[: len(network.junctions)] >= 3).all()
