@@ -118,7 +118,9 @@ class Curves:
         """Shorten each end by `cuts`, and space the points evenly, `steps` at most."""
         head, tail = np.broadcast_to(cuts, self.ends.shape)
         lengths = self.lengths - head - tail
-        sizes = np.maximum(np.ceil(lengths / steps - TINY**0.5).astype(np.intp), 1) + 1
+        counts = np.ceil(lengths / steps - TINY**0.5).astype(np.intp)
+        # With fewer steps than a triangle, a small ring would shrink to a point.
+        sizes = np.maximum(counts, np.where(self.closed, 3, 1)) + 1
         arc = ranks(sizes) * np.repeat(lengths / (sizes - 1), sizes)
         arc += np.repeat(self.arc[self.ends[0]] + head, sizes)
         radii = np.interp(arc, self.arc, self.radii)

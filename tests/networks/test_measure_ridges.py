@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from drawn import arc, star
+from helpers import picture
 from hypothesis import example, given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
@@ -14,6 +15,9 @@ from scipy import ndimage
 from skimage_paths import RidgeNetwork, measure_ridges
 
 STAR = star(30, [10, 130, 250]).draw(5)
+SMALL_RING = picture(
+    "##### ####. .#.## #.### #..## #.#.# ##### ##### ##.## #.###"
+).reshape(5, 2, 5)
 SIZES = ["length", "width", "min_width", "max_width"]
 
 
@@ -31,6 +35,7 @@ def masks(draw):
 
 
 @given(masks(), st.sampled_from([None, None, 0, 6]))
+@example((SMALL_RING, (1e5, 0.3, 1)), None)
 @example((np.random.default_rng(2).random((10, 5, 8)) > 0.7, (1, 2.5, 0.3)), None)
 def test_the_parts_of_the_result_agree(case, shortest):
     mask, spacing = case
