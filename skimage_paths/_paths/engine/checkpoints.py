@@ -2,7 +2,7 @@
 
 A run of blocks is split into `fanout` parts, the state that enters each is noted, and
 each part is recomputed from there, last part first, and split again. Each such round
-costs one more forward pass. `_kernels/reversal.pxi` does this for the kernels.
+costs one more forward pass. `reversal.pxi` does this for the kernels.
 """
 
 import math
