@@ -66,7 +66,7 @@ def test_ctrl_c_stops_long_calls():
                 (sp.path_opening, noise, 900),
                 (sp.path_opening, ramp, 2500),
                 (sp.path_opening, small, 2000, ring),
-                (sp.generalized_path_opening, small, 100, 0.9),
+                (sp.generalized_path_opening, np.tile(small, (3, 2)), 100, 0.9),
                 (sp.line_opening, small[:900].reshape(200, 100, 90), 59),
             ]:
                 out = np.zeros_like(image)
