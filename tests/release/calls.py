@@ -3,6 +3,8 @@
 Add calls freely, but never change or remove one that a release has recorded.
 """
 
+import io
+import warnings
 from dataclasses import asdict
 from fractions import Fraction
 from functools import partial
@@ -22,6 +24,11 @@ def noise(*shape):
     return (mixed >> np.uint64(56)).astype("u1").reshape(shape)
 
 
+def column(network, name):
+    """Return a column of the branches, sorted, since the order of rows may change."""
+    return np.sort(network.branches[name])
+
+
 GREY, VOLUME, COLOUR = noise(20, 27), noise(9, 10, 11), noise(12, 13, 3)
 SIGNED, REAL = GREY.astype("i2") * 9 - 1000, (GREY.astype("f4") - 100) / 8
 BINARY, MASK = GREY > 90, GREY[::-1] > 25
@@ -34,6 +41,8 @@ AXES = [sp.cone((1, 0)), sp.cone((0, 1))]
 PLUS = (abs(np.indices((60, 70)) - 30) < 3).any(axis=0)
 ROD = (abs(np.indices((14, 16, 50))[:2] - 7) < 3).all(axis=0)
 VESSELS, TUBE = noise(60, 70) // 8 + 90 * ~PLUS, noise(14, 16, 50) // 8 + 90 * ROD
+BROKEN = PLUS & (abs(np.arange(70) - 50) > 2)
+HALVES = 1 + (np.indices(PLUS.shape)[1] > 45)
 
 CALLS = {
     "plain": lambda: sp.path_opening(GREY, 7),
@@ -113,6 +122,14 @@ CALLS = {
         TUBE, 20.0, 5.0, black_ridges=False, spacing=(2, 1, 1)
     ),
     "lazy ridge map": lambda: spd.path_ridges(da.from_array(VESSELS, 25)).compute(),
+    "span": lambda: sp.span_opening(GREY, 7),
+    "span binary": lambda: sp.span_opening(BINARY, 11, AXES, tolerance=0.3),
+    "span closing": lambda: sp.span_closing(REAL, 6.5, spacing=(2, 0.7), mask=MASK),
+    "span volume": lambda: sp.span_closing(VOLUME, 5, workers=1),
+    "span colour": lambda: sp.span_opening(COLOUR, 5, channel_axis=-1),
+    "volumes by span": lambda: sp.granulometry(GREY, range(-3, 6), "span").volumes,
+    "lazy span": lambda: spd.span_opening(LAZY, 5).compute(),
+    "lazy span closing": lambda: spd.span_closing(LAZY, 4, tolerance=0.2).compute(),
 }
 
 #: Estimates, which a later release may improve. They keep their shape and dtype, and
@@ -127,6 +144,30 @@ ESTIMATES = {
     ),
     "lengths": lambda: np.sort(sp.measure_ridges(PLUS).branches["length"]),
     "widths": lambda: sp.measure_ridges(ROD, spacing=0.5).branches["width"],
+    "probability": lambda: sp.ridge_probability(VESSELS),
+    "probability of tubes": lambda: sp.ridge_probability(
+        TUBE, 6, black_ridges=False, spacing=(2, 1, 1)
+    ),
+    "lazy probability": lambda: spd.ridge_probability(
+        da.from_array(VESSELS, 35), [4, 8]
+    ).compute(),
+    "lazy mask": lambda: spd.segment_ridges(da.from_array(VESSELS, 35)).compute(),
+    "lazy lengths": lambda: column(
+        spd.measure_ridges(da.from_array(PLUS, 25), max_width=8), "length"
+    ),
+    "lengths over a gap": lambda: column(
+        sp.measure_ridges(BROKEN, max_gap=9), "length"
+    ),
+    "labels of branches": lambda: column(
+        sp.measure_ridges(PLUS, labels=HALVES), "label"
+    ),
+    "fibres": lambda: column(sp.measure_ridges(PLUS).filaments(0.5), "length"),
+    **{
+        name: lambda name=name: abs(
+            column(sp.measure_ridges(PLUS, intensity_image=VESSELS), name)
+        )
+        for name in ("contrast", "fwhm", "integrated_contrast")
+    },
 }
 
 #: What users may have pickled.
@@ -145,6 +186,39 @@ NETWORKS = {
     "plane": lambda: sp.measure_ridges(PLUS, spacing=0.5, intensity_image=VESSELS),
     "volume": lambda: sp.measure_ridges(ROD, spacing=(2, 1, 1), min_branch_length=4),
     "empty": lambda: sp.measure_ridges(np.zeros((4, 5), bool)),
+    "mended": lambda: sp.measure_ridges(BROKEN, max_gap=9),
+    "labelled": lambda: sp.measure_ridges(PLUS, labels=HALVES),
+    "fibres": lambda: sp.measure_ridges(PLUS).filaments(),
+    "ring": lambda: sp.measure_ridges(
+        abs(np.hypot(*np.indices((31, 31)) - 15) - 10) < 2
+    ),
+}
+
+
+def swc(network):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "SWC holds only trees")
+        network.to_swc(text := io.StringIO())
+    lines = text.getvalue().splitlines()
+    return np.array([line.split() for line in lines if line[0] != "#"], float)
+
+
+def geojson(network):
+    features = getattr(network, "__geo_interface__", {"features": []})["features"]
+    return [np.array(feature["geometry"]["coordinates"]) for feature in features]
+
+
+#: What a network derives from what it holds, and so still gives once it is unpickled.
+METHODS = {
+    "curves": lambda network: network.curves,
+    "widths": lambda network: network.widths,
+    "nodes": lambda network: network.nodes,
+    "summary": lambda network: network.summary(),
+    "label_branches": lambda network: network.label_branches(network.skeleton > 0),
+    "filaments": lambda network: column(network.filaments(), "length"),
+    "to_networkx": lambda network: sorted(network.to_networkx().edges(data="length")),
+    "to_swc": swc,
+    "__geo_interface__": geojson,
 }
 
 

@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from calls import CALLS, ESTIMATES, NETWORKS, OBJECTS, contents
+from calls import CALLS, ESTIMATES, METHODS, NETWORKS, OBJECTS, contents
 
 MODULES = ["skimage_paths", "skimage_paths.dask", "skimage_paths.data"]
 
@@ -49,6 +49,9 @@ def record(folder):
     (folder / "objects.pickle").write_bytes(pickle.dumps(objects, protocol=4))
     networks = [(network := make(), contents(network)) for make in NETWORKS.values()]
     (folder / "networks.pickle").write_bytes(pickle.dumps(networks, protocol=4))
+    # Only now, or the pickles above would hold the cached properties.
+    derived = [{name: use(n) for name, use in METHODS.items()} for n, _ in networks]
+    (folder / "methods.pickle").write_bytes(pickle.dumps(derived, protocol=4))
 
 
 if __name__ == "__main__":

@@ -7,13 +7,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from calls import CALLS, ESTIMATES, OBJECTS, contents
+from calls import CALLS, ESTIMATES, METHODS, OBJECTS, contents
 from helpers import assert_same
 from record import signatures
 
 import skimage_paths as sp
 
-RELEASES = {p.parent.name: p.parent for p in Path(__file__).parent.glob("*/*.json")}
+RELEASES = {
+    folder.name: folder
+    for folder in sorted(Path(__file__).parent.iterdir())
+    if folder.is_dir() and not folder.name.startswith(("_", "."))
+}
 
 
 class Unpickler(pickle.Unpickler):
@@ -37,7 +41,33 @@ def recorded(calls):
                     yield pytest.param(name, result, id=f"{release} {name}")
 
 
-@pytest.mark.parametrize("release", ["c22acaa", "f6a800d"])
+def releases_with(name):
+    """Return the releases that had a public name."""
+    return [
+        release
+        for release, folder in RELEASES.items()
+        if name in json.loads((folder / "signatures.json").read_text())
+    ]
+
+
+def assert_close(now, then):
+    """Require the same up to rounding, but let a table gain columns."""
+    if isinstance(then, dict):
+        for key, value in then.items():
+            assert_close(now[key], value)
+    elif isinstance(then, list):
+        for pair in zip(now, then, strict=True):
+            assert_close(*pair)
+    else:
+        assert np.shape(now) == np.shape(then)
+        np.testing.assert_allclose(now, then, rtol=1e-6, atol=1e-6)
+
+
+def test_the_releases_are_found():
+    assert releases_with("skimage_paths.RidgeNetwork.curves")
+
+
+@pytest.mark.parametrize("release", RELEASES)
 def test_each_release_is_recorded_and_none_of_its_calls_is_gone(release):
     with np.load(RELEASES[release] / "results.npz") as results:
         assert set(results) <= set(CALLS | ESTIMATES)
@@ -80,7 +110,7 @@ def test_pickles_load_whole(release):
         np.testing.assert_equal(contents(value), contents(expected))
 
 
-@pytest.mark.parametrize("release", sorted(RELEASES.keys() - {"c22acaa"}))
+@pytest.mark.parametrize("release", releases_with("skimage_paths.RidgeNetwork"))
 def test_pickled_networks_load_whole(release):
     stored = load(RELEASES[release] / "networks.pickle")
     for network, fields in stored:
@@ -88,3 +118,14 @@ def test_pickled_networks_load_whole(release):
         for each in network, sp.RidgeNetwork(**fields):
             np.testing.assert_equal({f: getattr(each, f) for f in fields}, fields)
             assert each.total_length == fields["branches"]["length"].sum()
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("release", releases_with("skimage_paths.RidgeNetwork.curves"))
+def test_pickled_networks_keep_their_methods(release, method):
+    if method == "to_networkx":
+        pytest.importorskip("networkx")
+    networks = load(RELEASES[release] / "networks.pickle")
+    derived = load(RELEASES[release] / "methods.pickle")
+    for (network, _), then in zip(networks, derived, strict=True):
+        assert_close(METHODS[method](network), then[method])
