@@ -120,6 +120,21 @@ def test_the_environment_chooses_the_cpu_target():
     assert "runs only baseline" in python(code, SKIMAGE_PATHS_CPU="other").stderr
 
 
+@pytest.mark.parametrize("dtype", ["u1", "u2", "f4", "f8"])
+@pytest.mark.parametrize("opening", [sp.path_opening, sp.span_opening])
+def test_long_doubles_work_after_a_call(cpu_target, opening, dtype):
+    """A kernel that leaves a value in an MMX register makes the next product NaN."""
+    image = (np.random.default_rng(0).random((260, 270)) * 255).astype(dtype)
+
+    def product_after_a_call():
+        opening(image, 11, workers=1)
+        return float(np.longdouble(2) * np.longdouble(3))
+
+    # The registers belong to a thread, so a failure spoils no other test.
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(product_after_a_call).result() == 6
+
+
 def test_an_unbuilt_checkout_says_what_to_do(tmp_path):
     source = Path(__file__).parents[1] / "skimage_paths"
     shutil.copytree(source, tmp_path / "skimage_paths")

@@ -48,6 +48,9 @@ c_args = cc.get_supported_arguments(
   # Fused multiply-adds would round differently from one CPU target to another. Only
   # the ridge network, which may, asks for them by name.
   '-ffp-contract=off',
+  # GCC parks values in MMX registers and does not clear them, after which the next x87
+  # arithmetic of any library in that thread gives NaN.
+  '-mno-mmx',
 )
 if host_machine.system() == 'windows' and cc.get_id() == 'gcc'
   # GCC does not align the stack for AVX on Windows, yet spills with aligned moves.
