@@ -12,11 +12,11 @@ from magicgui import widgets
 from napari import Viewer
 from napari.layers import Image, Labels, Vectors
 from napari.utils.notifications import show_info
-from qtpy.QtWidgets import QFileDialog
+from qtpy.QtWidgets import QFileDialog, QMessageBox
 
 from .._core.arrays import check_array
 from .._core.checks import Array, Shape
-from .._networks.exports import write
+from .._core.files import write
 from .._networks.measure import measure_array
 from .._networks.network import RidgeNetwork, steps_and_widths
 from .branch_table import BranchTable
@@ -31,6 +31,8 @@ FORMATS = {
 }
 #: A click selects a branch within its width plus this many pixels.
 CLICK_PIXELS = 5
+#: The question about replacing files names at most this many.
+LISTED_FILES = 5
 
 
 class MeasureRidges(Tool):
@@ -90,15 +92,21 @@ class MeasureRidges(Tool):
                 (s for s, shown in FORMATS.items() if shown == chosen), ".csv"
             )
             path = path.with_name(path.name + suffix)
-        if suffix == ".csv":
-            write(path, self.branches.to_csv(index=False, lineterminator="\n"))
+        files = {
+            path.with_stem("_".join([path.stem, *map(str, index)])): index
+            for index in ([()] if suffix == ".csv" else self.networks)
+        }
+        # The dialog has asked only about the name that it returned.
+        taken = [file for file in files if file != Path(name) and file.exists()]
+        if taken and not self._may_replace(taken):
             return
-        for index, network in self.networks.items():
-            file = path.with_stem("_".join([path.stem, *map(str, index)]))
-            if suffix == ".swc":
-                network.to_swc(file)
+        for file, index in files.items():
+            if suffix == ".csv":
+                write(file, self.branches.to_csv(index=False, lineterminator="\n"))
+            elif suffix == ".swc":
+                self.networks[index].to_swc(file)
             else:
-                write(file, json.dumps(network.__geo_interface__))
+                write(file, json.dumps(self.networks[index].__geo_interface__))
 
     def select_at(self, position: Any) -> None:
         """Select the row of the branch at a place in the world, if there is one."""
@@ -120,6 +128,15 @@ class MeasureRidges(Tool):
             self.table.choose(int(nearest["row"]))
         else:
             self.table.clearSelection()
+
+    def _may_replace(self, files: list[Path]) -> bool:
+        names = ", ".join(file.name for file in files[:LISTED_FILES])
+        if len(files) > LISTED_FILES:
+            names += f" and {len(files) - LISTED_FILES} more"
+        question = f"{files[0].parent} already holds {names}. Replace?"
+        yes, no = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
+        answer = QMessageBox.question(self.native, "Save", question, yes | no, no)
+        return bool(answer == yes)
 
     def _show(self, stack: LayerStack, kind: str, results: list[RidgeNetwork]) -> None:
         self.lines, self.networks = (

@@ -1,14 +1,9 @@
 """A network in the formats of other tools: networkx, SWC and GeoJSON."""
 
-import io
 import math
-import os
-import shutil
-import tempfile
 from collections import defaultdict, deque
 from collections.abc import Iterator
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
@@ -111,29 +106,3 @@ def as_swc(lattice: Lattice, curves: Curves, branches: Table) -> str:
             for number, ((x, y, z, radius), parent) in rows
         )
     )
-
-
-def write(file: str | os.PathLike[str] | IO[Any], text: str) -> None:
-    """Write to an open file, or replace the one at a path in one step."""
-    if hasattr(file, "write"):
-        binary = isinstance(file, io.RawIOBase | io.BufferedIOBase)
-        binary |= "b" in str(getattr(file, "mode", ""))
-        file.write(text.encode() if binary else text)
-        return
-    if not isinstance(file, str | os.PathLike):
-        raise TypeError(f"`file` must be a path or an open file; got {file!r}.")
-    if os.path.exists(file) and not os.path.isfile(file):  # a pipe, or an error
-        Path(file).write_bytes(text.encode())
-        return
-    target = Path(os.path.realpath(file))
-    try:
-        with tempfile.TemporaryDirectory(dir=target.parent) as folder:
-            draft = Path(folder, target.name)
-            draft.write_bytes(text.encode())
-            if target.exists():
-                target.open("ab").close()  # a file that is read-only stays so
-                shutil.copymode(target, draft)
-            os.replace(draft, target)
-    except OSError as error:
-        error.filename, error.filename2 = os.fspath(file), None
-        raise

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import Array, as_number
+from .._core.files import write
 from . import exports, pixels
 from .assembly import fields
 from .canvas import Chunks
@@ -234,6 +235,8 @@ class RidgeNetwork:
         ----------
         file : str, path or open file
             Where to write. If writing to a path fails, a file there stays as it was.
+            A file keeps its owner, links and permissions, and ``/dev/stdout`` continues
+            the output.
 
         Examples
         --------
@@ -244,7 +247,7 @@ class RidgeNetwork:
         ['1', '3', '-0.5', '1', '0', '1.5', '-1']
         """
         curves = self._measured("`to_swc`").curves(self._lattice)
-        exports.write(file, exports.as_swc(self._lattice, curves, self.branches))
+        write(file, exports.as_swc(self._lattice, curves, self.branches))
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:

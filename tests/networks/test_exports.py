@@ -5,6 +5,8 @@ import io
 import json
 import os
 import re
+import stat
+import subprocess
 import sys
 import textwrap
 from pathlib import Path
@@ -13,6 +15,7 @@ import numpy as np
 import pytest
 from drawn import arc, plus, segment, star
 from numpy.testing import assert_allclose
+from processes import linux, python
 from ridge_scenes import stroke
 
 from skimage_paths import measure_ridges
@@ -113,6 +116,119 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         measure_ridges(FORK).to_swc(tmp_path / "a.swc")
     assert os.listdir(tmp_path) == ["a.swc"]
     assert (tmp_path / "a.swc").read_text() == "old"
+
+
+BAR = "import numpy, skimage_paths; bar = skimage_paths.measure_ridges(numpy.eye(40))"
+
+
+def swc_of_a_bar():
+    measure_ridges(np.eye(40)).to_swc(text := io.StringIO())
+    return text.getvalue()
+
+
+@linux
+@pytest.mark.parametrize("mode", ["w", "a"])
+def test_swc_joins_the_log_that_the_output_goes_to(tmp_path, mode):
+    names = ["/dev/stdout", "/dev/stderr", "/dev/fd/1", "/proc/self/fd/1", "link"]
+    (tmp_path / "link").symlink_to("/dev/stdout")
+    code = f"{BAR}\nfor name in {names}: print(name); bar.to_swc(name)\nprint('end')"
+    with open(tmp_path / "log", mode) as log:
+        print("start", file=log, flush=True)
+        command = [sys.executable, "-c", code]
+        subprocess.run(command, stdout=log, stderr=log, cwd=tmp_path, check=True)
+    written = "".join(f"{name}\n{swc_of_a_bar()}" for name in names)
+    assert (tmp_path / "log").read_text() == f"start\n{written}end\n"
+
+
+@pytest.mark.parametrize("old", ["short", "long" * 9999], ids=len)
+def test_a_file_keeps_its_hard_links(tmp_path, old):
+    (tmp_path / "a").write_text(old)
+    os.link(tmp_path / "a", tmp_path / "b")
+    measure_ridges(np.eye(40)).to_swc(tmp_path / "a")
+    assert (tmp_path / "b").read_text() == swc_of_a_bar()
+    assert sorted(os.listdir(tmp_path)) == ["a", "b"]
+
+
+@linux
+@pytest.mark.parametrize("trait", ["owner", "group", "mode", "attribute"])
+def test_a_file_keeps_its_owner_and_permissions(tmp_path, trait):
+    def traits():
+        status = path.stat()
+        return status.st_uid, status.st_gid, status.st_mode, os.listxattr(path)
+
+    (path := tmp_path / "a").write_text("old")
+    try:
+        {
+            "owner": lambda: os.chown(path, 12345, -1),
+            "group": lambda: os.chown(path, -1, 12345),
+            "mode": lambda: path.chmod(0o640),
+            "attribute": lambda: os.setxattr(path, "user.sample", b"7"),
+        }[trait]()
+    except OSError:
+        pytest.skip(f"this user or file system cannot set the {trait}")
+    before = traits()
+    measure_ridges(np.eye(40)).to_swc(path)
+    assert (traits(), path.read_text()) == (before, swc_of_a_bar())
+
+
+def test_a_new_file_is_made_in_its_folder_like_any_other(tmp_path, monkeypatch):
+    """On Windows a file keeps the permissions of the folder that it was made in."""
+    folders, replace = [], os.replace
+
+    def spy(source, target):
+        folders.append(Path(source).parent)
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", spy)
+    (tmp_path / "other").write_text("")
+    measure_ridges(FORK).to_swc(tmp_path / "a")
+    assert folders == [tmp_path]
+    assert (tmp_path / "a").stat().st_mode == (tmp_path / "other").stat().st_mode
+
+
+@linux
+def test_the_permissions_of_the_file_decide_and_not_those_of_its_folder(tmp_path):
+    for name, mode in ("open", 0o666), ("locked", 0o444):
+        (tmp_path / name).write_text("old")
+        (tmp_path / name).chmod(mode)
+    tmp_path.chmod(0o555)
+    code = f"""
+        {BAR}
+        import os
+        if os.geteuid() == 0:  # to whom no permission applies
+            os.seteuid(12345)
+        for name in "open", "locked", "new":
+            try:
+                bar.to_swc(name)
+            except PermissionError as error:
+                print(error.filename)
+    """
+    result = python(code, tmp_path)
+    tmp_path.chmod(stat.S_IRWXU)
+    assert result.stdout.split() == ["locked", "new"], result.stderr
+    assert (tmp_path / "open").read_text() == swc_of_a_bar()
+    assert (tmp_path / "locked").read_text() == "old"
+
+
+@linux
+@pytest.mark.parametrize("folder_mode", [0o777, 0o555], ids=oct)
+def test_a_file_without_room_to_grow_stays_as_it_was(tmp_path, folder_mode):
+    (tmp_path / "a").write_text("old")
+    (tmp_path / "a").chmod(0o666)
+    tmp_path.chmod(folder_mode)
+    code = f"""
+        {BAR}
+        import os, resource
+        if os.geteuid() == 0:
+            os.seteuid(12345)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+        bar.to_swc("a")
+    """
+    result = python(code, tmp_path)
+    tmp_path.chmod(stat.S_IRWXU)
+    assert "File too large: 'a'" in result.stderr
+    assert os.listdir(tmp_path) == ["a"]
+    assert (tmp_path / "a").read_text() == "old"
 
 
 def test_geojson():

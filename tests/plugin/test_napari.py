@@ -22,8 +22,8 @@ import dask.array as da  # noqa: E402
 import pandas  # noqa: E402
 from napari.utils.notifications import notification_manager  # noqa: E402
 from npe2 import PluginManager  # noqa: E402
-from qtpy.QtCore import QPoint, Qt  # noqa: E402
-from qtpy.QtWidgets import QApplication, QFileDialog  # noqa: E402
+from qtpy.QtCore import QPoint, Qt, QTimer  # noqa: E402
+from qtpy.QtWidgets import QApplication, QFileDialog, QMessageBox  # noqa: E402
 
 FIBRES = sp.data.fibres((80, 90), count=4, width=4)[0]
 STAR = star(25, [10, 130, 250]).draw(5)
@@ -268,6 +268,61 @@ def test_fibres_their_summary_and_their_files(viewer, run, monkeypatch, tmp_path
     assert (np.loadtxt(tmp_path / "a.swc")[:, -1] == -1).sum() == 2
     saved = json.loads((tmp_path / "a.geojson").read_text())
     assert saved == sp.measure_ridges(cross).filaments().__geo_interface__
+
+
+@pytest.fixture
+def save(monkeypatch):
+    """Save under a name, press a button in any message box, and return their texts."""
+
+    def save(widget, path, chosen, button):
+        def answer():
+            if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+                questions.append(box.text())
+                box.button(getattr(QMessageBox.StandardButton, button)).click()
+
+        questions, timer = [], QTimer()
+        timer.timeout.connect(answer)
+        timer.start(10)
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (path, chosen))
+        widget.save_button.native.click()
+        timer.stop()
+        return questions
+
+    return save
+
+
+@pytest.mark.parametrize(
+    ("images", "typed", "chosen", "existing", "others"),
+    [
+        (1, "branches", "CSV (*.csv)", "branches.csv", []),
+        (1, "a.1", "GeoJSON (*.geojson)", "a.1.geojson", []),
+        (2, "a.swc", "SWC (*.swc)", "a_1.swc", ["a_0.swc"]),
+        (2, "a", "GeoJSON (*.geojson)", "a_0.geojson", ["a_1.geojson"]),
+    ],
+)
+def test_saving_asks_before_it_replaces_a_file_that_the_dialog_did_not_name(
+    viewer, run, save, tmp_path, images, typed, chosen, existing, others
+):
+    viewer.add_labels(np.squeeze([STAR] * images))
+    run(widget := dock(viewer, "Measure ridges"), dimensions=2)
+    (tmp_path / existing).write_text("old")
+
+    questions = save(widget, str(tmp_path / typed), chosen, "No")
+    assert {f.name: f.read_text() for f in tmp_path.iterdir()} == {existing: "old"}
+    assert len(questions) == 1 and existing in questions[0]
+
+    assert save(widget, str(tmp_path / typed), chosen, "Yes") == questions
+    assert set(os.listdir(tmp_path)) == {existing, *others}
+    assert (tmp_path / existing).read_text() != "old"
+
+
+def test_saving_does_not_ask_twice_or_about_a_new_file(viewer, run, save, tmp_path):
+    viewer.add_labels(STAR)
+    run(widget := dock(viewer, "Measure ridges"))
+    (tmp_path / "a.csv").write_text("old")
+    for typed in "a.csv", "b":
+        assert save(widget, str(tmp_path / typed), "CSV (*.csv)", "No") == []
+    assert (tmp_path / "a.csv").read_text() == (tmp_path / "b.csv").read_text()
 
 
 def test_measuring_a_stack_numbers_its_images(viewer, run):
