@@ -1,5 +1,6 @@
 """Read lazy arrays: Dask's own, and arrays that live in files."""
 
+import uuid
 from typing import Any
 
 import dask.array as da
@@ -21,7 +22,7 @@ def as_lazy(value: Any, name: str, classes: bool = False) -> Lazy:
     """
     if all(hasattr(type(value), own) for own in ("chunk", "dims", "ndim")):
         # An xarray object, which may stand for a file that it has not read yet.
-        value = (value if is_lazy(value) else value.chunk(_file_chunks(value))).data
+        value = (value if is_lazy(value) else _chunked(value)).data
     if is_lazy(value):
         array = da.asanyarray(value)
     elif is_stored(value):
@@ -37,6 +38,16 @@ def as_lazy(value: Any, name: str, classes: bool = False) -> Lazy:
         )
     # Slicing can leave chunks without pixels.
     return array.rechunk(tuple(merge(side, 1) for side in array.chunks))
+
+
+def _chunked(labelled: Any) -> Any:
+    """Return the variable of an xarray object, in chunks."""
+    variable = getattr(labelled, "variable", labelled)
+    # xarray names a file's array by its path, whatever has been written there since.
+    unique = (
+        {} if getattr(variable, "_in_memory", False) else {"name": uuid.uuid4().hex}
+    )
+    return variable.chunk(_file_chunks(variable), **unique)
 
 
 def _file_chunks(labelled: Any) -> dict[Any, Any]:

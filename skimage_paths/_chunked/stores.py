@@ -1,25 +1,26 @@
 """Arrays in files, in a form that Dask can name at once and send to other processes."""
 
 import mmap
-import os
 import uuid
 import weakref
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import dask.array as da
 import numpy as np
-from dask.base import tokenize
 from dask.utils import SerializableLock
 
 from .._core.arrays import is_sparse
 from .._core.checks import Array, Shape
+from .open_files import OpenFile, find_open_file
 
 #: The netCDF library allows one thread at a time, whatever the file.
 _NETCDF_LOCK = SerializableLock("skimage_paths-netCDF")
 #: The arrays that this process has open, by token. It need not open those again.
 _OPEN: weakref.WeakValueDictionary[str, "_Store"] = weakref.WeakValueDictionary()
+#: The latest name of each array, for as long as a graph holds it.
+_NAMES: weakref.WeakValueDictionary[Hashable, "_Name"] = weakref.WeakValueDictionary()
 
 
 def is_stored(value: Any) -> bool:
@@ -43,16 +44,15 @@ def from_store(source: Any) -> Any:
         with _NETCDF_LOCK:
             meta = source[(slice(1),) * len(shape)][(slice(0),) * len(shape)]
     address = _address(source)
+    key = address or id(source), shape, meta.dtype
+    name = _NAMES.get(key)
+    if name is None or name.spent:
+        name = _NAMES[key] = _Name()
+    if address is None:
+        source = _anchored(source)
+    store = _Store(source, address, name, shape, len(shape), meta.dtype)
     if address is not None:
-        status = os.stat(address.path)
-        token = tokenize(address, shape, status.st_mtime_ns, status.st_size)
-    elif _memory_map(source) is not None:
-        token = uuid.uuid4().hex  # its values would take long to hash
-    else:
-        token = tokenize(source)
-    store = _Store(source, address, token, shape, len(shape), meta.dtype)
-    if address is not None:
-        _OPEN[token] = store
+        _OPEN[name.token] = store
     return da.from_array(
         store,
         chunks=tuple(own) if isinstance(own, list | tuple) else "auto",
@@ -62,11 +62,24 @@ def from_store(source: Any) -> Any:
     )
 
 
+@dataclass
+class _Name:
+    """What Dask calls an array. Equal calls share it, and so their work, until a read.
+
+    From then on Dask may hold results under it, and nothing short of reading tells
+    whether the values have changed: a write need not change the time of a file.
+    """
+
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+    #: Whether the array has been read, or sent to where it may be.
+    spent: bool = False
+
+
 class _Address(NamedTuple):
-    """How any process reads a part of an array: ``read(path, *details, index)``."""
+    """How any process reads part of an array: ``read(file.path, *details, index)``."""
 
     read: Callable[..., Array]
-    path: str
+    file: OpenFile
     details: tuple[Any, ...]
 
 
@@ -77,15 +90,16 @@ class _Store:
     #: None in a process that has only the `address`.
     source: Any
     address: _Address | None
-    token: str
+    name: _Name
     shape: Shape
     ndim: int
     dtype: np.dtype[Any]
 
     def __getitem__(self, index: Any) -> Any:
+        self.name.spent = True
         if self.source is not None or self.address is None:
             return self.source[index]
-        read, path, details = self.address
+        read, (path, *_), details = self.address
         try:
             return read(path, *details, index)
         except OSError as error:
@@ -96,22 +110,44 @@ class _Store:
             ) from None
 
     def __dask_tokenize__(self) -> str:
-        return self.token
+        return self.name.token
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self.address is None and (_is_hdf5(self.source) or _is_netcdf(self.source)):
+        self.name.spent = True
+        source, address = self.source, self.address
+        if address is not None and (source is None or address.file.is_in_place()):
+            source = None
+        elif _is_hdf5(source) or _is_netcdf(source):
             raise TypeError(
-                "This HDF5 or netCDF array is in no plain file, so other processes "
-                "cannot read it. Use Dask's threaded scheduler, or copy it to Zarr "
-                "first, with `dask.array.from_array(array).to_zarr`."
+                "This HDF5 or netCDF array is in no plain file, or its file has been "
+                "replaced or shares its name with another open one, so other processes "
+                "cannot read it. Open the file again by its absolute path, use Dask's "
+                "threaded scheduler, or copy it to Zarr first, with "
+                "`dask.array.from_array(array).to_zarr`."
             )
-        source = self.source if self.address is None else None
-        fields = self.address, self.token, self.shape, self.ndim, self.dtype
-        return _receive, (source, *fields)
+        else:
+            address = None
+        return _receive, (source, address, self.name, self.shape, self.ndim, self.dtype)
 
 
-def _receive(source: Any, address: _Address | None, token: str, *rest: Any) -> _Store:
-    return _OPEN.get(token) or _Store(source, address, token, *rest)
+def _receive(source: Any, address: _Address | None, name: _Name, *rest: Any) -> _Store:
+    return _OPEN.get(name.token) or _Store(source, address, name, *rest)
+
+
+def _anchored(source: Any) -> Any:
+    """Return a Zarr array by its absolute path, and any other array as it is.
+
+    A worker in another folder would find no chunks, and take them for the fill value.
+    """
+    if not type(source).__module__.startswith("zarr."):
+        return source
+    import zarr
+
+    local = type(source.store) is getattr(zarr.storage, "LocalStore", None)  # of Zarr 3
+    if not local or source.store.root.is_absolute():
+        return source
+    root, version = source.store.root.absolute(), source.metadata.zarr_format
+    return zarr.open_array(root, path=source.path, mode="r", zarr_format=version)
 
 
 def _is_hdf5(source: Any) -> bool:
@@ -135,6 +171,7 @@ def _address(source: Any) -> _Address | None:
     """Return where a file holds the array, if one does and is up to date."""
     read: Callable[..., Array]
     details: tuple[Any, ...]
+    descriptor = None
     if (whole := _memory_map(source)) is not None and whole.mode != "c":
         start = whole.offset + source.ctypes.data - whole.ctypes.data
         read, path = _read_memory_map, whole.filename
@@ -142,6 +179,8 @@ def _address(source: Any) -> _Address | None:
     elif _is_hdf5(source) and source.file.driver in ("sec2", "stdio", "windows"):
         source.file.flush()
         read, path, details = _read_hdf5, source.file.filename, (source.name,)
+        if source.file.driver == "sec2":
+            descriptor = source.file.id.get_vfd_handle()
     elif _is_netcdf(source):
         group = source.group()
         read, path = _read_netcdf, group.filepath()
@@ -149,9 +188,10 @@ def _address(source: Any) -> _Address | None:
         details = name, source.mask, source.scale, source.always_mask
     else:
         return None
-    if path is None or details[0] is None or not os.path.isfile(path):
+    if path is None or details[0] is None:
         return None
-    return _Address(read, os.path.abspath(path), details)
+    file = find_open_file(str(path), descriptor)
+    return None if file is None else _Address(read, file, details)
 
 
 def _read_memory_map(
@@ -165,7 +205,11 @@ def _read_hdf5(path: str, name: str, index: Any) -> Array:
     import h5py
 
     # The process that made the graph may hold a lock on the file, and has flushed it.
-    with h5py.File(path, "r", locking=False) as file:
+    try:
+        file = h5py.File(path, "r", locking=False)
+    except OSError:  # this may be that process, where HDF5 wants the same locking
+        file = h5py.File(path, "r")
+    with file:
         return file[name][index]
 
 

@@ -1,5 +1,8 @@
 """What the Dask forms take: files, labelled arrays, and chunks with masks."""
 
+import os
+import sys
+from contextlib import ExitStack, contextmanager
 from functools import partial
 
 import dask
@@ -70,10 +73,22 @@ def test_a_file_keeps_its_chunks(stored):
     assert rank(spd, weights=stored) == rank(sp, weights=IMAGE)
 
 
+local_client = partial(
+    Client,
+    n_workers=1,
+    threads_per_worker=2,
+    set_as_default=False,
+    protocol="tcp",
+    host="127.0.0.1",
+    dashboard_address=None,
+    # Even without a dashboard, two schedulers would contend for its port.
+    scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+)
+
+
 @pytest.fixture(scope="module")
 def cluster():
-    options = {"dashboard_address": None, "set_as_default": False, "host": "127.0.0.1"}
-    with Client(n_workers=1, threads_per_worker=2, **options) as client:
+    with local_client() as client:
         yield client
 
 
@@ -127,6 +142,148 @@ def test_private_changes_to_a_memory_map_count(cluster, tmp_path):
     mapped[:5] = 200
     result = spd.path_opening(mapped, 3).compute(scheduler=cluster)
     assert_same(result, sp.path_opening(mapped, 3))
+
+
+@contextmanager
+def reopened(kind, name, image=None):
+    """Open the array in a file; with `image`, write that first."""
+    if kind == "memory map":
+        if image is not None:
+            image.tofile(name)
+        yield np.memmap(name, IMAGE.dtype, "r", shape=IMAGE.shape)
+    elif kind == "zarr":
+        if image is not None:
+            zarr.array(image, store=str(name))
+        yield zarr.open_array(str(name), mode="r")
+    else:
+        if image is not None:
+            xr.DataArray(image, name="image").to_netcdf(name)
+        with {"hdf5": h5py.File, "netcdf": netCDF4.Dataset}[kind](name) as file:
+            yield file["image"]
+
+
+@pytest.fixture(
+    params=["memory map", "second map", "hdf5", "netcdf", "zarr", "xarray", "memory"]
+)
+def rewritable(request, tmp_path):
+    """Give an array to read, and one through which to change its values."""
+    path, kind = tmp_path / "image", request.param
+    if kind.endswith("map"):
+        writer = np.memmap(path, IMAGE.dtype, "w+", shape=IMAGE.shape)
+        reader = np.memmap(path, IMAGE.dtype, "r", shape=IMAGE.shape)
+        yield writer if kind == "memory map" else reader, writer
+    elif kind == "hdf5":
+        with h5py.File(path, "w") as file:
+            yield (file.create_dataset("image", data=IMAGE),) * 2
+    elif kind == "netcdf":
+        xr.DataArray(IMAGE, name="image").to_netcdf(path)
+        with netCDF4.Dataset(path, "a") as file:
+            yield (file["image"],) * 2
+    elif kind == "xarray":
+        xr.DataArray(IMAGE + 1, name="image").to_zarr(path, zarr_format=2)
+        with xr.open_dataarray(path, engine="zarr", cache=False) as reader:
+            yield reader, zarr.open_array(str(path / "image"), mode="r+")
+    else:
+        yield (zarr.array(IMAGE, store=str(path) if kind == "zarr" else None),) * 2
+
+
+def test_a_call_after_a_write_does_not_get_an_earlier_result(rewritable, tmp_path):
+    reader, writer = rewritable
+    with local_client(processes=False) as client:  # to read a netCDF file being written
+        kept = []
+        for image in IMAGE + 1, IMAGE[::-1] + 1:
+            writer[:] = image
+            if (tmp_path / "image").exists():  # as if the clock had not ticked
+                os.utime(tmp_path / "image", (1e9, 1e9))
+            kept.append(client.persist(spd.path_opening(reader, 3)))
+            result = kept[-1].compute(scheduler=client)
+            assert_same(np.asarray(result), sp.path_opening(image, 3))
+
+
+def test_a_worker_process_sees_a_write_to_a_memory_map(cluster, tmp_path):
+    mapped, kept = np.memmap(tmp_path / "a", IMAGE.dtype, "w+", shape=IMAGE.shape), []
+    for image in IMAGE, IMAGE[::-1]:
+        mapped[:] = image
+        kept.append(cluster.persist(spd.path_opening(mapped, 3)))
+        assert_same(kept[-1].compute(scheduler=cluster), sp.path_opening(image, 3))
+
+
+def test_equal_calls_on_a_file_share_their_work_until_it_is_read(tmp_path):
+    with reopened("hdf5", tmp_path / "image", IMAGE) as stored:
+        first, second = (spd.path_opening(stored, 3) for _ in range(2))
+        assert first.name == second.name
+        first.compute()
+        assert spd.path_opening(stored, 3).name != first.name
+
+
+@pytest.mark.parametrize("kind", ["memory map", "hdf5", "netcdf"])
+def test_workers_read_the_open_file_after_a_change_of_folder(
+    cluster, kind, tmp_path, monkeypatch
+):
+    (tmp_path / "other").mkdir()
+    name = f"moved {kind}"  # which no file has that another test has left open
+    with reopened(kind, tmp_path / "other" / name, IMAGE[::-1]):
+        monkeypatch.chdir(tmp_path)
+    with reopened(kind, name, IMAGE) as stored:
+        monkeypatch.chdir("other")
+        result = spd.path_opening(stored, 3).compute(scheduler=cluster)
+    assert_same(np.asarray(result), sp.path_opening(IMAGE, 3))
+
+
+@pytest.mark.parametrize("kind", ["memory map", "hdf5", "netcdf", "zarr"])
+def test_workers_in_another_folder_find_a_relative_name(
+    cluster, kind, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    with reopened(kind, f"relative {kind}", IMAGE) as stored:
+        result = spd.path_opening(stored, 3)
+    assert_same(
+        np.asarray(result.compute(scheduler=cluster)), sp.path_opening(IMAGE, 3)
+    )
+
+
+def assert_right_or_refused(result, image, refused, cluster):
+    """Threads must get the result of `image`, and so must workers unless `refused`."""
+    assert_same(np.asarray(result.compute()), sp.path_opening(image, 3))
+    if refused:
+        with pytest.raises(TypeError, match="other processes.*absolute path"):
+            dumps(dict(result.__dask_graph__()))
+    else:
+        computed = result.compute(scheduler=cluster)
+        assert_same(np.asarray(computed), sp.path_opening(image, 3))
+
+
+@pytest.mark.parametrize("kind", ["memory map", "hdf5", "netcdf"])
+def test_two_open_files_of_one_name_are_not_confused(
+    cluster, kind, tmp_path, monkeypatch
+):
+    with ExitStack() as files:
+        pairs = []
+        for folder, image in ("a", IMAGE), ("b", IMAGE[::-1]):
+            (tmp_path / folder).mkdir()
+            monkeypatch.chdir(tmp_path / folder)
+            pairs.append((files.enter_context(reopened(kind, "image", image)), image))
+        # Only HDF5 tells which file it holds, and not in a way that Windows can use.
+        refused = kind == "netcdf" or (kind == "hdf5" and sys.platform == "win32")
+        for stored, image in pairs:
+            result = spd.path_opening(stored, 3)
+            assert_right_or_refused(result, image, refused, cluster)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="an open file cannot be replaced")
+@pytest.mark.parametrize("before_the_call", [True, False])
+@pytest.mark.parametrize("kind", ["memory map", "hdf5", "netcdf"])
+def test_workers_do_not_read_a_file_that_replaced_the_open_one(
+    cluster, kind, before_the_call, tmp_path
+):
+    with reopened(kind, tmp_path / "new", IMAGE[::-1]):
+        pass
+    with reopened(kind, tmp_path / "image", IMAGE) as stored:
+        result = spd.path_opening(stored, 3)
+        os.replace(tmp_path / "new", tmp_path / "image")
+        if before_the_call:
+            result = spd.path_opening(stored, 3)
+        assert_right_or_refused(result, IMAGE, kind != "memory map", cluster)
 
 
 @linux
