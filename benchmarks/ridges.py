@@ -131,7 +131,7 @@ def speed() -> None:
     for name, image in ("1024^2", retina), ("100^3", harness.volume(100)):
         ours = sp.path_ridges, sp.segment_ridges
         *times, peer = harness.race(*(partial(f, image) for f in (*ours, filters.sato)))
-        targets = 10, 5 if image.ndim == 2 else 10
+        targets = 10, 6 if image.ndim == 2 else 10
         for function, time, target in zip(ours, times, targets, strict=True):
             case = f"{function.__name__} {name}, times faster than sato"
             report(case, peer / time, target, f"{1000 * time:.0f} ms")

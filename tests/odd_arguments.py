@@ -61,6 +61,7 @@ CHOICES = {
     "axis": [0, -1, np.int8(1)],
     "workers": [1, 2, -1, 1000, np.uint8(3), 2.0],
     "progress": [False],
+    "model": [None, sp.RidgeModel.default(2), sp.RidgeModel.default(3)],
     "ndim": [1, 2, 3, np.uint8(4), 2.0],
     **dict.fromkeys(
         ["constrained", "black_ridges", "return_direction", "relative", "sheets"], FLAGS

@@ -23,8 +23,10 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore:overflow encountered in cast:RuntimeWarning:numpy.ma",
 )
 
-# Users get the dataclasses as results, and do not call them.
+# Users get the dataclasses as results, and do not call them. Fitting needs PyTorch, so
+# its test is in `teaching`.
 PUBLIC = [name for name in sp.__all__ if not is_dataclass(getattr(sp, name))]
+PUBLIC.remove("fit_ridges")
 EXAMPLES = settings().max_examples
 
 

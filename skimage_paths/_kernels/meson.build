@@ -46,7 +46,7 @@ c_args = cc.get_supported_arguments(
   # A function outside the limited API is undeclared, and would crash when called.
   '-Werror=implicit-function-declaration',
   # Fused multiply-adds would round differently from one CPU target to another. Only
-  # the ridge network, which may, asks for them by name.
+  # the ridge model, which may, asks for them by name.
   '-ffp-contract=off',
   # GCC parks values in MMX registers and does not clear them, after which the next x87
   # arithmetic of any library in that thread gives NaN.

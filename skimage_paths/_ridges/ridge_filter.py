@@ -158,13 +158,15 @@ def ridge_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
     return np.dtype("f4" if dtype.kind == "f" and dtype.itemsize < 8 else "f8")
 
 
-def check_values(values: Array, mask: Array | None, relative: bool) -> None:
+def check_values(
+    values: Array, mask: Array | None, relative: bool, name: str = "image"
+) -> None:
     """Refuse infinite values, and negative ones if contrast is `relative`."""
     usable = True if mask is None else mask
     if values.dtype.kind == "f" and (np.isinf(values) & usable).any():
         raise ValueError(
-            "`image` must be finite; got infinite values. Leave them out with "
-            "`mask=np.isfinite(image)`."
+            f"`{name}` must be finite; got infinite values. Leave them out with "
+            f"`mask=np.isfinite({name})`."
         )
     if relative and values.dtype.kind in "if" and ((values < 0) & usable).any():
         raise ValueError(

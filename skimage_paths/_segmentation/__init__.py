@@ -1,1 +1,1 @@
-"""Masks of ridges: a small network judges each pixel, and paths connect the result."""
+"""Masks of ridges: a small model judges each pixel, and paths connect the result."""

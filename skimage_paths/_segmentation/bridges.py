@@ -9,18 +9,19 @@ from .._core.checks import Array
 #: A bridge reaches this many pixels to either side of its crest.
 SPAN = 3
 #: The crest is this many times as high as what lies two pixels to its sides.
-FALL = 1.5
+FALL = 2.5
 
 
-def find_bridges(probability: Array, likely: float, possible: float) -> Array:
-    """Return the likely pixels, and the possible ones on a bridge between them.
+def find_bridges(probability: Array, likely: Array, possible: float) -> Array:
+    """Return the `likely` pixels, and the possible ones on a bridge between them.
 
     A bridge is a run of possible pixels along an axis or a diagonal, from one likely
     pixel to another. It passes a pixel that is higher than its neighbours across the
     run, as one between two ridges side by side does not.
     """
     padded = np.pad(probability, SPAN)
-    values, room = padded.ravel(), padded > likely
+    values, given = padded.ravel(), np.pad(likely, SPAN)
+    room = given.copy()
     steps = np.array([s for s in product((-1, 0, 1), repeat=padded.ndim) if any(s)])
     offsets = steps @ padded.strides // padded.itemsize
     pixels = np.flatnonzero(values > possible)
@@ -32,8 +33,7 @@ def find_bridges(probability: Array, likely: float, possible: float) -> Array:
             crests = crests[values[crests] > FALL * values[crests + 2 * across]]
             crests = crests[values[crests] > values[crests + across]]
         runs = crests + offset * np.outer(np.arange(1, SPAN + 1), [-1, 1])[..., None]
-        heights = values[runs]
-        ends = np.logical_and.accumulate(heights > possible) & (heights > likely)
+        ends = np.logical_and.accumulate(values[runs] > possible) & given.flat[runs]
         spanned = np.logical_or.accumulate(ends[::-1])[::-1]
         bridges = spanned[0].all(axis=0)
         room.flat[crests[bridges]] = room.flat[runs[spanned & bridges]] = True

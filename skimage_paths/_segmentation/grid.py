@@ -1,4 +1,4 @@
-"""The pixels that the network sees, and how it reduces them when they are not cubes."""
+"""The pixels that the model sees, and how it reduces them when they are not cubes."""
 
 import math
 from dataclasses import dataclass

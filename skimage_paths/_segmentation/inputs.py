@@ -1,11 +1,13 @@
-"""What the network sees: the contrast of each pixel against its surroundings.
+"""What the model sees: the contrast of each pixel against its surroundings.
 
 Each of the first channels is ``(pixel - mean) / deviation`` over a window of one size,
 so neither a gain nor an offset changes it. The last channel tells ordinary pixels (1)
-from unknown ones (0) and from those in a constant region (-1).
+from unknown ones (0) and from those in a constant region (-1). A fitted model gets such
+channels for each plane of the image, and then the brightness of each.
 """
 
 import math
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -16,15 +18,18 @@ from .._kernels import segmentation as kernels
 from .._ridges.local import Filters
 from .boxes import Box, Patch, Reader
 from .grid import PixelGrid
+from .settings import Lesson
 
-#: In 2-D and in 3-D: the side of the cells of each window, which spans three cells.
-CELLS = {2: (3, 7, 14, 28), 3: (3, 7, 16)}
+#: Values are scaled by this, so that no sum over a window overflows.
+HEADROOM = 2.0**-14
+#: The side of the cells of each window, which spans three cells.
+CELLS = (3, 7, 16)
 #: The radius of a square or cube of equal pixels that counts as a constant region.
 CONSTANT_RADIUS = {2: 2, 3: 1}
 #: The weight of its pixels in a window. Padding and fills then leave the contrast of
 #: their neighbours as it is without them, and a drawing without noise still has one.
 CONSTANT_WEIGHT = 2.0**-24
-#: The contrast saturates at this many deviations, so no outlier swamps the network.
+#: The contrast saturates at this many deviations, so no outlier swamps the model.
 LIMIT = 5.0
 #: Differences below this share of the mean are rounding errors.
 ROUNDING = 1e-12
@@ -32,15 +37,15 @@ ROUNDING = 1e-12
 TILE = 1 << 20
 
 
-def count_channels(ndim: int) -> int:
-    """Return the number of channels for 2-D or 3-D images."""
-    return len(CELLS[ndim]) + 1
+def count_inputs(lesson: Lesson | None) -> int:
+    """Return the number of a model's input channels."""
+    return len(CELLS) + 1 if lesson is None else len(lesson.mixing) * (len(CELLS) + 2)
 
 
 def input_reach(grid: PixelGrid) -> Shape:
     """Return how many pixels away, along each axis, a pixel can change the inputs."""
     ndim = sum(grid.unit)
-    steps = grid.steps(max(CELLS[ndim]))
+    steps = grid.steps(max(CELLS))
     beyond = 2 * CONSTANT_RADIUS[ndim] + 1
     return tuple(
         u * (3 * s - 1 + beyond) for u, s in zip(grid.unit, steps, strict=True)
@@ -48,14 +53,40 @@ def input_reach(grid: PixelGrid) -> Shape:
 
 
 class Inputs:
-    """The inputs of any part of `box`, from means and deviations that are kept.
+    """The input channels of any part of `box`, from the planes of an image."""
+
+    def __init__(
+        self,
+        planes: Sequence[Reader],
+        lesson: Lesson | None,
+        grid: PixelGrid,
+        box: Box,
+        workers: int,
+    ) -> None:
+        self.planes, self.lesson, self.count = planes, lesson, count_inputs(lesson)
+        self.contrasts = [Contrasts(plane, grid, box, workers) for plane in planes]
+
+    def __call__(self, box: Box) -> Array:
+        """Return the float32 channels of a box."""
+        channels = [contrasts(box) for contrasts in self.contrasts]
+        if self.lesson is None:
+            return channels[0]
+        levels = np.multiply(self.lesson.levels, HEADROOM)
+        for plane, (middle, spread) in zip(self.planes, levels, strict=True):
+            ratio = np.nan_to_num((plane(box)[..., None] - middle) / spread)
+            channels.append(ratio / (1 + abs(ratio) / LIMIT))
+        return np.concatenate(channels, axis=-1, dtype=np.float32)
+
+
+class Contrasts:
+    """The contrasts of any part of `box`, from means and deviations that are kept.
 
     `pixels` gives float64 values with bright ridges, and NaN where they are unknown.
     """
 
     def __init__(self, pixels: Reader, grid: PixelGrid, box: Box, workers: int) -> None:
         self.pixels, self.grid = pixels, grid
-        self.steps = [grid.steps(side) for side in CELLS[sum(grid.unit)]]
+        self.steps = [grid.steps(side) for side in CELLS]
         boxes = (box.coarser(steps).grown(grid.unit) for steps in self.steps)
         self.cells = [Patch(each, np.empty((*each.shape, 2))) for each in boxes]
         # Tiles of the widest cells waste the least on the overlap of their windows.
@@ -161,3 +192,15 @@ def _dilate(mask: Array, radii: list[int]) -> Array:
 def _halves(axis: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
     before = (slice(None),) * axis
     return (*before, slice(-1)), (*before, slice(1, None))
+
+
+def whole_inputs(image: Array, grid: PixelGrid) -> Array:
+    """Return the inputs of a default model for all pixels of a small volume."""
+    return Contrasts(Patch(grid.box, image).read, grid, grid.box, 1)(grid.box)
+
+
+def reduced(image: Array, factors: Shape) -> Array:
+    """Average the known pixels of each block, axis by axis. The last may be cut."""
+    blocks = Box.of(image.shape).coarser(factors).finer(factors)
+    whole = Patch(Box.of(image.shape), image).padded(blocks, np.nan)
+    return Filters(1).shrink(np.ascontiguousarray(whole), factors)

@@ -1,7 +1,8 @@
-"""The layers of the network, on patches of features, and the weights that ship."""
+"""The layers of the model, on patches of features."""
 
-from functools import cache
-from importlib import resources
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,9 @@ import numpy as np
 from .._core.checks import Array, Shape
 from .._kernels import segmentation as kernels
 from .boxes import Box, Patch
+
+#: The kernel computes a multiple of this many channels: those of the widest vector.
+GROUP = 16
 
 
 class Convolution(NamedTuple):
@@ -18,6 +22,14 @@ class Convolution(NamedTuple):
     bias: Array
     rectify: bool
 
+    @classmethod
+    def of(cls, weights: Array, bias: Array, rectify: bool) -> "Convolution":
+        """Return the layer, with outputs of 0 up to a number that the kernel takes."""
+        spare = (0, -len(bias) % GROUP)
+        if spare[1]:
+            weights, bias = np.pad(weights, [(0, 0)] * 4 + [spare]), np.pad(bias, spare)
+        return cls(np.ascontiguousarray(weights, "f4"), bias.astype("f4"), rectify)
+
     @property
     def margins(self) -> Shape:
         """How far it reads along each axis."""
@@ -26,78 +38,65 @@ class Convolution(NamedTuple):
     def __call__(self, features: Patch, box: Box) -> Patch:
         """Return the result in `box`. Features that the patch lacks count as 0."""
         out = np.empty((*box.shape, len(self.bias)), np.float32)
-        padded = features.padded(box.grown(self.margins))
-        kernels.convolution.convolve(padded, *self, out)
+        corner = [part.start for part in box.grown(self.margins).within(features.box)]
+        kernels.convolution.convolve(features.array, tuple(corner), *self, out)
         return Patch(box, out)
 
 
-class Weights(NamedTuple):
-    """A U-Net. Each list is indexed by the level, from the finest on."""
+@dataclass(frozen=True)
+class Table:
+    """For each new pixel along an axis, the old ones that it takes and their shares."""
 
-    down: list[list[Convolution]]
-    #: From the channels of the next level to those of this one.
-    narrow: list[Convolution]
-    up: list[Convolution]
-    #: For each kind of ridge, the logit of all ridges and that of wide ones.
-    last: Convolution
+    index: Array
+    shares: Array
+    #: The number of old pixels.
+    side: int
 
-
-@cache
-def load_weights(ndim: int) -> Weights:
-    """Return the network for 2-D or 3-D images, as `training/train.py` wrote it."""
-    path = resources.files(__package__) / "weights" / f"{ndim}d.npz"
-    with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
-        arrays = {name: array.astype(np.float32) for name, array in stored.items()}
-
-    def layer(name: str, rectify: bool) -> Convolution:
-        weights, bias = arrays[f"{name}.weight"], arrays[f"{name}.bias"]
-        spare = (0, -len(bias) % kernels.convolution.GROUP)
-        weights = np.pad(weights, [(0, 0)] * 4 + [spare])
-        return Convolution(weights, np.pad(bias, spare), rectify)
-
-    def layers(prefix: str, rectify: bool = True) -> list[Convolution]:
-        count = sum(name.startswith(f"{prefix}.") for name in arrays) // 2
-        return [layer(f"{prefix}.{index}", rectify) for index in range(count)]
-
-    up = layers("up")
-    down = [layers(f"down.{level}") for level in range(len(up) + 1)]
-    return Weights(down, layers("narrow", False), up, layer("last", False))
+    @cached_property
+    def transposed(self) -> "Table":
+        """The table that takes a gradient back from the new pixels to the old ones."""
+        matrix = np.zeros((self.side, len(self.index)), np.float32)
+        np.add.at(
+            matrix, (self.index, np.arange(len(self.index))[:, None]), self.shares
+        )
+        order = np.argsort(matrix == 0, axis=1, kind="stable")
+        order = order[:, : np.count_nonzero(matrix, axis=1).max()].copy()
+        return Table(order, np.take_along_axis(matrix, order, 1), len(self.index))
 
 
-def pool(features: Patch, factors: Shape, box: Box) -> Patch:
-    """Halve with the weights 1, 3, 3, 1. Features that the patch lacks count as 0."""
-    tables = []
-    for axis, factor in enumerate(factors):
-        cells = np.arange(box.start[axis], box.stop[axis])[:, None]
-        first, last = features.box.start[axis], features.box.stop[axis] - 1
-        taps, weights = ([-1, 0, 1, 2], [1, 3, 3, 1]) if factor == 2 else ([0], [8])
-        index = factor * cells + taps
-        inside = np.minimum(np.maximum(index, first), last)
-        shares = (index == inside) * weights / 8
-        tables.append((inside - first, shares.astype(np.float32)))
-    out = np.zeros((*box.shape, features.array.shape[3]), np.float32)
-    _add_resampled(features.array, tables, out)
+#: Returns the table for a factor, the range of the new pixels and that of the old ones.
+Rule = Callable[[int, range, range], Table]
+
+
+@lru_cache(1024)
+def halving(factor: int, new: range, old: range) -> Table:
+    """Weigh by 1, 3, 3, 1, which a shift changes less than a mean. 0 lies beyond."""
+    taps, weights = ([-1, 0, 1, 2], [1, 3, 3, 1]) if factor == 2 else ([0], [8])
+    index = factor * np.array(new)[:, None] + taps - old.start
+    inside = index.clip(0, len(old) - 1)
+    return Table(inside, ((index == inside) * weights / 8).astype(np.float32), len(old))
+
+
+@lru_cache(1024)
+def enlarging(factor: int, new: range, old: range) -> Table:
+    """Interpolate linearly. The last cells repeat."""
+    index, rest = np.divmod(2 * np.array(new)[:, None] + 1 - factor, 2 * factor)
+    shares = np.hstack([2 * factor - rest, rest])[:, :factor] / (2 * factor)
+    inside = (index + [0, 1][:factor] - old.start).clip(0, len(old) - 1)
+    return Table(inside, shares.astype(np.float32), len(old))
+
+
+def tables(rule: Rule, factors: Shape, new: Box, old: Box) -> list[Table]:
+    """Return the table of each axis."""
+    ranges = (map(range, box.start, box.stop) for box in (new, old))
+    return list(map(rule, factors, *ranges))
+
+
+def resample(
+    rule: Rule, features: Patch, factors: Shape, box: Box, start: Array | None = None
+) -> Patch:
+    """Halve or enlarge the `features` within `box`, and add them to `start`."""
+    out = np.empty((*box.shape, features.array.shape[3]), np.float32)
+    each = tables(rule, factors, box, features.box)
+    kernels.convolution.resample(features.array, each, start, out)
     return Patch(box, out)
-
-
-def add_enlarged(features: Patch, factors: Shape, out: Patch) -> None:
-    """Double by linear interpolation, and add to `out`. The last cells repeat."""
-    tables = []
-    for axis, factor in enumerate(factors):
-        pixels = np.arange(out.box.start[axis], out.box.stop[axis])[:, None]
-        first, last = features.box.start[axis], features.box.stop[axis] - 1
-        index: Array = pixels
-        weights = [1.0]
-        if factor == 2:
-            index, weights = pixels // 2 + (pixels % 2 * 2 - 1) * [0, 1], [0.75, 0.25]
-        inside = np.minimum(np.maximum(index, first), last)
-        tables.append((inside - first, np.full(index.shape, weights, np.float32)))
-    _add_resampled(features.array, tables, out.array)
-
-
-def _add_resampled(
-    features: Array, tables: list[tuple[Array, Array]], out: Array
-) -> None:
-    """Add to `out`, by the indices and the weights in `tables` for each axis."""
-    planes, rows, columns = tables
-    kernels.convolution.add_resampled(features, *planes, *rows, *columns, out)

@@ -1,40 +1,56 @@
-"""Run the network on an image at the scales that the widths of its ridges call for."""
+"""Run the U-Net on an image at several scales, and blend their votes."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
+from numpy.typing import DTypeLike
+from scipy import special
 
-from .._core.checks import Array, Shape, check_flag
+from .._core.checks import Array, Shape
 from .._core.limits import fit_workers
-from .._core.threads import count_workers, run_jobs
-from .._ridges.local import Filters
-from .._ridges.ridge_filter import (
-    ImageAxes,
-    check_axes,
-    check_values,
-    check_widths,
-    warn_if_too_large,
-)
+from .._kernels import segmentation as kernels
+from .._ridges.ridge_filter import ImageAxes, check_values
 from .boxes import Box, Patch, Reader, gather
 from .grid import PixelGrid
-from .network import Network
+from .inputs import HEADROOM, Inputs, reduced
+from .layers import enlarging, resample
+from .model import RidgeModel
+from .unet import Features, UNet
+from .weights import HEADS, OUTPUTS
 
-#: In 2-D and in 3-D, in pixels: the width that the network sees best, and the widest
-#: that it was trained to find.
-TYPICAL, WIDEST = {2: 10, 3: 6}, {2: 50, 3: 18}
-#: The widths that are looked for by default.
-WIDTHS = (1, 50)
-#: Each scale is this many times coarser than the one before.
-RATIO = 3
-#: Values are scaled by this, so that no sum over a window overflows.
-HEADROOM = 2.0**-14
 #: The pixels of a tile while an image is reduced or a result enlarged.
-TILE = 1 << 19
-#: Working memory for each pixel, and for each thread in 2-D and in 3-D.
-PIXEL_BYTES, THREAD_BYTES = 14, {2: 64 << 20, 3: 192 << 20}
+TILE = 1 << 18
+#: Working memory for each pixel and each further plane's, and for each thread in 2-D
+#: and in 3-D.
+PIXEL_BYTES, PLANE_BYTES, THREAD_BYTES = 14, 5, {2: 64 << 20, 3: 192 << 20}
+
+#: Turns the logits of the presence and of the outline into a result.
+Finish = Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class Plane:
+    """A weighted sum of an image's channels, in float64 and with NaN where unknown."""
+
+    channels: Sequence[Patch]
+    weights: Sequence[float]
+    mask: Patch | None = None
+
+    def __call__(self, box: Box) -> Array:
+        """Return any box. What the channels do not cover is unknown."""
+        part = box & self.channels[0].box
+        usable = True if self.mask is None else self.mask.read(part)
+        total = None
+        for channel, weight in zip(self.channels, self.weights, strict=True):
+            term = np.full(part.shape, np.nan)
+            values = channel.read(part)
+            np.multiply(values, weight * HEADROOM, term, where=usable, dtype=float)
+            total = term if total is None else total + term
+        assert total is not None
+        return Patch(part, total).padded(box, np.nan)
 
 
 @dataclass(frozen=True)
@@ -44,146 +60,137 @@ class RidgeProbability:
     space: ImageAxes
     #: None for an image that is empty or a single row, in which a ridge has no flanks.
     grid: PixelGrid | None
-    #: The pixels, along the finest axis, that become one at each scale. Finest first.
-    scales: tuple[int, ...]
-    black_ridges: bool
-    sheets: bool
+    model: RidgeModel
+    #: The pixels, along the finest axis, that become one at the finest scale; and the
+    #: number of scales, each of which halves the one before.
+    base: int
+    count: int
+    #: For each plane that the model reads, the weight of each channel.
+    mixing: tuple[tuple[float, ...], ...]
+    #: Which of the model's kinds of ridge.
+    kind: int
     workers: int
+
+    def scales(self) -> list[tuple[Shape, PixelGrid]]:
+        """Return each scale's grid, after the factors by which it reduces the last."""
+        assert self.grid is not None
+        factors = tuple(map(min, self.grid.steps(self.base), self.grid.box.shape))
+        scales = [(factors, grid := self.grid.coarser(factors))]
+        for _ in range(self.count - 1):
+            scales.append((grid.pooling, grid := grid.coarser(grid.pooling)))
+        return scales
+
+    def on(self, grid: PixelGrid) -> "RidgeProbability":
+        """Return the operator for another image with the same pixels."""
+        assert self.grid is not None
+        space = replace(self.space, shape=grid.box.shape[-len(self.space.axes) :])
+        return replace(self, space=space, grid=replace(self.grid, box=grid.box))
 
     def reach(self) -> Shape:
         """Return how many pixels away a pixel can have an effect, along the `grid`."""
-        assert self.grid is not None
-        reaches = []
-        for scale in self.scales:
-            factors = np.array(self._factors(scale))
-            cells = np.array(Network(self.grid.coarser(self._factors(scale))).reach())
-            reaches.append((cells + 2 * (factors > 1)) * factors)
-        return tuple(map(int, np.max(reaches, axis=0)))
+        cells = np.zeros(3, int)
+        for factors, grid in reversed(self.scales()):
+            cells = np.maximum(cells, UNet(self.model._weights, grid).reach())
+            cells = (cells + 2 * np.greater(factors, 1)) * factors
+        return tuple(map(int, cells))
 
-    def __call__(self, values: Patch, mask: Patch | None, box: Box) -> Array:
+    def __call__(
+        self, channels: Sequence[Patch], mask: Patch | None, box: Box
+    ) -> Array:
         """Return the probability in `box`, from patches that cover its `reach`."""
-        assert self.grid is not None
+        return self.finished(probability_of, np.float32, channels, mask, box)
+
+    def finished(
+        self,
+        finish: Finish,
+        dtype: DTypeLike,
+        channels: Sequence[Patch],
+        mask: Patch | None,
+        box: Box,
+    ) -> Array:
+        """Return what `finish` makes of the logits in `box`, and 0 outside `mask`."""
         workers = fit_workers(
             self.workers,
-            THREAD_BYTES[len(self.space.axes)] * min(values.box.size / TILE, 1),
-            PIXEL_BYTES * box.size,
+            THREAD_BYTES[len(self.space.axes)] * min(channels[0].box.size / 2**19, 1),
+            (PIXEL_BYTES + PLANE_BYTES * (len(channels) - 1)) * box.size,
             "the size of `image`, or use `skimage_paths.dask`",
         )
-        check_values(values.array, None if mask is None else mask.array, relative=False)
-        gain = -HEADROOM if self.black_ridges else HEADROOM
+        for each in channels:
+            check_values(each.array, None if mask is None else mask.array, False)
+        planes = [Plane(channels, weights, mask) for weights in self.mixing]
+        pyramid = _Pyramid(self, workers)
+        read, tiles = pyramid.votes(0, planes, channels[0].box, box)
 
-        def pixels(part: Box) -> Array:
-            usable = True if mask is None else mask.read(part)
-            result = np.full(part.shape, np.nan)
-            return np.multiply(
-                values.read(part), gain, result, where=usable, dtype=float
-            )
+        def result(tile: Box) -> Array:
+            votes = read(tile)
+            done = finish(votes[..., 0], votes[..., 1])
+            return done if mask is None else done * mask.read(tile)
 
-        result = Patch(box, np.zeros(box.shape, np.float32))
-        for index, scale in enumerate(self.scales):
-            # A coarser scale would mark thin ridges too wide, so it adds only wide
-            # ones.
-            output = 2 * self.sheets + (index > 0)
-            read, tiles = self._at_scale(
-                scale, pixels, values.box, box, output, workers
-            )
+        return gather(result, box, tiles, workers, dtype).array
 
-            def merge(tile: Box, read: Reader = read) -> None:
-                part = result.read(tile)
-                usable = True if mask is None else mask.read(tile)
-                np.fmax(part, read(tile), out=part, where=usable)
 
-            run_jobs(merge, tiles, workers)
-            del read, merge  # and the features that they hold
-        return result.array
+def probability_of(presence: Array, outline: Array) -> Array:
+    """Return the chance that a pixel lies on a ridge, from the two logits."""
+    return special.expit(presence) * special.expit(outline)
 
-    def _factors(self, scale: int) -> Shape:
-        assert self.grid is not None
-        return tuple(map(min, self.grid.steps(scale), self.grid.box.shape))
 
-    def _at_scale(
-        self,
-        scale: int,
-        pixels: Reader,
-        given: Box,
-        box: Box,
-        output: int,
-        workers: int,
-    ) -> tuple[Reader, Iterable[Box]]:
-        """Return a reader of the probability within `box`, and the tiles to read."""
-        assert self.grid is not None
-        factors, filters = self._factors(scale), Filters(1)
-        grid = self.grid.coarser(factors)
-        network = Network(grid)
+class _Pyramid:
+    """One call's work. It goes down to the coarsest scale, and blends on the way up."""
+
+    def __init__(self, operator: RidgeProbability, workers: int) -> None:
+        self.scales, self.workers = operator.scales(), workers
+        self.model, self.first = operator.model, OUTPUTS * operator.kind
+
+    def votes(
+        self, scale: int, planes: Sequence[Reader], given: Box, box: Box
+    ) -> tuple[Reader, list[Box]]:
+        """Return a reader of the blended votes from `scale` on, and tiles to read.
+
+        `planes`, which cover `given`, and `box` are in pixels of the scale before.
+        """
+        factors, grid = self.scales[scale]
         if math.prod(factors) == 1:
-            return network.probability(_bounded(pixels, given), box, output, workers)
+            return self._blended(scale, planes, given, box)
+        given = given.coarser(factors)
+        small = [self._reduced(plane, factors, given) for plane in planes]
+        cells = box.coarser(factors).grown(tuple(min(f - 1, 1) for f in factors))
+        cells &= grid.box
+        read, tiles = self._blended(scale, small, given, cells)
+        votes = gather(read, cells, tiles, self.workers, np.float32, (OUTPUTS,))
+        return partial(_enlarged, votes, factors), list(box.tiles(TILE, grid.unit))
 
-        def shrink(cells: Box) -> Array:
-            whole = cells.finer(factors)
-            return filters.shrink(_bounded(pixels, given)(whole), factors)
+    def _reduced(self, plane: Reader, factors: Shape, cells: Box) -> Reader:
+        def read(tile: Box) -> Array:
+            return reduced(plane(tile.finer(factors)), factors)
 
-        def around(part: Box) -> Box:
-            margins = tuple(int(factor > 1) for factor in factors)
-            return part.coarser(factors).grown(margins) & grid.box
+        tiles = cells.tiles(TILE // math.prod(factors), (0, 0, 0))
+        small = gather(read, cells, tiles, self.workers, np.float64)
+        return partial(small.padded, fill=np.nan)
 
-        cells = around(box).grown(network.reach()) & given.coarser(factors)
-        tiles = cells.tiles(TILE // math.prod(factors), grid.unit)
-        small = gather(shrink, cells, tiles, workers, np.float64)
-        read, tiles = network.probability(
-            _bounded(small.read, cells), around(box), output, workers
-        )
-        found = gather(read, around(box), tiles, workers, np.float32)
+    def _blended(
+        self, scale: int, planes: Sequence[Reader], given: Box, box: Box
+    ) -> tuple[Reader, list[Box]]:
+        """As `votes`, but in the pixels of `scale` itself."""
+        coarser = None
+        if scale + 1 < len(self.scales):
+            coarser, _ = self.votes(scale + 1, planes, given, box)
+        grid, lesson = self.scales[scale][1], self.model._settings.lesson
+        unet = UNet(self.model._weights, grid)
+        inputs = Inputs(planes, lesson, grid, unet.reads(box), self.workers)
+        features = unet.prepare(inputs, box, self.workers)
+        return partial(self._vote, scale, features, coarser), list(unet.tiles(box))
 
-        def enlarge(tile: Box) -> Array:
-            near = around(tile)
-            # Adding 0 or NaN keeps the cells outside the mask from spreading.
-            known = found.read(near) + 0 * small.read(near)
-            large = filters.enlarge(known, factors)[tile.within(near.finer(factors))]
-            return large.astype(np.float32)
-
-        return enlarge, box.tiles(TILE, grid.unit)
-
-
-def _bounded(pixels: Reader, given: Box) -> Reader:
-    """Return a reader of any box, for which the pixels outside `given` are unknown."""
-    return lambda box: Patch(box & given, pixels(box & given)).padded(box, np.nan)
-
-
-def check_ridge_probability(
-    shape: Shape,
-    width: Any,
-    *,
-    black_ridges: bool = True,
-    sheets: bool = False,
-    spacing: Any = None,
-    workers: int | None = 1,
-) -> RidgeProbability:
-    """Check the arguments of `ridge_probability` for channels of `shape`."""
-    space = check_axes(shape, spacing, sheets)
-    widths: Sequence[float] = WIDTHS
-    if width is not None:
-        given = check_widths(width)
-        warn_if_too_large(space, width=given[0])
-        widths = [in_pixels(each, space) for each in given]
-    grid, scales = None, []
-    if (ndim := len(space.axes)) >= 2 and 0 not in shape:
-        sizes = (math.inf, *(in_pixels(size, space) for size in space.spacing))
-        grid = PixelGrid(Box.of((1, *space.shape)[-3:]), sizes[-3:])
-        longest = max(space.shape)
-        scales = [min(max(int(widths[0] / TYPICAL[ndim] + 0.5), 1), longest)]
-        while scales[-1] * WIDEST[ndim] < widths[-1] and scales[-1] < longest:
-            scales.append(RATIO * scales[-1])
-    return RidgeProbability(
-        space,
-        grid,
-        tuple(scales),
-        check_flag(black_ridges, "black_ridges"),
-        bool(sheets),
-        count_workers(workers),
-    )
+    def _vote(
+        self, scale: int, features: Features, coarser: Reader | None, tile: Box
+    ) -> Array:
+        last = self.model._weights.last[min(scale, HEADS - 1)]
+        own = last(features.read(tile), tile).array[..., self.first :][..., :OUTPUTS]
+        if coarser is None:
+            return own
+        kernels.convolution.blend(own, votes := coarser(tile))
+        return votes
 
 
-def in_pixels(distance: float, space: ImageAxes) -> float:
-    """Return a distance in pixels of the finest axis, alike for any unit."""
-    pixels = distance / min(space.spacing, default=1)
-    return float(np.float32(min(max(pixels, 1e-12), 1e12)))
+def _enlarged(votes: Patch, factors: Shape, tile: Box) -> Array:
+    near = tile.coarser(factors).grown((1, 1, 1)) & votes.box
+    return resample(enlarging, Patch(near, votes.read(near)), factors, tile).array

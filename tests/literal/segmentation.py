@@ -2,7 +2,6 @@
 
 import itertools
 from functools import reduce
-from importlib import resources
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -33,12 +32,12 @@ def constant_regions(image, radius):
 
 
 def inputs(image, spacing):
-    """Return the channels that the network sees; NaN in `image` is unknown."""
+    """Return the channels that a default model sees; NaN in `image` is unknown."""
     image = without_spikes(image)
     known, values = ~np.isnan(image), np.nan_to_num(image)
     constant = constant_regions(image, 4 - image.ndim)
     weights, channels = known * np.where(constant, 2.0**-24, 1), []
-    for cell in (3, 7, 14, 28) if image.ndim == 2 else (3, 7, 16):
+    for cell in 3, 7, 16:
         steps = [max(int(cell * min(spacing) / s + 0.501), 1) for s in spacing]
         windows = [
             [
@@ -73,12 +72,9 @@ def enlarge(features, axis, factor, side):
     return np.apply_along_axis(line, axis, features)
 
 
-def network(features, spacing):
-    """Return all outputs of the U-Net, as probabilities."""
+def votes(arrays, features, spacing, scale):
+    """Return the outputs of the U-Net, under the last layer of a scale."""
     ndim = len(spacing)
-    folder = resources.files("skimage_paths._segmentation") / "weights"
-    with np.load(folder / f"{ndim}d.npz") as stored:
-        arrays = {name: np.float64(array) for name, array in stored.items()}
 
     def layer(name, x):
         weights = arrays[f"{name}.weight"]
@@ -90,7 +86,7 @@ def network(features, spacing):
         return product + arrays[f"{name}.bias"]
 
     def level(depth, x, sizes):
-        for index in range(2):
+        for index in range(3):
             if f"down.{depth}.{index}.bias" in arrays:
                 x = layer(f"down.{depth}.{index}", x).clip(0)
         if f"up.{depth}.bias" not in arrays:
@@ -102,13 +98,51 @@ def network(features, spacing):
             coarse = enlarge(coarse, axis, 2, x.shape[axis])
         return layer(f"up.{depth}", x + coarse).clip(0)
 
-    return special.expit(layer("last", level(0, features, np.array(spacing))))
+    return layer(f"last.{min(scale, 2)}", level(0, features, np.array(spacing)))
+
+
+def block_means(image, factors):
+    """Return the mean of the known pixels of each block, axis by axis."""
+
+    def line(values, factor):
+        runs = np.split(values, range(factor, len(values), factor))
+        known = [run[~np.isnan(run)] for run in runs]
+        return [run.mean() if len(run) else np.nan for run in known]
+
+    for axis, factor in enumerate(factors):
+        image = np.apply_along_axis(line, axis, image, factor)
+    return image
+
+
+def probability(arrays, planes, spacing, count, kind=0, levels=()):
+    """Return the probability from `count` scales. A fitted model has `levels`."""
+    arrays = {name: np.float64(array) for name, array in arrays.items()}
+
+    def blended(scale, planes, sizes):
+        channels = [inputs(plane, sizes) for plane in planes]
+        for plane, (middle, spread) in zip(planes, levels, strict=False):
+            ratio = np.nan_to_num(plane - middle)[..., None] / spread
+            channels.append(ratio / (1 + abs(ratio) / 5))
+        own = votes(arrays, np.concatenate(channels, -1), sizes, scale)
+        own = own[..., 4 * kind : 4 * kind + 4]
+        if scale + 1 == count:
+            return own
+        factors = 1 + (sizes < 2**0.5 * sizes.min())
+        smaller = [block_means(plane, factors) for plane in planes]
+        other = blended(scale + 1, smaller, sizes * factors)
+        for axis, factor in enumerate(factors):
+            other = enlarge(other, axis, factor, own.shape[axis])
+        shares = special.softmax([own[..., 2:], other[..., 2:]], axis=0)
+        return (np.tile(shares, 2) * [own, other]).sum(axis=0)
+
+    logits = blended(0, planes, np.array(spacing))[..., :2]
+    return special.expit(logits).prod(axis=-1) * ~np.isnan(planes[0])
 
 
 def with_bridges(probability, likely, possible):
     """Add the short, straight runs of possible pixels between two likely ones that pass
     a crest."""
-    room, padded = probability > likely, np.pad(probability, 3)
+    room, padded = likely.copy(), np.pad(probability, 3)
     moves = [
         np.array(m) for m in itertools.product((-1, 0, 1), repeat=room.ndim) if any(m)
     ]
@@ -118,13 +152,10 @@ def with_bridges(probability, likely, possible):
 
     for point, way in itertools.product(np.argwhere(probability > possible), moves):
         sides = (side for side in moves if side @ way == 0)
-        if all(at(point) > max(at(point + s), 1.5 * at(point + 2 * s)) for s in sides):
+        if all(at(point) > max(at(point + s), 2.5 * at(point + 2 * s)) for s in sides):
             for back, on in itertools.product((1, 2, 3), repeat=2):
                 run = point + np.outer(np.arange(-back, on + 1), way)
-                if (
-                    min(map(at, run)) > possible
-                    and min(at(run[0]), at(run[-1])) > likely
-                ):
+                if min(map(at, run)) > possible and likely[tuple(run[[0, -1]].T)].all():
                     room[tuple(run.T)] = True
     return room
 

@@ -16,8 +16,10 @@ import skimage_paths as sp
 RELEASES = {
     folder.name: folder
     for folder in sorted(Path(__file__).parent.iterdir())
-    if folder.is_dir() and not folder.name.startswith(("_", "."))
+    if (folder / "signatures.json").exists()
 }
+#: Their `black_ridges` was True by default. None means the same without a `model`.
+TAKE_A_MODEL = {"skimage_paths.ridge_probability", "skimage_paths.segment_ridges"}
 
 
 class Unpickler(pickle.Unpickler):
@@ -82,6 +84,8 @@ def test_signatures_only_gain_optional_parameters(release):
         if old is None:
             assert new is None, name
             continue
+        if name in TAKE_A_MODEL:
+            old = [[*p[:2], "None"] if p[0] == "black_ridges" else p for p in old]
         assert [p for p in new if p in old] == old, name
         positional = [p for p in old if "POSITIONAL" in p[1]]
         assert new[: len(positional)] == positional, name

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 import ridge_data
 from ridge_scenes import count_parts, dice
+from scipy import ndimage
+from skimage import morphology
 
 import skimage_paths as sp
 
@@ -72,3 +74,24 @@ def test_the_dna_is_one_strand():
 def test_the_cracks_in_concrete():
     cracks = sp.segment_ridges(sp.data.concrete()[..., 1], length=100)
     assert sp.measure_ridges(cracks).total_length == pytest.approx(940, rel=0.07)
+
+
+def test_the_cracks_in_concrete_with_four_times_the_pixels():
+    green = sp.data.concrete()[..., 1]
+    cracks = sp.segment_ridges(green, length=100)
+    large = sp.segment_ridges(ndimage.zoom(1.0 * green, 4), length=400)
+    near = ndimage.binary_dilation(large.reshape(512, 4, 512, 4).any(axis=(1, 3)))
+    assert near[morphology.skeletonize(cracks)].mean() > 0.8
+
+
+@pytest.mark.parametrize("zoom", [2, 4])
+def test_more_pixels_lose_little_of_the_correlation(zoom):
+    losses = []
+    for name in "aigle", "coronary":
+        for case in ridge_data.untrained_cases(name)[3::8]:
+            large = ridge_data.enlarged(case, zoom)
+            before, after = (
+                ridge_data.correlation(segment(c), c) for c in (case, large)
+            )
+            losses.append(before - after)
+    assert np.mean(losses) < 0.06

@@ -12,7 +12,7 @@ from ridge_scenes import dice, photograph, stroke
 import skimage_paths as sp
 
 #: The reach that the manual states, of the probability and of the mask.
-REACH = {sp.ridge_probability: 222, sp.segment_ridges: 303}
+REACH = {sp.ridge_probability: 500, sp.segment_ridges: 569}
 seeds = st.integers(0, 999)
 few = settings(max_examples=8)
 
@@ -78,7 +78,7 @@ def test_flips_shifts_and_transposition_move_the_mask_little(seed, shift):
 @pytest.mark.parametrize("function", REACH)
 @pytest.mark.parametrize("first", [20, 25, 39])
 def test_pixels_beyond_the_stated_reach_have_no_effect(function, first):
-    image = scene(1, (60, 400))
+    image = scene(1, (60, 680))
     changed = image.copy()
     changed[:, first + REACH[function] :] = 1e9
     assert_same(function(changed)[:, :first], function(image)[:, :first])

@@ -10,13 +10,7 @@ import skimage_paths as sp
 
 
 @pytest.mark.parametrize(
-    ("width", "pitch", "angle"),
-    [
-        pytest.param(2, 9, 10, marks=pytest.mark.xfail(reason="too wide: Dice 0.84")),
-        (3, 12, 0),
-        (4, 11, 40),
-        (6, 25, 65),
-    ],
+    ("width", "pitch", "angle"), [(2, 9, 10), (3, 12, 0), (4, 11, 40), (6, 25, 65)]
 )
 def test_a_dense_mesh(width, pitch, angle):
     mesh = np.any([at_angle(angle + a) % pitch < width for a in (0, 90)], axis=0)

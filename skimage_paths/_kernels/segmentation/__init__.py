@@ -1,4 +1,4 @@
-"""The kernels of the ridge network."""
+"""The kernels of the ridge model."""
 
 from typing import TYPE_CHECKING
 

@@ -1,17 +1,17 @@
+from typing import Any
+
 from ..memory import Array
 
-GROUP: int
-
 def convolve(
-    features: Array, weights: Array, bias: Array, rectify: bool, out: Array
-) -> None: ...
-def add_resampled(
     features: Array,
-    planes: Array,
-    plane_weights: Array,
-    rows: Array,
-    row_weights: Array,
-    columns: Array,
-    column_weights: Array,
+    corner: tuple[int, ...],
+    weights: Array,
+    bias: Array,
+    rectify: bool,
     out: Array,
 ) -> None: ...
+def add_gradient(
+    features: Array, corner: tuple[int, ...], gradient: Array, out: Array
+) -> None: ...
+def resample(features: Array, tables: Any, start: Array | None, out: Array) -> None: ...
+def blend(own: Array, other: Array) -> None: ...

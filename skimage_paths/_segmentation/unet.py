@@ -9,33 +9,35 @@ give.
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from .._core.checks import Array, Shape
 from .boxes import Box, Patch, Reader, gather
 from .grid import PixelGrid
-from .inputs import Inputs, input_reach
-from .layers import add_enlarged, load_weights, pool
+from .inputs import input_reach
+from .layers import enlarging, halving, resample
+from .weights import Weights
 
 #: A level is coarse if its cells hold this many pixels: its features then take at most
 #: 2 bytes a pixel.
 COARSE = 64
 #: The pixels of a tile in 2-D and in 3-D, without its halo.
-TILE = {2: 1 << 16, 3: 1 << 18}
+TILE = {2: 100_000, 3: 1 << 18}
 
 
-class Network:
-    """The network for images on one grid."""
+class UNet:
+    """The U-Net for images on one grid."""
 
-    def __init__(self, grid: PixelGrid) -> None:
-        self.weights = load_weights(sum(grid.unit))
+    def __init__(self, weights: Weights, grid: PixelGrid) -> None:
+        self.weights = weights
         self.grids, self.cells = [grid], [1]
         for _ in self.weights.up:
             self.cells.append(self.cells[-1] * math.prod(grid.pooling))
             self.grids.append(grid := grid.coarser(grid.pooling))
         self.depth = len(self.grids)
+        self.split = sum(cell < COARSE for cell in self.cells)
         self.factors = [grid.pooling for grid in self.grids]
 
     def reach(self) -> Shape:
@@ -46,24 +48,20 @@ class Network:
             reaches += [np.subtract(phase, box.start), np.subtract(box.stop, phase + 1)]
         return tuple(map(int, np.max(reaches, axis=0) + input_reach(self.grids[0])))
 
-    def probability(
-        self, pixels: Reader, box: Box, output: int, workers: int
-    ) -> tuple[Reader, Iterator[Box]]:
-        """Return a reader of one output within `box`, and the tiles to read it in."""
-        grid = self.grids[0]
-        needed = self.needs(0, box, self.depth) & grid.box
-        inputs = Inputs(pixels, grid, needed, workers)
-        split = sum(cell < COARSE for cell in self.cells)
+    def reads(self, box: Box) -> Box:
+        """Return the inputs that the features of `box` depend on."""
+        return self.needs(0, box, self.depth) & self.grids[0].box
+
+    def prepare(self, inputs: Reader, box: Box, workers: int) -> "Features":
+        """Run the first two passes for `box`, and return a reader for the third."""
         coarse = None
-        if split < self.depth:
-            coarse = self._coarse_levels(inputs, box, split, workers)
+        if self.split < self.depth:
+            coarse = self._coarse_levels(inputs, box, self.split, workers)
+        return Features(self, inputs, coarse)
 
-        def read(tile: Box) -> Array:
-            features = _Pass(self, 0, inputs, split, coarse).up(0, tile)
-            logits = self.weights.last(features, tile).array[..., output]
-            return special.expit(logits)
-
-        return read, self._tiles(0, box, split)
+    def tiles(self, box: Box) -> Iterator[Box]:
+        """Return the tiles in which to read the features of `box`."""
+        return self._tiles(0, box, self.split)
 
     def _coarse_levels(
         self, inputs: Reader, box: Box, split: int, workers: int
@@ -116,18 +114,32 @@ class Network:
         return cells.finer(factors).grown(tuple(factor - 1 for factor in factors))
 
 
+class Features(NamedTuple):
+    """What the finest level of a U-Net ends with, in any tile of a prepared box."""
+
+    unet: UNet
+    inputs: Reader
+    coarse: Patch | None
+
+    def read(self, tile: Box) -> Patch:
+        """Run the third pass."""
+        return _Pass(self.unet, 0, self.inputs, self.unet.split, self.coarse).up(
+            0, tile
+        )
+
+
 class _Pass:
     """One tile's work. `source` enters level `first`, and `coarse` leaves `end`."""
 
     def __init__(
         self,
-        network: Network,
+        unet: UNet,
         first: int,
         source: Reader,
         end: int | None = None,
         coarse: Patch | None = None,
     ) -> None:
-        self.network, self.first, self.source = network, first, source
+        self.unet, self.first, self.source = unet, first, source
         self.end, self.coarse = end, coarse
         #: What each level gave on the way down. It covers what the way up needs.
         self.skips: dict[int, Patch] = {}
@@ -135,11 +147,11 @@ class _Pass:
     def entering(self, level: int, box: Box) -> Patch:
         if level == self.first:
             return Patch(box, self.source(box))
-        finer = self.down(level - 1, self.network.above(level - 1, box))
-        return pool(finer, self.network.factors[level - 1], box)
+        finer = self.down(level - 1, self.unet.above(level - 1, box))
+        return resample(halving, finer, self.unet.factors[level - 1], box)
 
     def down(self, level: int, box: Box) -> Patch:
-        layers, image = self.network.weights.down[level], self.network.grids[level].box
+        layers, image = self.unet.weights.down[level], self.unet.grids[level].box
         boxes = [box & image]
         for layer in reversed(layers):
             boxes.append(boxes[-1].grown(layer.margins) & image)
@@ -150,19 +162,20 @@ class _Pass:
         return features
 
     def up(self, level: int, box: Box) -> Patch:
-        network = self.network
-        if level + 1 == network.depth:
+        unet = self.unet
+        if level + 1 == unet.depth:
             return self.down(level, box)
-        coarser = self.handed_up(level + 1, network.below(level, box))
-        layer = network.weights.up[level]
-        near = box.grown(layer.margins) & network.grids[level].box
+        coarser = self.handed_up(level + 1, unet.below(level, box))
+        layer = unet.weights.up[level]
+        near = box.grown(layer.margins) & unet.grids[level].box
         skip = self.skips.get(level) or self.down(level, near)
-        merged = Patch(near, skip.read(near))
-        add_enlarged(coarser, network.factors[level], merged)
+        merged = resample(
+            enlarging, coarser, unet.factors[level], near, skip.read(near)
+        )
         return layer(merged, box)
 
     def handed_up(self, level: int, box: Box) -> Patch:
-        box &= self.network.grids[level].box
+        box &= self.unet.grids[level].box
         if level == self.end and self.coarse is not None:
             return Patch(box, self.coarse.read(box))
-        return self.network.weights.narrow[level - 1](self.up(level, box), box)
+        return self.unet.weights.narrow[level - 1](self.up(level, box), box)
