@@ -42,16 +42,19 @@ from ._scored.generalized import (
 )
 from ._scored.parsimonious import parsimonious_path_closing, parsimonious_path_opening
 from ._scored.transform import path_opening_transform
+from ._segmentation.model import RidgeModel
 from ._segmentation.segment import ridge_probability, segment_ridges
 from ._sizes.alternating import alternating_sequential_filter
 from ._sizes.granulometry import Granulometry, granulometry
 from ._sizes.size_transform import size_transform
+from ._teaching.fit import fit_ridges
 
 __version__ = version("skimage_paths")
 
 __all__ = [
     "Adjacency",
     "Granulometry",
+    "RidgeModel",
     "RidgeNetwork",
     "alternating_sequential_filter",
     "annular_closing",
@@ -63,6 +66,7 @@ __all__ = [
     "cones",
     "cycle_closing",
     "cycle_opening",
+    "fit_ridges",
     "generalized_path_closing",
     "generalized_path_opening",
     "granulometry",

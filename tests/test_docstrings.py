@@ -36,7 +36,8 @@ def test_shared_parts_are_filled_in(module, name):
     assert not re.search(r"\{[a-z_]+\}", text)
 
 
-@pytest.mark.parametrize("name", skimage_paths.__all__)
+# Nobody calls `RidgeModel`, and it has no public attributes.
+@pytest.mark.parametrize("name", sorted({*skimage_paths.__all__} - {"RidgeModel"}))
 def test_the_parameters_are_documented_in_order(name):
     function = getattr(skimage_paths, name)
     title = "Attributes" if name in ("Granulometry", "RidgeNetwork") else "Parameters"

@@ -1,11 +1,9 @@
-"""Print the scores in the manual's model card, or draw its picture of failures.
+"""Print the scores in the manual's model card.
 
-    SKIMAGE_PATHS_DATA=folder python training/card.py [PICTURE]
+    SKIMAGE_PATHS_DATA=folder python training/card.py
 
-Only images that no network was trained on are scored.
+Only images that no model was trained on are scored.
 """
-
-import sys
 
 import numpy as np
 import ridge_data
@@ -81,31 +79,41 @@ def rounding() -> None:
     print(f"{', '.join(_kernels.TARGETS)} differ by {np.ptp(found, axis=0).max():.1e}")
 
 
-def draw_failures(path: str) -> None:
-    from matplotlib import pyplot
-
-    faint = np.zeros((224, 224))
-    faint[:, 40::48] = -np.array([3, 1.5, 0.8, 0.4])
-    scenes = {
-        "Gaps between stones": data.gravel()[:224, :224],
-        "Streaks on a wall": sp.data.concrete()[:224, 288:, 1],
-        "Fine, faint lines": faint + np.random.default_rng(0).normal(size=faint.shape),
-        "Any long, thin thing": data.camera()[280:504, 200:424],
+def stability() -> None:
+    """Print the mean and the least Dice overlap of aigle's masks with moved ones."""
+    moves = {
+        "shift": (lambda x: np.pad(x, [(3, 0), (2, 0)], "edge"), np.s_[3:, 2:]),
+        "flip": (np.flipud, np.s_[::-1]),
+        "padding": (
+            lambda x: np.pad(x, 70, constant_values=255),
+            np.s_[70:-70, 70:-70],
+        ),
     }
-    figure, axes = pyplot.subplots(2, 4, figsize=(10, 5.3), layout="constrained")
-    for (above, below), (title, image) in zip(axes.T, scenes.items(), strict=True):
-        above.imshow(image, cmap="gray")
-        above.set_title(title)
-        below.imshow(sp.segment_ridges(image), cmap="gray", vmin=0, vmax=1)
-    for ax in axes.flat:
-        ax.set_axis_off()
-    figure.savefig(path, dpi=90)
+    cases = ridge_data.untrained_cases("aigle")
+    masks = list(map(ours, cases))
+    for name, (move, back) in moves.items():
+        pairs = [
+            (mask, sp.segment_ridges(move(case.image))[back])
+            for case, mask in zip(cases, masks, strict=True)
+        ]
+        dice = [
+            2 * (a & b).sum() / (a.sum() + b.sum()) for a, b in pairs if (a | b).any()
+        ]
+        print(f"{name}: mean {np.mean(dice):.2f}, least {min(dice):.2f}")
+
+
+def finer_pixels() -> None:
+    """Print the correlation on every fourth road and angiogram, enlarged."""
+    cases = [c for n in ("aigle", "coronary") for c in ridge_data.read_cases(n)[::4]]
+    for zoom in 1, 2, 4:
+        large = [ridge_data.enlarged(case, zoom) for case in cases]
+        score = np.mean([ridge_data.correlation(ours(case), case) for case in large])
+        print(f"enlarged {zoom} times: {score:.3f}")
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        draw_failures(sys.argv[1])
-    else:
-        rounding()
-        tables()
-        scores()
+    rounding()
+    tables()
+    stability()
+    finer_pixels()
+    scores()

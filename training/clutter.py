@@ -34,6 +34,32 @@ def blobs(rng: Chance, shape: Shape, spacing: Array, largest: float) -> Array:
     return image
 
 
+def stars(rng: Chance, shape: Shape, spacing: Array) -> Array:
+    """Return points of light, from as faint as a ridge to far brighter."""
+    sky, sigma = np.zeros(shape, np.float32), rng.size(0.8, 2.5) / spacing
+    count = int(sky.size / rng.size(18, 50) ** len(shape)) + 1
+    heights = rng.size(0.5, 2) * rng.size(5, 200) ** rng.random(count)
+    sky.flat[rng.integers(sky.size, size=count)] = heights
+    return blur(sky, sigma) * np.prod(np.maximum(2.5 * sigma, 1))
+
+
+def beads(
+    rng: Chance, image: Array, truth: Array, spacing: Array, width: float
+) -> Array:
+    """Put a few higher blobs on the ridges, which go on through them."""
+    places, grid = np.argwhere(truth > 0.5), np.ix_(*map(np.arange, image.shape))
+    combine = rng.pick({np.maximum: 1, np.add: 1})
+    for at in rng.choice(places, rng.integers(1, 5)) if len(places) else ():
+        sigma = min((1 + width) * rng.size(0.4, 1.8), 20) / spacing
+        squares = sum(
+            np.float32((g - a) / s) ** 2
+            for g, a, s in zip(grid, at, sigma, strict=True)
+        )
+        height = rng.size(1.2, 6) * image[tuple(at)]
+        image = combine(image, height * np.exp(-np.minimum(squares / 2, 60)))
+    return image
+
+
 def speckle(rng: Chance, shape: Shape, spacing: Array, size: float) -> Array:
     """Return many small spots of height 1 that seldom touch."""
     field = rng.field(shape, size / spacing) - 0.6 * rng.field(
@@ -94,7 +120,9 @@ def noise(rng: Chance, shape: Shape, grain: float | Array) -> Array:
 
 def nothing(rng: Chance, shape: Shape, spacing: Array) -> Array:
     """Return an image of one pure kind without ridges."""
-    kind = rng.pick({"grain": 7, "photons": 1.5, "shading": 2, "edge": 1, "blobs": 2})
+    kind = rng.pick(
+        {"grain": 7, "photons": 1.5, "shading": 2, "edge": 1.5, "blobs": 2.5}
+    )
     if kind == "grain":
         grain = rng.size(0.3, 30 if len(shape) == 2 else 10)
         grain = grain / (spacing if rng.happens(0.5) else 1)
@@ -122,6 +150,8 @@ def surround(rng: Chance, image: Array, spacing: Array, largest: float) -> Array
         image = image + faint * rng.size(0.02, 0.3) * clouds(rng, shape, spacing)
     if rng.happens(0.35):
         image = image + blobs(rng, shape, spacing, largest)
+    if rng.happens(0.04):
+        image = image + stars(rng, shape, spacing)
     for _ in range(rng.pick({0: 7, 1: 2.5, 2: 0.5})):
         image = image + rng.sign() * rng.size(0.2, 6) * edge(rng, shape, spacing)
     if rng.happens(0.6):

@@ -146,7 +146,7 @@ def paint(
     flat = len(shape) == 2
     # A projected tube is deepest in its middle, and a wide one may reflect light there.
     roundness = rng.pick({0: 1, 1: 1, rng.random(): 2}) * (1 if flat else 0.4)
-    reflex = rng.uniform(0.2, 0.85) * rng.happens(0.25)
+    reflex = rng.uniform(0.2, 0.8) * rng.happens(0.35 if flat else 0.25)
     adds = flat and rng.happens(0.35)
     smooth = rng.happens(0.75)
     for curve in curves:

@@ -27,6 +27,11 @@ def damage(rng: Chance, image: Array, truth: Array) -> tuple[Array, Array]:
         value = fill()
         image = np.where(share > 0.99, value, image + share * (value - image))
         truth[:, outside] = 0
+    elif rng.happens(0.14):  # a field of view, whose mask takes in some of its blur
+        share = blur(_margin(rng, image.shape), rng.size(0.5, 4))
+        image = image + share * rng.sign(0.8) * rng.size(0.3, 8)
+        truth[:, share > 0.5] = 0
+        missing = missing | (share > rng.uniform(0.3, 0.995))
     if rng.happens(0.05):
         image.flat[rng.integers(image.size, size=rng.integers(1, 20))] = fill()
     if rng.happens(0.08):
@@ -34,6 +39,10 @@ def damage(rng: Chance, image: Array, truth: Array) -> tuple[Array, Array]:
     if rng.happens(0.04):
         holes = rng.field(image.shape, rng.size(0.2, 6))
         missing = missing | (holes > rng.uniform(1, 3))
+    if rng.happens(0.5):  # rounding ends the tails of ridges that have no noise
+        image = np.float64(
+            (image + rng.size(0.03, 30)).astype(rng.pick({"f4": 1, "f8": 2}))
+        )
     image[missing], truth[:, missing] = np.nan, 0
     return image, truth
 

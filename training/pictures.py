@@ -6,8 +6,9 @@ import clutter
 import curves
 import cv2
 import numpy as np
+import plain
 from chance import Chance, blur
-from ridge_data import Array
+from ridge_data import Array, Costs
 from skimage import data
 
 SIDE = 224
@@ -16,46 +17,55 @@ SHAPE, SPACING, EXTENT = (SIDE, SIDE), np.ones(2), np.full(2, float(SIDE))
 Scene = tuple[Array, Array]
 
 
-def picture(rng: Chance, finishing: bool) -> tuple[Array, Array, float]:
+def picture(rng: Chance) -> tuple[Array, Array, Costs]:
     """Draw a scene of any kind, and say what a missed pixel costs in it.
 
-    A false pixel costs 1. Observers mark a doubtful crack, but no doubtful vessel. When
-    `finishing`, three kinds join that the others hold too seldom.
+    Observers mark a doubtful crack, and generously, but no doubtful vessel.
     """
-    kinds = {
-        vessels: 10,
-        radiograph: 12,
-        fibres: 11,
-        drawing: 13,
-        road: 19,
-        rubble: 16,
-        wall: 11,
-        tissue: 11,
-        shadowed: 5,
-        nothing: 11,
+    kinds = {  # how often each comes, and the costs
+        plain_ridges: (40, (9, 0.75)),
+        reflecting: (6, (4, 4)),
+        hairs: (10, (30, 8)),
+        woven: (7, (12, 1)),
+        vessels: (10, (0.7, 0.8)),
+        radiograph: (17, (0.1, 0.3)),
+        fibres: (8, (1.5, 0.8)),
+        drawing: (11, (3, 1)),
+        cartoon: (6, (9, 1)),
+        outshone: (3, (2, 1)),
+        road: (28, (7, 4)),
+        rubble: (24, (4, 4)),
+        wall: (16, (0.15, 1)),
+        tissue: (11, (1.5, 0.8)),
+        shadowed: (4, (3, 2)),
+        nothing: (13, (0.5, 1)),
+        terraces: (4, (0.4, 1)),
     }
-    costs = {
-        road: 4,
-        rubble: 3,
-        radiograph: 0.3,
-        wall: 0.4,
-        shadowed: 3,
-        tissue: 0.8,
-        nothing: 0.5,
-    }
-    if finishing:
-        kinds |= {cartoon: 18, terraces: 12, outshone: 7, rubble: 24, road: 24}
-        costs |= {
-            cartoon: 1.2,
-            terraces: 0.4,
-            outshone: 2.5,
-            tissue: 2.5,
-            rubble: 4,
-            road: 4.5,
-        }
-    kind = rng.pick(kinds)
+    kind = rng.pick({kind: share for kind, (share, _) in kinds.items()})
     image, truth = kind(rng)
-    return np.float32(image), truth[None], costs.get(kind, 1)
+    return np.float32(image), truth[None], kinds[kind][1]
+
+
+def plain_ridges(rng: Chance) -> Scene:
+    """A few ridges of one width and profile."""
+    return plain.ridges(rng, SHAPE, SPACING, 58, 1)
+
+
+def reflecting(rng: Chance) -> Scene:
+    """A few ridges with a deep reflex."""
+    return plain.with_reflex(rng, SHAPE, SPACING)
+
+
+def hairs(rng: Chance) -> Scene:
+    """Lines of single pixels, with no noise."""
+    lines = plain.single_pixels(rng, SHAPE)
+    return lines * 1, lines
+
+
+def woven(rng: Chance) -> Scene:
+    """A clean mesh, whose holes may be as small as its threads."""
+    image, truth = _grid(rng, rng.size(2, 8))
+    return _camera(rng, image, 0.15), truth
 
 
 def _width(rng: Chance) -> float:
@@ -82,6 +92,8 @@ def _with_clutter(rng: Chance, image: Array, truth: Array, width: float) -> Scen
         lines = curves.fibres(rng, EXTENT, _width(rng) / 2 + 1, rng.integers(1, 4))
         other = curves.paint(rng, lines, SHAPE, SPACING)[0]
         image = image - rng.size(0.3, 1.3) * np.minimum(other, 1.5) * (1 - truth)
+    if rng.happens(0.1):
+        image = clutter.beads(rng, image, truth, SPACING, width)
     if rng.happens(0.3):
         image = blur(image, width * rng.uniform(0.03, 0.15))
     image = clutter.surround(rng, image, SPACING, 40)

@@ -1,4 +1,4 @@
-"""Labelled images of vessels and cracks, and the scores of a result against them.
+"""Labelled images of ridges, and the scores of a result against them.
 
 They are read from the folders of ``$SKIMAGE_PATHS_DATA``; doc/model.rst gives their
 sources. A case is ``NAME_grey`` with ``NAME_truth``, and perhaps ``NAME_field`` and a
@@ -11,13 +11,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 from skimage import io, morphology
 
 Array = NDArray[Any]
+#: What a missed pixel costs if a false one costs 1: for the presence and the outline.
+Costs = tuple[float, float]
 
 #: The sets whose licences allow training, and the images that are kept out of it. In
 #: chase those are both eyes of two children, and in hrf a diabetic and a healthy eye.
-KEPT_OUT = {"hrf": (3, 5), "chase": (10, 11, 12, 13), "rossa": range(48, 60)}
+KEPT_OUT = {
+    "hrf": (3, 5),
+    "chase": (10, 11, 12, 13),
+    "rossa": range(48, 60),
+    "fives": (2, 6, 10),
+    "mortar": range(3, 24, 4),
+    "myelin": (3, 8),
+}
 #: The sets that serve only to validate.
 VALIDATION = ("aigle", "crack500", "coronary", "isbi", "brain")
 
@@ -50,7 +60,7 @@ def read_cases(name: str) -> list[Case]:
         field = np.ones_like(labels) if field is None else field
         pixel = 1.59 if "lowerRes" in path.name else 0.994
         spacing = (5, pixel, pixel) if labels.ndim == 3 else None
-        dark = name not in ("rossa", "brain")
+        dark = name not in ("rossa", "mortar", "myelin", "brain")
         cases.append(Case(io.imread(path), labels, field, second, spacing, dark))
     return cases
 
@@ -61,9 +71,21 @@ def training_cases(name: str) -> list[Case]:
 
 
 def untrained_cases(name: str) -> list[Case]:
-    """Return the cases of a set that no network was trained on."""
+    """Return the cases of a set that no model was trained on."""
     cases = read_cases(name)
     return [c for i, c in enumerate(cases) if i in KEPT_OUT.get(name, [i])]
+
+
+def enlarged(case: Case, zoom: int) -> Case:
+    """Return a case as a finer camera would see it, with a little noise of its own."""
+    if zoom == 1:
+        return case
+    image, truth, field = (
+        ndimage.zoom(1.0 * each, zoom, order=order, grid_mode=True, mode="nearest")
+        for each, order in ((case.image, 3), (case.truth, 1), (case.field, 0))
+    )
+    image += np.random.default_rng(0).normal(0, image.std() / 30, image.shape)
+    return case._replace(image=image, truth=truth > 0.5, field=field > 0)
 
 
 def counts(score: Array, case: Case) -> Array:

@@ -1,4 +1,4 @@
-"""Train the 2-D or the 3-D ridge network, on one core.
+"""Train the default model for 2-D or for 3-D, on one core.
 
     SKIMAGE_PATHS_DATA=folder python training/train.py 2
     python training/train.py 3
@@ -12,80 +12,115 @@ import platform
 import time
 from pathlib import Path
 
+import architecture
 import cv2
+import numpy as np
 import torch
 from batches import Batch, Batches
-from model import UNet
 from optimiser import Optimiser
 from threadpoolctl import threadpool_limits
 from torch import Tensor
 from torch.nn import functional
+from views import Target
 
-WEIGHTS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "weights"
-STEPS = {2: 20_000, 3: 14_000}
-#: A second stage adds more kinds of scene, for this share of the steps and rate.
-FINISH_SHARE, FINISH_RATE = 0.15, 0.4
-#: A miss on a centre line breaks a ridge, so it costs this much more than another.
-CENTRE_WEIGHT = {2: 2.5, 3: 3}
-#: The weight of each output in the loss: all ridges of a kind, and its wide ones.
-OUTPUT_WEIGHTS = {2: [1, 0.15], 3: [1, 0.4, 0.5, 0.2]}
+from skimage_paths._teaching.unet import TrainableUNet, probability
+
+MODELS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "models"
+STEPS = {2: 22_000, 3: 14_000}
+#: A miss on a centre line breaks a ridge, so it costs this much more than another: in
+#: the loss of the presence, and in that of the outline.
+CENTRE_WEIGHTS = 5, 3
+#: A mark in a valley joins two ridges, and one along the rim of a mask makes one.
+TRAP_WEIGHT = 1.8
+#: The presence tells a ridge from the ground, and the outline tells it from its flank.
+#: Far from any ridge the outline counts this much, and so does the presence on a flank.
+ELSEWHERE = 0.03
+#: The weight in the loss of lines or tubes, and of sheets; and of an enlarged scale.
+KIND_WEIGHTS, ENLARGED_WEIGHT = [1, 0.5], 0.4
 #: The weight of the Dice loss, and the pixels that smooth it where a crop has no ridge.
 DICE_WEIGHT, DICE_PIXELS = 0.25, 60
-#: The weight of the disagreement between twins, and the pixels that it leaves out at
-#: the side where one of them is cut short.
-TWIN_WEIGHT, TWIN_RIM = 0.6, 12
+#: The weight of the disagreement between twins, the pixels that it leaves out at the
+#: side where one of them is cut short, and the share of the steps before twins come.
+TWIN_WEIGHT, TWIN_RIM, TWIN_START = 0.6, 12, 0.6
+#: A crop of a volume is too small to show a fine scale that a ridge is too wide for it.
+#: So in 3-D each vote weighs this many times its logit: the highest all but wins.
+SHARPNESS = 3
 
 
-def loss(network: UNet, batch: Batch) -> Tensor:
-    """Return the cross-entropy and the Dice loss of the crops, and of their twins."""
-    inputs, labels, centres, known, costs = (
-        torch.from_numpy(array).float() for array in batch[:5]
-    )
-    logits, ndim = network(inputs, batch.grid), network.ndim
-    unsteady = _disagreement(logits[..., 0], batch.shifts)
-    logits, labels, centres, known = (
-        x.movedim(-1, 1).contiguous().flatten(2)
-        for x in (logits, labels, centres, known)
-    )
-    weights = known.expand_as(labels).clone()
-    weights[:, :1] += CENTRE_WEIGHT[ndim] * centres
-    costs = costs[:, None, None]
-    entropy = functional.binary_cross_entropy_with_logits(
-        logits, labels, weights / costs.sqrt(), reduction="none", pos_weight=costs
-    )
-    found = logits.sigmoid() * weights
-    shared, total = (found * labels).sum(2), (found + labels * weights).sum(2)
+def loss(model: TrainableUNet, batch: Batch) -> Tensor:
+    """Return the loss of the crops at their own scale and the finest, and of twins."""
+    logits, total = model(batch.views), torch.zeros(())
+    for scale, target in batch.targets.items():
+        presence, outline = logits[scale]
+        found = probability(presence, outline)
+        weight = 1 if scale == max(batch.targets) else ENLARGED_WEIGHT
+        total = total + weight * _error(presence, outline, found, target)
+        if batch.shifts:
+            total = total + TWIN_WEIGHT * _disagreement(found[:, 0, 0], batch.shifts)
+    return total
+
+
+def _error(presence: Tensor, outline: Tensor, found: Tensor, target: Target) -> Tensor:
+    """Return the cross-entropies of both logits, and the Dice loss of `found`."""
+    truth, flanks, centres, traps, known, costs = target
+    near = ELSEWHERE + (1 - ELSEWHERE) * flanks
+    entropy = 0
+    for logits, centre, others, cost in zip(
+        (presence, outline),
+        CENTRE_WEIGHTS,
+        (1 + ELSEWHERE - near, near),
+        costs,
+        strict=True,
+    ):
+        misses = (truth + centre * centres) * cost.sqrt()
+        marks = (1 - truth) * (others + TRAP_WEIGHT * traps) * (known / cost.sqrt())
+        entropy += (misses + marks) * functional.softplus(logits) - misses * logits
+    weights, pixels = known + CENTRE_WEIGHTS[1] * centres, (2, 3, 4)
+    shared = (found * (truth * weights)).sum(pixels)
+    total = (found * weights).sum(pixels) + (truth * weights).sum(pixels)
     dice = (2 * shared + DICE_PIXELS) / (total + DICE_PIXELS)
-    each = entropy.mean(2) + DICE_WEIGHT * (1 - dice)
-    return each.mean(0) @ torch.tensor(OUTPUT_WEIGHTS[ndim]) + TWIN_WEIGHT * unsteady
+    each = (entropy.mean(pixels) + DICE_WEIGHT * (1 - dice)).mean(0)
+    return each @ torch.tensor(KIND_WEIGHTS[: len(each)]).float()
 
 
-def _disagreement(logits: Tensor, shifts: list[tuple[int, ...]]) -> Tensor | float:
+def _disagreement(found: Tensor, shifts: list[tuple[int, ...]]) -> Tensor:
     """Return how far the twins of a batch differ, as a Dice loss."""
     losses = []
     for index, shift in enumerate(shifts):
-        a = logits[index][tuple(slice(-s - TWIN_RIM) for s in shift)].sigmoid()
-        b = logits[index - len(shifts)][
-            tuple(slice(s, -TWIN_RIM) for s in shift)
-        ].sigmoid()
+        a = found[index][tuple(slice(-s - TWIN_RIM) for s in shift)]
+        b = found[index - len(shifts)][tuple(slice(s, -TWIN_RIM) for s in shift)]
         losses.append((a - b).square().sum() / ((a * a + b * b).sum() + DICE_PIXELS))
-    return sum(losses) / max(len(losses), 1)
+    return torch.stack(losses).mean()
 
 
-def train(network: UNet, batches: Batches, steps: int, rate: float = 1) -> None:
-    """Train in place at a share of the full `rate`, and show the progress."""
-    optimiser, start, recent = Optimiser(network), time.monotonic(), 0.0
+def train(model: TrainableUNet, batches: Batches, steps: int, out: Path) -> None:
+    """Train in place, show the progress, and write the weights now and then."""
+    optimiser = Optimiser(model, architecture.orbits(batches.ndim))
+    start, recent = time.monotonic(), 0.0
     for step in range(1, steps + 1):
-        value = loss(network, next(batches))
+        value = loss(model, batches.draw(step > TWIN_START * steps))
         if not value.isfinite():
             raise FloatingPointError(f"The loss of step {step} is {value.item()}.")
         value.backward()
-        optimiser.step(rate * min(step / 100, 1, (1.02 - step / steps) / 0.8))
+        optimiser.step(min(step / 100, 1, (1.01 - step / steps) / 0.8))
+        if batches.ndim == 3:
+            _weigh_by_logits(model)
         recent += (value.item() - recent) / min(step, 300)
         if step % 50 == 0 or step == steps:
             left = (time.monotonic() - start) / step * (steps - step) / 60
             line = f"step {step} of {steps}, loss {recent:.4f}, {left:.0f} min left "
             print(line, end="\n" if step == steps else "\r", flush=True)
+        if step % 500 == 0 or step == steps:
+            halves = {k: v.astype(np.float16) for k, v in model.arrays().items()}
+            np.savez_compressed(out, allow_pickle=False, **halves)
+
+
+@torch.no_grad()
+def _weigh_by_logits(model: TrainableUNet) -> None:
+    for name, tensor in model.tensors.items():
+        if name.startswith("last"):
+            logits, weights = tensor.unflatten(-1, (-1, 2, 2)).unbind(-2)
+            weights.copy_(SHARPNESS * logits)
 
 
 def _keep_freed_memory() -> None:
@@ -110,15 +145,12 @@ def main() -> None:
     cv2.setNumThreads(1)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    torch.manual_seed(options.seed)
-    batches = Batches(ndim, options.seed, not options.generated_only)
-    network = UNet(ndim)
-    steps, out = options.steps or STEPS[ndim], options.out or WEIGHTS / f"{ndim}d.npz"
-    train(network, batches, steps)
-    network.save(out)
-    batches = Batches(ndim, options.seed + 1, not options.generated_only, True)
-    train(network.load(out), batches, max(round(FINISH_SHARE * steps), 1), FINISH_RATE)
-    network.save(out)
+    train(
+        TrainableUNet(architecture.untrained(ndim, options.seed)),
+        Batches(ndim, options.seed, not options.generated_only),
+        options.steps or STEPS[ndim],
+        options.out or MODELS / f"{ndim}d.npz",
+    )
 
 
 if __name__ == "__main__":

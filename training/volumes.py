@@ -3,22 +3,30 @@
 import clutter
 import curves
 import numpy as np
+import plain
 from chance import Chance, Shape, blur
-from ridge_data import Array
+from ridge_data import Array, Costs
 
-#: The widest tube or sheet. Wider ones are found in a reduced volume.
+#: The widest tube. Wider ones come from enlarging a scene.
 WIDEST = 24
 
 
-def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, float]:
-    """Draw a scene with tubes, sheets, both or neither, and the cost of a miss."""
+def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, Costs]:
+    """Draw a scene of any kind, and say what a missed voxel costs in it."""
+    return rng.pick({_varied: 69, _plain: 19, _cartoon: 5, _hairs: 10})(
+        rng, shape, spacing
+    )
+
+
+def _varied(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, Costs]:
+    """Draw tubes, sheets, both or neither."""
     truth = np.zeros((2, *shape), np.float32)
     kind = rng.pick({"tubes": 58, "sheets": 13, "both": 16, "neither": 14})
     if kind == "neither":
-        return np.float32(clutter.nothing(rng, shape, spacing)), truth, 0.3
+        return np.float32(clutter.nothing(rng, shape, spacing)), truth, (0.3, 1)
     image = np.zeros(shape, np.float32)
     # A microscope that takes thick slices also stretches what it sees across them.
-    microscope = rng.happens(0.7 if shape[0] < shape[1] * 0.6 else 0.1)
+    microscope = rng.happens(0.8 if shape[0] < shape[1] * 0.6 else 0.1)
     if drawn := rng.happens(0.07):
         microscope, index = False, int(kind == "sheets")
         image = truth[index] = curves.bars(rng, shape, spacing, 16, 2 - index)
@@ -33,15 +41,15 @@ def volume(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, flo
     if drawn or (rng.happens(0.45) and not microscope):
         image = blur(image, rng.size(0.4, 1) * rng.happens(0.65))
         noise = rng.size(0.005, 0.3) * rng.happens(0.6)
-        return image + noise * clutter.noise(rng, shape, 0), truth, 1
+        return image + noise * clutter.noise(rng, shape, 0), truth, (1, 1)
     return (
         np.float32(_record(rng, image, spacing, microscope)),
         truth,
-        1 + 1.5 * microscope,
+        (1.7, 2.5) if microscope else (1, 1),
     )
 
 
-def cartoon(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, float]:
+def _cartoon(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, Costs]:
     """Draw tubes or sheets of exactly one value on a ground of another."""
     truth, sheets = np.zeros((2, *shape), np.float32), int(rng.happens(0.65))
     if rng.happens(0.5):
@@ -50,7 +58,22 @@ def cartoon(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, fl
         truth[1] = _sheet(rng, shape, spacing) > 0.5
     else:
         truth[0] = _tubes(rng, shape, spacing, False)[1] > 0.5
-    return truth.max(axis=0), truth, 1
+    return truth.max(axis=0), truth, (1, 1)
+
+
+def _hairs(rng: Chance, shape: Shape, _: Array) -> tuple[Array, Array, Costs]:
+    """Draw lines of single voxels. Those are so few that each must count more."""
+    lines = plain.single_pixels(rng, shape)
+    noise = rng.size(0.003, 0.15) * rng.happens(0.6) * clutter.noise(rng, shape, 0)
+    return np.float32(lines + noise), np.stack([lines, 0 * lines]), (16, 16)
+
+
+def _plain(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, Costs]:
+    """Draw a few tubes or sheets of one width and profile."""
+    truth, sheets = np.zeros((2, *shape), np.float32), int(rng.happens(0.25))
+    widest = 0.6 * WIDEST if sheets else WIDEST
+    image, truth[sheets] = plain.ridges(rng, shape, spacing, widest, 2 - sheets)
+    return image, truth, (2, 1)
 
 
 def _tubes(
@@ -59,17 +82,19 @@ def _tubes(
     if microscope:
         spacing = spacing / [rng.size(1, 2.5), 1, 1]
     extent, width = np.multiply(shape, spacing), rng.size(1.8, WIDEST)
+    if microscope and rng.happens(0.45):  # the large vessels of a surface
+        width = rng.uniform(0.4, 1.1) * WIDEST
     count = int(rng.size(1, 2 + extent.prod() ** (2 / 3) / (25 * width + 120)))
     family = rng.pick(
         {curves.trees: 9, curves.fibres: 6, curves.bush: 9 - 8 * microscope}
     )
     count += family is curves.fibres
     image, truth = curves.paint(rng, family(rng, extent, width, count), shape, spacing)
-    if microscope and rng.happens(0.75):
+    if microscope and rng.happens(0.85):
         # A tube glows into the slices above and below. Observers mark it wherever
         # its outline still shows.
         below = np.subtract.outer(*[np.arange(shape[0]) * spacing[0]] * 2)
-        ranges = width * rng.uniform(0.1, 0.8, 2)
+        ranges = width * rng.uniform(0.1, 0.9, 2)
         glow = np.float32(np.exp(-abs(below) / ranges[1 * (below > 0)]))
         glow /= glow.sum(axis=1).max()
         glowing, outline = (np.tensordot(glow, each, 1) for each in (image, truth))

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.channels import ChannelAxis
-from .._core.checks import Array, check_choice, check_flag, missing_extra
+from .._core.checks import Array, check_choice, missing_extra
 from .._core.docstrings import document
 from .._core.extremes import extreme
 from .._core.images import check_masked_image
 from .._core.limits import require_memory
+from .._core.progress import progress_bar
 from .._grid.step_costs import Spacing
 from .families import FamilyLike, check_family
 from .region_sums import Regions, check_labels, measure, zero_volumes
@@ -218,7 +218,7 @@ def granulometry(
     volumes, total = zero_volumes((*rows, len(used)), dtype), zero_volumes(rows, dtype)
     floor = zero_volumes(rows, dtype)
     steps = len(channels) * sum(len(side) for _, side in split_sizes(used))
-    with _progress(progress, steps) as advance:
+    with progress_bar(progress, steps, "granulometry", "size") as advance:
         for index, (values, usable) in enumerate(channels):
             regions = Regions(shape, usable, owners, names)
             total[index], volumes[index] = measure(
@@ -293,17 +293,3 @@ def _compact(volumes: Array) -> Array:
     """Return Python integers as int64 if they all fit."""
     fits = volumes.dtype == object and all(abs(v) < 2**63 for v in volumes.flat)
     return volumes.astype(np.int64) if fits else volumes
-
-
-@contextmanager
-def _progress(show: bool, steps: int) -> Iterator[Callable[[int], object]]:
-    """Give the function to tell how many more steps are done."""
-    if not check_flag(show, "progress"):
-        yield lambda _: None
-        return
-    try:
-        from tqdm import tqdm
-    except ImportError as error:
-        raise missing_extra("`progress=True`", "tqdm", "progress") from error
-    with tqdm(total=steps, desc="granulometry", unit="size") as bar:
-        yield bar.update

@@ -1,0 +1,1 @@
+"""The model in PyTorch, and fitting it to a user's labels."""

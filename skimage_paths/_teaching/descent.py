@@ -1,0 +1,119 @@
+"""Fine-tune all weights of a model on crops. This needs PyTorch."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from .._core.checks import Array
+from .._core.threads import run_jobs
+from .._kernels.cancellation import raise_if_cancelled
+from .._segmentation.boxes import Box
+from .._segmentation.grid import PixelGrid
+from .crops import Crops
+from .unet import TrainableUNet, View
+
+#: The crops of a step, in 2-D and in 3-D.
+BATCH = {2: 6, 3: 2}
+#: More threads than this would mostly wait for Python.
+MOST_THREADS = 3
+#: Adam's greatest step and its decays, and the steps in which it gets there.
+RATE, DECAYS, WARM_UP = {2: 3e-3, 3: 1e-3}, (0.9, 0.98), 15
+#: The weight of the Dice loss beside the cross-entropy.
+DICE = 0.5
+#: In the end the weights go this share of the way back, to guard against overfitting.
+RETURN = 0.15
+
+
+def check_device(device: Any) -> torch.device:
+    """Return a device on which PyTorch can compute."""
+    try:
+        chosen = torch.device("cpu" if device is None else device)
+        torch.zeros(1, device=chosen).cpu()
+    except (AssertionError, ImportError, RuntimeError, TypeError) as error:
+        reason = str(error).partition("\n")[0]
+        raise ValueError(f"PyTorch cannot use `device` {device!r}: {reason}") from error
+    return chosen
+
+
+def descend(
+    arrays: dict[str, Array],
+    crops: Crops,
+    steps: int,
+    rng: np.random.Generator,
+    device: torch.device,
+    workers: int,
+    advance: Callable[[int], object],
+) -> dict[str, Array]:
+    """Return the weights after `steps` steps."""
+    count = BATCH[ndim := sum(crops.grids[0].unit)]
+    parts = min(workers, MOST_THREADS, count) if device.type == "cpu" else 1
+    jobs = list(zip(np.array_split(range(count), parts), rng.spawn(parts), strict=True))
+    with _own_state():
+        unet = TrainableUNet(arrays, device)
+        tensors = list(unet.tensors.values())
+        optimiser = torch.optim.Adam(tensors, betas=DECAYS, fused=True)
+        for step in range(steps):
+            raise_if_cancelled()
+            found = run_jobs(lambda job: _gradients(unet, crops, *job), jobs, parts)
+            for tensor, *gradients in zip(tensors, *found, strict=True):
+                tensor.grad = torch.stack(gradients).mean(0)
+            torch.nn.utils.clip_grad_norm_(tensors, 1)
+            share = min((step + 1) / WARM_UP, 1.02 - step / steps)
+            optimiser.param_groups[0]["lr"] = RATE[ndim] * share
+            optimiser.step()
+            advance(1)
+    return {
+        name: (fitted + RETURN * (arrays[name] - fitted)).astype(np.float16)
+        for name, fitted in unet.arrays().items()
+    }
+
+
+@contextmanager
+def _own_state() -> Iterator[None]:
+    """Turn gradients on and PyTorch's threads off, whatever the caller has set."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        with (
+            torch.inference_mode(False),
+            torch.enable_grad(),
+            torch.autocast("cpu", enabled=False),
+        ):
+            yield
+    finally:
+        torch.set_num_threads(threads)
+
+
+def _gradients(
+    unet: TrainableUNet, source: Crops, numbers: Array, rng: np.random.Generator
+) -> tuple[Tensor, ...]:
+    """Return the gradients from the crops of a batch that have these `numbers`."""
+    crops = [source.draw(number % 2, rng) for number in numbers]
+    tensors = list(unet.tensors.values())
+
+    def stacked(arrays: Any) -> Tensor:
+        return torch.from_numpy(np.stack(arrays)).to(tensors[0].device)
+
+    scales = zip(*(crop.inputs for crop in crops), strict=True)
+    views = [
+        View(stacked(each), PixelGrid(Box.of(g.box.shape), g.spacing), g.box.start)
+        for each, g in zip(scales, source.grids, strict=True)
+    ]
+    wanted, weights = stacked([np.moveaxis(c.targets, -1, 0) for c in crops]).unbind(1)
+    presence, outline = unet(views)[0][:, :, 0]
+    # Both logarithms stay exact where the probability is near 0 or near 1.
+    present = functional.logsigmoid(presence)
+    yes = present + functional.logsigmoid(outline)
+    no = torch.logaddexp(present - presence, yes - outline)
+    entropy = -(weights * no.lerp(yes, wanted)).sum()
+    found = yes.clamp(min=-30).exp()
+    dice = (2 * (found * wanted * weights).sum() + 1) / (
+        ((found + wanted) * weights).sum() + 1
+    )
+    loss = entropy / (weights.sum() + 1) + DICE * (1 - dice)
+    return torch.autograd.grad(loss, tensors, materialize_grads=True)

@@ -1,0 +1,121 @@
+"""Convolution and resampling with gradients, on tensors (crop, z, y, x, channel).
+
+On a CPU they use the kernels that run a model, which for so few channels are several
+times faster than PyTorch's. Other devices use PyTorch's.
+"""
+
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from .._core.checks import Array
+from .._kernels import segmentation as kernels
+from .._segmentation.layers import GROUP, Convolution, Table
+
+
+def convolve(features: Tensor, weights: Tensor, bias: Tensor, rectify: bool) -> Tensor:
+    """Apply weights of the axes (z, y, x, inputs, outputs), with zeros beyond."""
+    if on_kernels(features):
+        return _Convolve.apply(features, weights, bias, rectify)
+    margins = [side // 2 for side in weights.shape[:3]]
+    result = functional.conv3d(
+        features.movedim(-1, 1), weights.permute(4, 3, 0, 1, 2), bias, padding=margins
+    ).movedim(1, -1)
+    return result.relu() if rectify else result
+
+
+def resample(
+    features: Tensor, tables: list[Table], start: Tensor | None = None
+) -> Tensor:
+    """Apply a table along each of the three axes, and add the result to `start`."""
+    if on_kernels(features):
+        return _Resample.apply(features, tables, start)
+    for axis, table in enumerate(tables, 1):
+        index, shares = (
+            torch.tensor(a, device=features.device) for a in (table.index, table.shares)
+        )
+        taken = features.movedim(axis, -1)[..., index]
+        features = (taken * shares).sum(-1).movedim(-1, axis)
+    return features if start is None else start + features
+
+
+def on_kernels(features: Tensor) -> bool:
+    """Say whether the package's kernels can read a tensor."""
+    return features.device.type == "cpu"
+
+
+class _Convolve(torch.autograd.Function):
+    @staticmethod
+    def forward(
+        context: Any, features: Tensor, weights: Tensor, bias: Tensor, rectify: bool
+    ) -> Tensor:
+        result = _convolved(_array(features), _array(weights), _array(bias), rectify)
+        context.save_for_backward(features, weights, result if rectify else None)
+        return result
+
+    @staticmethod
+    def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
+        features, weights, result = context.saved_tensors
+        if result is not None:
+            gradient = torch.ops.aten.threshold_backward(gradient, result, 0)
+        *_, inputs, outputs = weights.shape
+        spare = -outputs % GROUP
+        whole = _array(functional.pad(gradient, (0, spare)) if spare else gradient)
+        total = np.zeros((*weights.shape[:4], outputs + spare), np.float32)
+        for crop, part in zip(*_volumes(total, _array(features), whole), strict=True):
+            kernels.convolution.add_gradient(crop, _corner(total), part, total)
+        earlier = None
+        if context.needs_input_grad[0]:
+            turned = _array(weights)[::-1, ::-1, ::-1].swapaxes(3, 4)
+            earlier = _convolved(_array(gradient), turned, np.zeros(inputs), False)
+        bias = gradient.flatten(0, 2).sum(0).sum(0)
+        return earlier, torch.from_numpy(total[..., :outputs]), bias, None
+
+
+def _convolved(features: Array, weights: Array, bias: Array, rectify: bool) -> Tensor:
+    layer = Convolution.of(weights, bias, rectify)
+    out = np.empty((*features.shape[:4], len(layer.bias)), np.float32)
+    for crop, part in zip(*_volumes(weights, features, out), strict=True):
+        kernels.convolution.convolve(crop, _corner(weights), *layer, part)
+    return torch.from_numpy(np.ascontiguousarray(out[..., : len(bias)]))
+
+
+def _corner(weights: Array) -> tuple[int, ...]:
+    return tuple(-(side // 2) for side in weights.shape[:3])
+
+
+def _volumes(weights: Array, *batches: Array) -> list[Array]:
+    """Stack the crops into one volume, if the weights keep planes apart."""
+    flat = len(weights) == 1
+    return [b.reshape(1, -1, *b.shape[2:]) if flat else b for b in batches]
+
+
+class _Resample(torch.autograd.Function):
+    @staticmethod
+    def forward(
+        context: Any, features: Tensor, tables: list[Table], start: Tensor | None
+    ) -> Tensor:
+        context.tables = tables
+        return _resampled(features, tables, start)
+
+    @staticmethod
+    def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
+        tables = [table.transposed for table in context.tables]
+        added = gradient if context.needs_input_grad[2] else None
+        return _resampled(gradient, tables, None), None, added
+
+
+def _resampled(features: Tensor, tables: list[Table], start: Tensor | None) -> Tensor:
+    sides = [len(table.index) for table in tables]
+    out = np.empty((len(features), *sides, features.shape[4]), np.float32)
+    starts = [None] * len(out) if start is None else _array(start)
+    for crop, added, part in zip(_array(features), starts, out, strict=True):
+        kernels.convolution.resample(crop, tables, added, part)
+    return torch.from_numpy(out)
+
+
+def _array(tensor: Tensor) -> Array:
+    return tensor.detach().contiguous().numpy()
