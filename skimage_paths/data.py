@@ -14,7 +14,14 @@ from ._core.docstrings import document
 from ._samples.downloads import read_file, read_picture
 from ._samples.fibres import fibres
 
-__all__ = ["brain_vessels", "concrete", "dna", "fibres", "radio_spectrum"]
+__all__ = [
+    "brain_vessels",
+    "concrete",
+    "dna",
+    "fibres",
+    "radio_spectrum",
+    "solar_cells",
+]
 
 _downloaded = document(
     raises="""
@@ -144,3 +151,35 @@ def radio_spectrum() -> Array:
     return (
         np.frombuffer(content, np.uint8, 200 * 3600, 2 * 2880).reshape(200, -1).copy()
     )
+
+
+@_downloaded
+def solar_cells() -> tuple[Array, Array]:
+    """Return four electroluminescence images of cracked solar cells, and their labels.
+
+    Returns
+    -------
+    images : ndarray of uint8, shape (4, 400, 400)
+        The grey images, in which both cracks and busbars are dark.
+    labels : ndarray of uint8, shape (4, 400, 400)
+        3 on a crack and 4 on a busbar; 1 and 2 mark other defects, and 0 the rest.
+
+    {raises}
+
+    Notes
+    -----
+    These are from the test set of PV-Vision, labelled for Chen and others, 2023
+    (https://github.com/hackingmaterials/pv-vision), under the BSD licence.
+
+    Examples
+    --------
+    >>> from skimage_paths import data
+    >>> images, labels = data.solar_cells()  # doctest: +SKIP
+    >>> model = fit_ridges(list(images), list(labels == 3))  # doctest: +SKIP
+    """
+    cells = "2GC10_29", "2GC14_20", "2GC22_54", "3GC20_18"
+    images, labels = (
+        np.concatenate([read_picture(f"FSEC_{cell}.{suffix}", "L") for cell in cells])
+        for suffix in ("jpg", "png")
+    )
+    return images, labels

@@ -40,6 +40,14 @@ def test_pictures(load, shape, monkeypatch):
 
 
 @needs_files
+def test_solar_cells():
+    images, labels = data.solar_cells()
+    assert images.shape == labels.shape == (4, 400, 400)
+    assert np.unique(labels).tolist() == [0, 1, 2, 3, 4]
+    assert images[labels == 4].mean() < 0.8 * images[labels == 0].mean()
+
+
+@needs_files
 def test_radio_spectrum():
     spectrum = data.radio_spectrum()
     assert (spectrum.shape, spectrum.dtype) == ((200, 3600), "u1")

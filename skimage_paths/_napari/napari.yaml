@@ -9,6 +9,9 @@ contributions:
     - id: skimage_paths.find_ridges
       title: Find ridges
       python_name: skimage_paths._napari.find_ridges:FindRidges
+    - id: skimage_paths.teach_ridges
+      title: Teach ridges
+      python_name: skimage_paths._napari.teach_ridges:TeachRidges
     - id: skimage_paths.measure_ridges
       title: Measure ridges
       python_name: skimage_paths._napari.measure_ridges:MeasureRidges
@@ -27,11 +30,16 @@ contributions:
     - id: skimage_paths.radio_spectrum
       title: Radio spectrum
       python_name: skimage_paths._napari.samples:radio_spectrum
+    - id: skimage_paths.solar_cells
+      title: Solar cells
+      python_name: skimage_paths._napari.samples:solar_cells
   widgets:
     - command: skimage_paths.path_filter
       display_name: Path filter
     - command: skimage_paths.find_ridges
       display_name: Find ridges
+    - command: skimage_paths.teach_ridges
+      display_name: Teach ridges
     - command: skimage_paths.measure_ridges
       display_name: Measure ridges
   sample_data:
@@ -50,3 +58,6 @@ contributions:
     - key: radio_spectrum
       display_name: Radio spectrum
       command: skimage_paths.radio_spectrum
+    - key: solar_cells
+      display_name: Solar cells
+      command: skimage_paths.solar_cells

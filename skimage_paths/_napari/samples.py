@@ -26,3 +26,7 @@ def fibres() -> Layers:
 
 def radio_spectrum() -> Layers:
     return [(data.radio_spectrum(), {"name": "radio spectrum"})]
+
+
+def solar_cells() -> Layers:
+    return [(data.solar_cells()[0], {"name": "solar cells"})]

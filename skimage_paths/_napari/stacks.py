@@ -1,4 +1,4 @@
-"""A layer as a stack of grey images, which another thread may read one at a time."""
+"""A layer as a stack of images, which another thread may read one at a time."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -13,6 +13,8 @@ from .._core.checks import Array, Shape
 from .._core.limits import require_memory
 
 CHANNELS = ("red", "green", "blue", "luminance")
+#: In place of a channel: all three colours, or the values of labels.
+AS_IT_IS = "all"
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class LayerStack:
     data: Any  # it may be lazy, and too large to load whole
     shape: Shape
     ndim: int
-    to_grey: Callable[[Array], Array]
+    convert: Callable[[Array], Array]
     #: The arguments that put a new layer just where this one is.
     placement: dict[str, Any]
     #: For each axis of an image, the move in the world from one pixel to the next.
@@ -36,7 +38,9 @@ class LayerStack:
         """Take the finest level of a layer: `channel` of RGB, and labels as a mask."""
         data = layer.data[0] if layer.multiscale else layer.data
 
-        def to_grey(pixels: Array) -> Array:
+        def convert(pixels: Array) -> Array:
+            if channel == AS_IT_IS:
+                return pixels[..., :3] if is_rgb else pixels
             if is_labels:
                 return pixels != 0
             if not is_rgb:
@@ -52,7 +56,7 @@ class LayerStack:
         shape = tuple(data.shape[: layer.ndim])
         ndim = min(ndim, len(shape))
         return cls(
-            layer.name, data, shape, ndim, to_grey, placement, *_steps(layer, ndim)
+            layer.name, data, shape, ndim, convert, placement, *_steps(layer, ndim)
         )
 
     @property
@@ -60,6 +64,11 @@ class LayerStack:
         """The size of a pixel of one image, however the layer is turned or flipped."""
         # Rounding keeps a turn from making equal sides unequal.
         return tuple(float(f"{s:.12g}") for s in np.linalg.norm(self.steps, axis=1))
+
+    @property
+    def known_spacing(self) -> tuple[float, ...] | None:
+        """The `spacing`, or None if the layer has neither a scale nor a unit."""
+        return self.spacing if self.unit or set(self.spacing) != {1} else None
 
     def doubt(self) -> str | None:
         """Say why `spacing` does not give true lengths, if it does not."""
@@ -92,7 +101,7 @@ class LayerStack:
         if not isinstance(self.data, np.ndarray):
             pixels = math.prod(self.data.shape[len(index) :])
             require_memory(pixels * self.data.dtype.itemsize, self.too_large)
-        return self.to_grey(np.asanyarray(self.data[index] if index else self.data))
+        return self.convert(np.asanyarray(self.data[index] if index else self.data))
 
     def beside(self, other: "LayerStack | None") -> Iterator[Array | None]:
         """Yield the part of `other` that lies on each image; it may lack first axes."""

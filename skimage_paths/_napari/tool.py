@@ -16,7 +16,7 @@ from superqt import ensure_main_thread
 from .._core.checks import Array
 from .._core.limits import require_memory
 from .._kernels.cancellation import raise_if_cancelled
-from .stacks import CHANNELS, LayerStack
+from .stacks import AS_IT_IS, CHANNELS, LayerStack
 from .worker import CancellableWorker
 
 #: Takes an image and the part of the second layer on it, if there is one.
@@ -93,7 +93,8 @@ class Tool(widgets.Container):
         """Show just the controls that apply."""
         layer, busy = self.layer.value, self.worker is not None
         chosen = (layer, self.second.value)
-        self.channel.visible = any(getattr(each, "rgb", False) for each in chosen)
+        coloured = any(getattr(each, "rgb", False) for each in chosen)
+        self.channel.visible = coloured and not self.reads_colours()
         self.dimensions.visible = layer is not None and layer.ndim > 2
         self.run_button.enabled = layer is not None and not busy
         self.progress.visible = self.cancel_button.visible = busy
@@ -102,34 +103,49 @@ class Tool(widgets.Container):
                 if isinstance(control, Length):
                     control.follow(self.stack(layer))
 
+    def reads_colours(self) -> bool:
+        """Say whether an RGB layer is read whole, and not by one channel."""
+        return False
+
     def run(self) -> None:
         """Start the work. Its errors and warnings become notifications."""
-        stack, other = self.stack(self.layer.value), self.second.value
-        second = None if other is None else self.stack(other)
+        stack, second = self.inputs()
         operation, deliver = self.prepare(stack)
+        work = partial(self.each, operation, stack, second)
+        self.start(work, deliver, len(stack.indices()))
+
+    def inputs(self) -> tuple[LayerStack, LayerStack | None]:
+        """Read the chosen layers, and warn if their lengths are not true."""
+        stack, other = self.stack(self.layer.value), self.second.value
         if doubt := stack.doubt():
             show_warning(doubt)
-        indices = stack.indices()
-        advance = ensure_main_thread(self.progress.increment)
+        return stack, None if other is None else self.stack(other)
 
-        def work() -> list[Any]:
-            results = []
-            for index, beside in zip(indices, stack.beside(second), strict=True):
-                raise_if_cancelled()
-                results.append(operation(stack[index], beside))
-                if len(results) == 1 < len(indices):
-                    # All results are kept, and then copied into one layer.
-                    each = getattr(results[0], "nbytes", 0)
-                    require_memory(2 * each * len(indices), stack.too_large)
-                if len(indices) > 1:
-                    advance(1)
-            return results
+    def each(
+        self, operation: Operation, stack: LayerStack, second: LayerStack | None
+    ) -> list[Any]:
+        """Return the result for each image, and count them on the bar."""
+        indices, results = stack.indices(), []
+        for index, beside in zip(indices, stack.beside(second), strict=True):
+            raise_if_cancelled()
+            results.append(operation(stack[index], beside))
+            if len(results) == 1 < len(indices):
+                # All results are kept, and then copied into one layer.
+                each = getattr(results[0], "nbytes", 0)
+                require_memory(2 * each * len(indices), stack.too_large)
+            if len(indices) > 1:
+                ensure_main_thread(self.progress.increment)(1)
+        return results
 
+    def start(
+        self, work: Callable[[], Any], deliver: Callable[[Any], None], count: int
+    ) -> None:
+        """Do `work` off the GUI thread, with a bar for `count` images."""
         # A bar without a range shows only that the work goes on.
-        self.progress.range = 0, len(indices) if len(indices) > 1 else 0
+        self.progress.range = 0, count if count > 1 else 0
         self.progress.value = 0
         self.worker = worker = create_worker(
-            work, _worker_class=CancellableWorker, _ignore_errors=True
+            lambda: work(), _worker_class=CancellableWorker, _ignore_errors=True
         )
         worker.returned.connect(deliver)
         worker.finished.connect(self._finish)
@@ -154,7 +170,9 @@ class Tool(widgets.Container):
 
     def stack(self, layer: Image | Labels) -> LayerStack:
         """Read a layer as the controls say."""
-        return LayerStack.of(layer, self.dimensions.value, self.channel.value)
+        whole = isinstance(layer, Image) and self.reads_colours()
+        channel = AS_IT_IS if whole else self.channel.value
+        return LayerStack.of(layer, self.dimensions.value, channel)
 
     def _layers(self, kinds: tuple[Any, ...], _: object) -> list[tuple[str, Any]]:
         layers = self.viewer.layers

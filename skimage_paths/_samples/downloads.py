@@ -10,6 +10,10 @@ import numpy as np
 from .._core.checks import Array
 
 _HOST = "https://raw.githubusercontent.com"
+_SOLAR = (
+    "hackingmaterials/pv-vision/9093c49a7681c1f7ce37acf29cfee0b25479df9e/"
+    "examples/crack_segmentation/img_label_for_training/testset"
+)
 #: The folder and the SHA-256 of each file. The addresses name commits, so never move.
 _FILES = {
     "DNAG.tif": (
@@ -30,6 +34,38 @@ _FILES = {
         "petteriTeikari/vesselNN_dataset/"
         "0925564766f7fd658a792a8e26ebefa50f8844ac/denoised",
         "b52e36bdd1a526dfc1dbd1d4c1545f8c4d6874ef798cec379f8395ae3f81f018",
+    ),
+    "FSEC_2GC10_29.jpg": (
+        f"{_SOLAR}/img",
+        "67569a1c63f9dec6961e8769144adefe62bfb8f64c38317d03d99cb7fe5b9e8d",
+    ),
+    "FSEC_2GC10_29.png": (
+        f"{_SOLAR}/ann",
+        "452441a7fae4844faf4ebd46c1cd994eec4dd42017d60959b6add4017a1b519e",
+    ),
+    "FSEC_2GC14_20.jpg": (
+        f"{_SOLAR}/img",
+        "df90ef1b218886a15f4ff63ebdedadcdab5d880aac0c23ee7b0b5674352b478b",
+    ),
+    "FSEC_2GC14_20.png": (
+        f"{_SOLAR}/ann",
+        "8b7f0913ddee8d8ca83540c117babb4d59f166a3eab2033301240326cf4e6e71",
+    ),
+    "FSEC_2GC22_54.jpg": (
+        f"{_SOLAR}/img",
+        "53fa816faaf09375c4029309214126d84969a4eddb109aa66d1d4720cdb10e16",
+    ),
+    "FSEC_2GC22_54.png": (
+        f"{_SOLAR}/ann",
+        "9a3c7ee3b65068175d6bdf71bf5a773fa57ddc2c872377b62e2ca258433ab757",
+    ),
+    "FSEC_3GC20_18.jpg": (
+        f"{_SOLAR}/img",
+        "107d27fa0f8e7e2719443f53bc6649df0f6c988f40312fcacf6df751f0b75834",
+    ),
+    "FSEC_3GC20_18.png": (
+        f"{_SOLAR}/ann",
+        "563ae28d9f2b9ab2f9e24e8275862f2c9b07ccbebabb73ef17525cfc0eb79650",
     ),
 }
 

@@ -4,6 +4,7 @@ import json
 import os
 import sys
 import threading
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -376,10 +377,114 @@ def test_cancel_stops_the_kernel_while_the_viewer_stays_alive(
     assert len(viewer.layers) == 1 and not notes
 
 
+@pytest.fixture
+def fits(monkeypatch):
+    """Make each fit short, and collect its arguments."""
+    pytest.importorskip("torch")
+    from skimage_paths._napari import teach_ridges
+
+    calls = []
+
+    def fit(*examples, **options):
+        calls.append((*examples, options))
+        return sp.fit_ridges(*examples, steps=15, **options)
+
+    monkeypatch.setattr(teach_ridges, "fit_ridges", fit)
+    return calls
+
+
+def brush(widget, value, *places):
+    widget.brushes[value].native.click()
+    strokes = widget.viewer.layers.selection.active
+    assert strokes.mode == "paint"
+    for place in places:
+        strokes.paint(place, strokes.selected_label)
+    return strokes
+
+
+BAR = np.random.default_rng(0).normal(100, 4, (80, 90))
+BAR[38:43] += 60
+
+
+@pytest.mark.parametrize("colour", [False, True])
+def test_paint_fit_correct_save_and_use(
+    viewer, run, fits, notes, colour, tmp_path, monkeypatch
+):
+    image = np.uint8(np.dstack([BAR, BAR / 2, BAR[::-1], 0 * BAR]) if colour else BAR)
+    source, widget = viewer.add_image(image, rgb=colour), dock(viewer, "Teach ridges")
+    image = image[..., :3] if colour else image
+    assert not widget.run_button.enabled and not widget.save_button.enabled
+    brush(widget, 2, (40, 20), (40, 22))
+    with pytest.raises(ValueError, match="Paint some ridge and some background"):
+        widget.run()
+    strokes = brush(widget, 1, (10, 20))
+    for _ in range(2):
+        run(widget)
+        assert list(viewer.layers) == [source, widget.mask_layer, strokes]
+        assert viewer.layers.selection.active == strokes
+        assert_equal(fits[-1][1], [strokes.data])
+        expected = sp.segment_ridges(image, model=widget.fitted)
+        assert_equal(widget.mask_layer.data, expected)
+        assert expected[40].all()
+        brush(widget, 1, (60, 50))
+
+    path = tmp_path / "bar.npz"
+    monkeypatch.setattr(QFileDialog, "exec", lambda _: True)
+    monkeypatch.setattr(QFileDialog, "selectedFiles", lambda _: [str(path)])
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+    widget.save_button.native.click()
+    finder = dock(viewer, "Find ridges")
+    assert f"fitted to {source.name}" in finder.choice.names.choices
+    finder.choice.load_button.native.click()
+    assert finder.choice.names.value == "bar.npz"
+    assert not finder.polarity.visible and not finder.channel.visible
+    assert_equal(run(finder).data, expected)
+    widget.start_from.names.value = "bar.npz"
+    run(widget)
+    assert fits[-1][2]["model"] is finder.choice.model
+    assert not notes
+
+
+def test_a_stack_is_fitted_where_it_is_painted_and_marked_whole(viewer, run, fits):
+    viewer.add_image(np.stack([BAR, BAR[::-1], np.roll(BAR, 20, 0)]))
+    widget = dock(viewer, "Teach ridges")
+    widget.dimensions.value = 2
+    brush(widget, 2, (1, 39, 20))
+    brush(widget, 1, (1, 10, 20))
+    run(widget)
+    assert len(fits[0][0]) == 1 and widget.mask_layer.data[2, 60].all()
+
+
+def test_cancel_stops_a_fit(viewer, qtbot, notes, fits, monkeypatch):
+    from skimage_paths._teaching import crops
+
+    steps, draw = [], crops.Crops.draw
+
+    def counted(*arguments):
+        steps.append(threading.current_thread())
+        return draw(*arguments)
+
+    monkeypatch.setattr(crops.Crops, "draw", counted)
+    monkeypatch.setattr(
+        "skimage_paths._napari.teach_ridges.fit_ridges",
+        partial(sp.fit_ridges, steps=10**6),
+    )
+    viewer.add_image(BAR)
+    widget = dock(viewer, "Teach ridges")
+    brush(widget, 2, (40, 20))
+    brush(widget, 1, (10, 20))
+    widget.run_button.native.click()
+    qtbot.waitUntil(lambda: len(steps) > 20, timeout=60_000)
+    widget.cancel_button.native.click()
+    qtbot.waitUntil(lambda: widget.worker is None, timeout=20_000)
+    assert threading.main_thread() not in steps
+    assert widget.fitted is None and len(viewer.layers) == 2 and not notes
+
+
 @pytest.mark.parametrize("name", sp.data.__all__)
 def test_every_sample_opens(viewer, name):
     if name != "fibres" and "SKIMAGE_PATHS_DATA" not in os.environ:
         pytest.skip("SKIMAGE_PATHS_DATA does not name a folder with the data files")
     (layer,) = viewer.open_sample("skimage_paths", name)
     image = getattr(sp.data, name)()
-    assert_equal(layer.data, image[0] if name == "fibres" else image)
+    assert_equal(layer.data, image[0] if isinstance(image, tuple) else image)
