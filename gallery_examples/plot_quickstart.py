@@ -4,7 +4,7 @@ Quickstart: the vessels of a retina
 
 Vessels are dark, thin and long. A black top-hat keeps what is dark and thin: vessels,
 but also noise and small spots. A path opening then keeps only what is long, however it
-bends. `~skimage_paths.segment_ridges` adds a trained network to give a mask without a
+bends. `~skimage_paths.segment_ridges` adds a trained model to give a mask without a
 threshold, and `~skimage_paths.measure_ridges` gives the table of its branches.
 
 The picture is also saved as ``quickstart.png`` in the current folder.

@@ -42,8 +42,8 @@ image = photo[..., 1]
 #   is True. In fluorescence it is False.
 # * **Spacing** is the size of a pixel, from your scale bar or the file's metadata. All
 #   lengths and widths are then in its unit. We assume 0.01 mm.
-# * **The field of view** says where to look. Shrink it until it leaves out the blurred
-#   rim, which could pass for a ridge.
+# * **The field of view** says where to look. We shrink it to leave out the blurred
+#   rim.
 
 spacing = 0.01
 field = ndimage.minimum_filter(ndimage.binary_fill_holes(photo[..., 0] > 30), 21)
@@ -83,9 +83,8 @@ for ax, (title, mask) in zip(axes, trials.items(), strict=True):
 # has short streaks or stains      Raise ``length``, or lower ``sensitivity``.
 # misses faint ridges              Raise ``sensitivity``; try 1.5.
 # misses ridges over 50 pixels     Give their ``width``.
-# marks the rim of the field       Shrink the field further.
 # is wrong in a few places         Mend it with the brush :doc:`in napari </napari>`.
-# is wrong at every setting        Threshold `~skimage_paths.path_ridges`.
+# is wrong at every setting        :doc:`Teach it </teaching>` with a few strokes.
 # ===============================  ================================================
 #
 # Choose the settings on a few images, and then keep them for the whole study.

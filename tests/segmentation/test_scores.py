@@ -17,13 +17,16 @@ pytestmark = pytest.mark.skipif(
 
 FLOORS = {
     "aigle": 0.64,
-    "crack500": 0.39,
+    "crack500": 0.44,
     "coronary": 0.69,
-    "isbi": 0.67,
+    "isbi": 0.69,
     "brain": 0.68,
     "hrf": 0.78,
-    "chase": 0.75,
+    "chase": 0.78,
     "rossa": 0.85,
+    "fives": 0.77,
+    "mortar": 0.76,
+    "myelin": 0.64,
 }
 
 
