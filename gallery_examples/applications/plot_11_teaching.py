@@ -3,7 +3,7 @@ Teaching it cracks, and not busbars
 ===================================
 
 In an electroluminescence image of a solar cell, the darkest lines are the busbars that
-carry its current. The default model marks them, and misses the faint cracks.
+carry its current. The default model marks them along with the cracks.
 `~skimage_paths.fit_ridges` learns the difference from the labels of three cells. It
 needs the extra ``learn``.
 """

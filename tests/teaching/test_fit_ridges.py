@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 from helpers import assert_same
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from odd_arguments import Arguments
 from processes import assert_interrupted, linux
@@ -186,7 +186,6 @@ def test_ctrl_c_stops_it():
 
 
 @pytest.mark.filterwarnings("ignore:.*(as a volume|is too large)")
-@settings(max_examples=60)
 @given(st.randoms(use_true_random=True))
 def test_odd_arguments_give_a_model_or_an_error_that_names_one(random):
     odd = Arguments(random, sp.segment_ridges)
