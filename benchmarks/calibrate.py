@@ -1,6 +1,6 @@
 """Fit the costs by which the path engine chooses an algorithm, on this machine.
 
-``python benchmarks/calibrate.py`` times every algorithm on tiles of a photograph. It
+``python benchmarks/calibrate.py`` times every algorithm on tiles of photographs. It
 prints the constants for ``_paths/engine/choice.py``, and how much time the present ones
 and the new ones lose against always choosing the fastest. Only their ratios matter.
 """
@@ -19,8 +19,8 @@ from scipy.optimize import nnls
 from skimage_paths import cone
 from skimage_paths._core.keys import to_keys
 from skimage_paths._grid.layout import Layout
-from skimage_paths._paths.engine import choice, planning, propagation
-from skimage_paths._paths.engine.recurrence import PLAIN
+from skimage_paths._paths.engine import changes, choice, planning, propagation
+from skimage_paths._paths.engine.recurrence import PLAIN, constrain
 from skimage_paths._paths.engine.terms import GridPaths
 
 CONSTANTS = [
@@ -30,6 +30,9 @@ CONSTANTS = [
     "SYSTOLIC_PER_CELL",
     "LEVELWISE_PER_LINE",
     "LEVELWISE_PER_PLANE",
+    "CHANGES_PER_LINE",
+    "CHANGES_PER_RUN",
+    "CHANGES_PER_TILE",
     "ORDERED_PER_PIXEL",
 ]
 #: Costs are whole numbers, so a constant is probed with a large value.
@@ -46,13 +49,22 @@ class Timing(NamedTuple):
 
 def tiles() -> Iterator[tuple[Array, GridPaths]]:
     """Yield keys and paths of the kinds that the engine has to choose for."""
-    for kind, side, length, direction in itertools.product(
-        ["uint8", "uint16", "float32"], [128, 900], [10, 100, 400], [(1, 0), (1, 1)]
+    for (name, kind, rules), side, length, direction in itertools.product(
+        [
+            ("retina", "uint8", PLAIN),
+            ("grass", "uint8", PLAIN),
+            ("grass", "uint8", constrain(PLAIN)),
+            ("retina", "uint16", PLAIN),
+            ("grass", "float32", PLAIN),
+        ],
+        [128, 900],
+        [10, 30, 100, 400],
+        [(1, 0), (1, 1)],
     ):
         if length < side:
-            keys = to_keys(harness.photograph("retina", kind, side))
+            keys = to_keys(harness.photograph(name, kind, side))
             steps = cone(direction).offsets
-            yield keys, GridPaths(steps, length, PLAIN, direction, None)
+            yield keys, GridPaths(steps, length, rules, direction, None)
 
 
 def time_algorithms(keys: Array, paths: GridPaths) -> list[Timing]:
@@ -60,12 +72,21 @@ def time_algorithms(keys: Array, paths: GridPaths) -> list[Timing]:
     layout = Layout(keys.shape, paths.steps, keys.itemsize)
 
     def options() -> list:
-        dense = choice.dense_options(layout, keys.itemsize, paths, planning.MEMORY)
-        return [*dense, choice.ordered_option(layout, paths)]
+        found = list(
+            choice.dense_options(layout, keys.itemsize, paths, planning.MEMORY)
+        )
+        plan, never = (
+            changes.plan_changes(keys.shape, paths, keys.itemsize),
+            found[0].never(),
+        )
+        found.append(choice.changes_option(plan, never))
+        if paths.recurrence == PLAIN:
+            found.append(choice.ordered_option(layout, paths, never))
+        return found
 
     counts = []
     for name in CONSTANTS:
-        with patch.multiple(choice, **dict.fromkeys(CONSTANTS, 0) | {name: PROBE}):
+        with patch.multiple(choice, **dict.fromkeys(CONSTANTS, 1e-9) | {name: PROBE}):
             counts.append([option.cost / PROBE for option in options()])
     return [
         Timing(1e9 * seconds(partial(option.run, keys, None), 0.1), own)

@@ -1,10 +1,12 @@
 """Path openings against DIPlib's of the same array.
 
-    python benchmarks/paths.py [one] [two] [kinds] [spacing] [large] [scaling] [memory]
+    python benchmarks/paths.py [one] [two] [kinds] [spacing] [large] [camera] [scaling]
+                               [memory]
 
 `one` and `two` are the grids with one worker and with the default on two cores.
 `kinds` has volumes, constrained paths and gaps; `spacing` times unequal steps.
 `large` is the second on 4096 x 4096 pixels, where DIPlib needs minutes.
+`camera` has long paths in a photograph of 12 megapixels.
 """
 
 import sys
@@ -12,6 +14,7 @@ from functools import cache, partial
 from typing import Any
 
 import harness
+import numpy as np
 from harness import Array, race, report
 
 import skimage_paths as sp
@@ -25,10 +28,10 @@ ONE_WORKER = {
 }
 TWO_CORES = {
     "bool": {30: 200, 100: 200, 300: 200, 1000: 200},
-    "uint8": {30: 100, 100: 50, 300: 20, 1000: 8},
-    "uint16": {30: 50, 100: 25, 300: 8, 1000: 3},
-    "float32": {30: 30, 100: 15, 300: 6, 1000: 6},
-    "float64": {30: 15, 100: 8, 300: 3, 1000: 3},
+    "uint8": {30: 100, 100: 50, 300: 20, 1000: 20},
+    "uint16": {30: 50, 100: 25, 300: 18, 1000: 18},
+    "float32": {30: 30, 100: 15, 300: 12, 1000: 12},
+    "float64": {30: 15, 100: 8, 300: 8, 1000: 8},
 }
 
 
@@ -96,10 +99,11 @@ def kinds() -> None:
     compare("3-D", "uint8", 100, 30, 80, None, constrained=True)
     for name in ("retina", "grass"):
         compare(name, "uint8", 1024, 100, 40, None, constrained=True)
+        compare(name, "uint8", 1024, 1000, 10, None, constrained=True)
         compare(name, "uint8", 1024, 100, 10, None, max_missing=2)
         compare(name, "uint8", 1024, 100, 5, None, max_gap=2)
         compare(name, "img_as_float", 1024, 100, 30, None)
-        compare(name, "uint8", 64, 30, 10, None)
+        compare(name, "uint8", 64, 30, 12, None)
 
 
 def spacing() -> None:
@@ -123,6 +127,16 @@ def large() -> None:
     print("Times faster than DIPlib, default workers")
     for length, target in TWO_CORES["uint8"].items():
         compare("grass", "uint8", 4096, length, target, None)
+
+
+def camera() -> None:
+    print("Times faster than DIPlib on 3000 x 4000 float32, default workers")
+    array = np.ascontiguousarray(image("grass", "float32", 4000)[:3000])
+    call = partial(sp.path_opening, array, 1000)
+    ours, theirs = race(call, partial(harness.diplib_opening, array, 1000))
+    report("grass L=1000", theirs / ours, 12, f"{ours:.2f} against {theirs:.0f} s")
+    peak = harness.peak_bytes(call) / array.size
+    report("bytes a pixel, result included", peak, 40, at_most=True)
 
 
 def opening(side: int, length: int, workers: int = 1, cone: Any = None) -> Any:
@@ -167,7 +181,7 @@ if __name__ == "__main__":
     harness.print_machine("diplib")
     parts = {
         part.__name__: part
-        for part in (one, two, kinds, spacing, large, scaling, memory)
+        for part in (one, two, kinds, spacing, large, camera, scaling, memory)
     }
     for argument in sys.argv[1:] or parts:
         parts[argument]()

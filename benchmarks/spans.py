@@ -1,6 +1,6 @@
 """Span openings against DIPlib's path opening of the same length.
 
-    python benchmarks/spans.py [speed] [difference]
+    python benchmarks/spans.py [speed] [thin] [difference]
 
 They are different operators; `difference` tells by how much.
 """
@@ -38,6 +38,16 @@ def speed() -> None:
     compare("3-D uint8", harness.volume(100), 30, 120)
 
 
+def thin() -> None:
+    print("Time of a thin image over that of a square of the same area, L=100")
+    values = np.random.default_rng(0).integers(0, 256, 3162**2, np.uint8)
+    square = partial(sp.span_opening, values.reshape(3162, -1), 100)
+    for shape in (2, -1), (-1, 2), (-1,):
+        image = values.reshape(shape)
+        times = race(partial(sp.span_opening, image, 100), square)
+        report(f"{image.shape}", times[0] / times[1], 5, at_most=True)
+
+
 def difference() -> None:
     print("uint8, against DIPlib's result: pixels that differ; mean grey levels")
     for name in ("retina", "grass"):
@@ -54,6 +64,6 @@ def difference() -> None:
 
 if __name__ == "__main__":
     harness.print_machine("diplib")
-    parts = {part.__name__: part for part in (speed, difference)}
+    parts = {part.__name__: part for part in (speed, thin, difference)}
     for argument in sys.argv[1:] or parts:
         parts[argument]()

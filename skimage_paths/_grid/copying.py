@@ -23,7 +23,9 @@ def copy(out: Array, source: Array, maximum: bool = False) -> None:
     bitwise = out.dtype == source.dtype and not out.dtype.hasobject
     if None in axes or axes[0] == axes[1] or not bitwise:
         if maximum:
-            np.maximum(out, source, out=out)
+            # NumPy would loop along the last axis, however short.
+            thin = out.size > SMALL and out.shape[-1] < 16
+            np.maximum(out, source, out=out, order="F" if thin else "K")
         else:
             out[...] = source
         return

@@ -26,6 +26,10 @@ class Orientation(NamedTuple):
         """Return the reoriented view of an array."""
         return array.transpose(self.axes)[_flips(self.signs)]
 
+    def order(self, sides: Shape) -> Shape:
+        """Return a number for each axis, such as its side, in the order of the view."""
+        return tuple(sides[axis] for axis in self.axes)
+
     def turn(self, step: Offset) -> Offset:
         """Return a step as it appears in the view."""
         return tuple(step[a] * s for a, s in zip(self.axes, self.signs, strict=True))

@@ -13,7 +13,7 @@ folders = {
   'networks': {'scalar': ['depths', 'rays', 'sampling', 'thinning']},
   'paths': {
     'scalar': ['edges', 'propagation'],
-    'vector': ['counting', 'spans', 'sweep', 'systolic'],
+    'vector': ['changes', 'counting', 'spans', 'sweep', 'systolic'],
   },
   'ridges': {'vector': ['filters']},
   'scored': {

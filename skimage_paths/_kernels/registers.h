@@ -19,10 +19,12 @@ typedef __m512i vector_t;
 #define CALL_WHOLE(name) _mm512_##name##_si512
 #define lower_64 _mm512_min_epu64
 #define higher_64 _mm512_max_epu64
+#define overlap(a, b) (_mm512_test_epi64_mask(a, b) != 0)
 #else
 typedef __m256i vector_t;
 #define CALL(name) _mm256_##name
 #define CALL_WHOLE(name) _mm256_##name##_si256
+#define overlap(a, b) (!_mm256_testz_si256(a, b))
 
 /* AVX2 compares 64 bits only with a sign. */
 FOLDED vector_t exceeds_64(vector_t a, vector_t b)
@@ -47,6 +49,7 @@ FOLDED vector_t exceeds_64(vector_t a, vector_t b)
 #define store(to, value) CALL_WHOLE(storeu)((vector_t *)(to), value)
 #define either CALL_WHOLE(or)
 #define both CALL_WHOLE(and)
+#define unequal CALL_WHOLE(xor)
 #define zero CALL_WHOLE(setzero)
 
 #else
@@ -92,8 +95,20 @@ typedef struct {
 
 #define EITHER(a, b) ((a) | (b))
 #define BOTH(a, b) ((a) & (b))
+#define UNEQUAL(a, b) ((a) ^ (b))
 FOLDED vector_t either(vector_t a, vector_t b) EACH_KEY(uint64_t, EITHER)
 FOLDED vector_t both(vector_t a, vector_t b) EACH_KEY(uint64_t, BOTH)
+
+FOLDED vector_t unequal(vector_t a, vector_t b) EACH_KEY(uint64_t, UNEQUAL)
+
+/* Whether two vectors have a bit in common. */
+FOLDED int overlap(vector_t a, vector_t b)
+{
+    uint64_t halves[2];
+    a = both(a, b);
+    memcpy(halves, &a, sizeof a);
+    return (halves[0] | halves[1]) != 0;
+}
 
 FOLDED vector_t zero(void) { return (vector_t){0}; }
 

@@ -124,9 +124,9 @@ def joint_reach(terms: Sequence[Paths]) -> Shape:
 
 def plan_extension(border: Border, shape: Shape, terms: Sequence[Paths]) -> Extension:
     """Extend as far as paths reach, or fold the outside up if that is much smaller."""
-    if border.mode == "inside":
-        return Extension([(0, 0)] * len(shape), terms, tuple(map(slice, shape)))
     reach = border.widths(terms, len(shape))
+    if not any(reach):
+        return Extension([(0, 0)] * len(shape), terms, tuple(map(slice, shape)))
     pixels = math.prod(side + 2 * r for side, r in zip(shape, reach, strict=True))
     # The fold stands for an endless outside, so not for one that `margin` cuts short.
     if (

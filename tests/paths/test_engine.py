@@ -1,5 +1,7 @@
 """Every algorithm and every way of cutting up the work gives the same opening."""
 
+import itertools
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 import numpy as np
@@ -14,6 +16,7 @@ import skimage_paths as sp
 from skimage_paths import _kernels
 from skimage_paths._grid.graphs import to_graph
 from skimage_paths._paths.engine import (
+    changes,
     choice,
     doubling,
     jobs,
@@ -23,9 +26,13 @@ from skimage_paths._paths.engine import (
     sweep,
     systolic,
 )
+from skimage_paths._paths.engine.recurrence import PLAIN
+from skimage_paths._paths.engine.terms import GridPaths
 
 SWEEP = {(choice, "WINDOW_PER_LINE"): 0, (choice, "CHAIN_PER_LINE"): 0}
+NO_CHANGES = {(choice, "CHANGES_PER_TILE"): 2**100}
 SYSTOLIC = {
+    **NO_CHANGES,
     (choice, "SYSTOLIC_PER_LINE"): 0,
     (choice, "SYSTOLIC_PER_CELL"): 0,
     (choice, "LEVELWISE_PER_PLANE"): 2**30,
@@ -35,6 +42,12 @@ LEVELWISE = {(choice, "LEVELWISE_PER_LINE"): 0, (choice, "LEVELWISE_PER_PLANE"):
 NOT_DENSE = {
     (choice, f"{name}_PER_LINE"): 2**30
     for name in ("WINDOW", "CHAIN", "SYSTOLIC", "LEVELWISE")
+}
+CHANGES = {
+    (choice, "ROOM"): 2**40,
+    (choice, "CHANGES_PER_RUN"): 1e-9,
+    (choice, "CHANGES_PER_TILE"): -(2**50),
+    (changes, "HEADROOM"): 20,
 }
 SETTINGS = {
     "default": {},
@@ -59,8 +72,21 @@ SETTINGS = {
         (choice, "ROOM"): 2**40,
         (planning, "MEMORY"): 1,
     },
-    "ordered": NOT_DENSE,
-    "ordered gives up": {**NOT_DENSE, (choice, "ORDERED_PER_UPDATE"): 2**60},
+    "changes": CHANGES,
+    "changes from checkpoints": {
+        **CHANGES,
+        (changes, "POOL"): 0,
+        (changes, "HEADROOM"): 3,
+    },
+    "changes give up": {
+        **CHANGES,
+        (choice, "CHANGES_PER_RUN"): 2**40,
+        (choice, "CHANGES_PER_TILE"): -(2**90),
+    },
+    "ordered": NOT_DENSE | NO_CHANGES,
+    "ordered gives up": NOT_DENSE
+    | NO_CHANGES
+    | {(choice, "ORDERED_PER_UPDATE"): 2**60},
     "tiles": {
         (planning, "TILE"): 4096,
         (planning, "ROW"): 100,
@@ -72,19 +98,25 @@ ALGORITHMS = {
     "sweep": (sweep, "sweep"),
     "systolic": (systolic, "systolic"),
     "levelwise": (levelwise, "open_levelwise"),
+    "changes": (changes, "open_changes"),
     "ordered": (propagation, "open_ordered"),
     "counting": (propagation, "open_binary"),
     "doubling": (doubling, "open_straight"),
 }
 FORCES = {
-    **{name: name for name in ("sweep", "systolic", "levelwise", "ordered")},
+    **{name: name for name in ("sweep", "systolic", "levelwise", "changes", "ordered")},
     "deep recursion": "sweep",
     "small blocks": "systolic",
     "levelwise in parts": "levelwise",
-    "ordered gives up": "gave up",
+    "changes from checkpoints": "changes",
+    "changes give up": "changes gave up",
+    "ordered gives up": "ordered gave up",
 }
 #: What needs plain paths.
-ORDERED = ["ordered", "gave up"]
+ORDERED = ["ordered", "ordered gave up"]
+#: What needs a plane and steps of one cost, and takes no robust paths.
+FOLLOWED = ["changes", "changes gave up"]
+PLANAR = ["systolic", *FOLLOWED]
 
 
 @pytest.fixture(autouse=True)
@@ -103,7 +135,7 @@ def ran():
     def noting(name, function):
         def run(*arguments, **keywords):
             result = function(*arguments, **keywords)
-            names.add("gave up" if result is None else name)
+            names.add(f"{name} gave up" if result is None else name)
             return result
 
         return run
@@ -120,15 +152,18 @@ def setting(request, monkeypatch, ran):
     for (module, name), value in SETTINGS[request.param].items():
         monkeypatch.setattr(module, name, value)
 
-    def assert_ran(shortcut=None, lacks=()):
-        """A `shortcut` beats every setting. The case `lacks` some algorithms."""
+    def assert_ran(shortcut=None, lacks=(), partly=("systolic",)):
+        """A `shortcut` beats every setting. The case `lacks` some algorithms.
+
+        Others take it only `partly`, and leave some cones to another.
+        """
         forced = FORCES.get(request.param)
         if shortcut:
             assert ran == {shortcut}
         elif forced is None or forced in lacks:
-            assert ran - {"gave up"} and ran <= {*ALGORITHMS, "gave up"} - {*lacks}
-        elif forced in ("systolic", "gave up"):
-            assert forced in ran  # another takes the cones along the axes, or over
+            assert ran & {*ALGORITHMS} and not ran & {*lacks}
+        elif forced in partly or forced.endswith("gave up"):
+            assert forced in ran
         else:
             assert ran == {forced}
         ran.clear()
@@ -176,7 +211,7 @@ def test_larger_images(cpu_target, setting, shape, length, dtype):
     assert_same(result, opened_texture(shape, length, dtype))
     shortcut = "counting" if dtype == "?" else "doubling" if len(shape) == 1 else None
     wide = dtype == "f8" and length < 16  # too short to repay 32-bit ranks
-    setting(shortcut, ["systolic"] * (len(shape) != 2) + ORDERED * wide)
+    setting(shortcut, PLANAR * (len(shape) != 2) + ORDERED * wide)
 
 
 @settings(max_examples=min(settings().max_examples, 25))
@@ -186,7 +221,7 @@ def test_random_images(cpu_target, setting, ran, image, length):
     assume(image.dtype != bool or not image.all())  # the oracle's floor is the minimum
     assert_same(sp.path_opening(image, length), by_recurrence(image, length))
     if image.ndim > 1 and 1 < length <= min(image.shape) and len(np.unique(image)) > 2:
-        setting(lacks=["systolic"] * (image.ndim > 2))
+        setting(lacks=PLANAR * (image.ndim > 2))
 
 
 @cache
@@ -208,7 +243,7 @@ def test_gaps_on_the_grid_equal_gaps_on_its_graph(
     ran.clear()
     assert_same(function(image, 8, 2, mask=mask, workers=3), expected)
     systolic = len(shape) == 2 and function is sp.incomplete_path_opening
-    setting(lacks=ORDERED + ["systolic"] * (not systolic))
+    setting(lacks=ORDERED + FOLLOWED + ["systolic"] * (not systolic))
 
 
 @pytest.mark.parametrize("dtype", ["u1", "u2", "f4", "f8"])
@@ -246,10 +281,109 @@ def test_systolic_equals_sweep(
     assert_same(*results)
 
 
+@pytest.fixture(params=["changes", "changes from checkpoints"])
+def following(request, monkeypatch, ran):
+    """Follow the changes, on keys as wide as the image's values."""
+    for (module, name), value in SETTINGS[request.param].items():
+        monkeypatch.setattr(module, name, value)
+    monkeypatch.setattr("skimage_paths._core.keys._rank_few", lambda *_: None)
+    monkeypatch.setattr("skimage_paths._paths.path_filter.WORTH_RANKING", np.inf)
+
+
+@settings(max_examples=min(settings().max_examples, 40))
+@given(
+    image=images(2, 2, 6, ["u1", "i2", "f4", "u8"]),
+    length=st.integers(2, 6),
+    constrained=st.booleans(),
+    mode=st.sampled_from(["inside", "reflect", "nearest"]),
+)
+def test_changes_find_every_path(
+    cpu_target, following, ran, image, length, constrained, mode
+):
+    assume(min(image.shape) > 1 and length <= max(image.shape))
+    ran.clear()
+    mask = np.random.default_rng(length).random(image.shape) < 0.85
+    mask.flat[0] = True
+    options = {"constrained": constrained, "mask": mask, "mode": mode}
+    length = length if mode == "inside" else min(length, 4)  # for the oracle's sake
+    width = 0 if mode == "inside" else length - 1
+    expected = literal.opening(image, length, width=width, **options)
+    assert_same(sp.path_opening(image, length, **options), expected)
+    assert ran == {"changes"}
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2", "f4", "f8"])
+@pytest.mark.parametrize(
+    ("shape", "length"),
+    [
+        ((150, 200), 40),
+        ((129, 64), 120),
+        ((700, 17), 90),
+        ((9, 333), 2),
+        ((65, 66), 64),
+    ],
+    ids=str,
+)
+def test_changes_equal_the_dense_algorithms(
+    cpu_target, following, monkeypatch, ran, shape, length, dtype
+):
+    image, opened = texture(shape, dtype), {}
+    cones = [d for d in literal.directions(2) if np.abs(d) @ shape > length]
+    for direction, constrained in itertools.product(cones, (False, True)):
+        opened[direction, constrained] = sp.path_opening(
+            image, length, sp.cone(direction), constrained=constrained
+        )
+    assert ran == {"changes"}
+    monkeypatch.undo()
+    monkeypatch.setattr(choice, "CHANGES_PER_TILE", 2**100)
+    for (direction, constrained), result in opened.items():
+        cone = sp.cone(direction)
+        assert_same(
+            result, sp.path_opening(image, length, cone, constrained=constrained)
+        )
+
+
+def test_a_full_pool_is_computed_again_or_given_up(monkeypatch):
+    image, steps = texture((6000, 100), "u2"), sp.cone((1, 1)).offsets
+    paths = GridPaths(steps, 60, PLAIN, (1, 1), None)
+    expected = literal.opening_by_recurrence(image, 60, steps)
+    plan, finished = changes.plan_changes(image.shape, paths, 2), []
+    # A line has a run at least, so none of these pools holds all forward runs.
+    for room in np.geomspace(70, plan.lines, 12).astype(int):
+        monkeypatch.setattr(changes.ChangesPlan, "pool", 3 * plan.slot + 1 + int(room))
+        result = changes.open_changes(image, plan, np.inf)
+        finished.append(result is not None)
+        if result is not None:
+            assert_same(result, expected)
+    assert not finished[0]
+    assert finished[-1]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_ramp_is_handed_over(ran, sign):
+    ramp = sign * np.add.outer(np.arange(600), np.arange(600)).astype("f4") ** 1.5
+    ramp += np.random.default_rng(0).random(ramp.shape, "f4") / 4
+    result = sp.path_opening(ramp, 200, sp.cone((1, 1)), workers=1)
+    assert "changes gave up" in ran
+    assert_same(
+        result, literal.opening_by_recurrence(ramp, 200, sp.cone((1, 1)).offsets)
+    )
+
+
+def test_patches_leave_nothing_in_the_kept_buffers():
+    patches = [random_image((40, 50), seed=seed) >> seed for seed in range(6)]
+    with ThreadPoolExecutor(3) as threads:
+        results = list(
+            threads.map(lambda patch: sp.path_opening(patch, 9), 3 * patches)
+        )
+    for patch, result in zip(3 * patches, results, strict=True):
+        assert_same(result, by_recurrence(patch, 9))
+
+
 def test_constrained_tiles_equal_one_sweep(setting, monkeypatch):
     image = random_image((90, 140))
     result = sp.robust_path_opening(image, 7, 1, constrained=True)
-    setting(lacks=[*ORDERED, "systolic"])
+    setting(lacks=ORDERED + PLANAR)
     monkeypatch.undo()
     assert_same(
         result, sp.robust_path_opening(image, 7, 1, constrained=True, workers=1)
@@ -272,7 +406,8 @@ def test_constrained_tiles_equal_one_sweep(setting, monkeypatch):
 def test_steps_of_different_costs(cpu_target, setting, shape, dtype, spacing, length):
     result = sp.path_opening(texture(shape, dtype), length, spacing=spacing, workers=2)
     assert_same(result, opened_physically(shape, dtype, spacing, length))
-    setting("counting" if dtype == "?" else None, ["systolic"])
+    lacks = ["systolic"] if len(shape) == 2 else PLANAR
+    setting("counting" if dtype == "?" else None, lacks, partly=["changes"])
 
 
 @cache
@@ -304,7 +439,7 @@ def test_many_states_give_one_result(setting, monkeypatch, options):
     mask, gaps = rng.random(image.shape) < 0.8, "max_gap" in options
     function = sp.robust_path_opening if gaps else sp.incomplete_path_opening
     result = function(image, 12, mask=mask, **options)
-    setting(lacks=[*ORDERED, "systolic"])
+    setting(lacks=ORDERED + PLANAR)
     monkeypatch.undo()
     for (module, name), value in SWEEP.items():
         monkeypatch.setattr(module, name, value)

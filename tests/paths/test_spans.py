@@ -15,7 +15,7 @@ from scipy import ndimage, sparse
 
 import skimage_paths as sp
 import skimage_paths.dask as spd
-from skimage_paths._paths.engine import jobs, planning, spans
+from skimage_paths._paths.engine import jobs, planning
 
 lengths = st.sampled_from([0.5, 1, 2, 2.5, 3, 4, 5, 7, 9])
 tolerances = st.sampled_from([0, 0.1, 0.5, 0.7, 1, 2.5, 100])
@@ -71,6 +71,10 @@ def by_windows(shape, dtype, length, tolerance, direction):
         ((6, 1, 35), "u2", 5, 0.7),
         ((5, 6, 4, 7), "u1", 4, 0.7),
         ((700,), "u1", 5, 0.5),
+        # These are cut into strips that lie side by side.
+        ((2, 1500), "u1", 12, 0.5),
+        ((1111, 3), "f4", 9, 0.8),
+        ((2, 600, 5), "u2", 5, 0.7),
     ],
     ids=str,
 )
@@ -80,7 +84,7 @@ def test_each_cone_on_larger_images(
     monkeypatch.setattr("skimage_paths._core.keys._rank_few", lambda *_: None)
     if tiled:
         monkeypatch.setattr(planning, "_on_grid", planning._on_grid.__wrapped__)
-        monkeypatch.setattr(spans, "TILE", 500)
+        monkeypatch.setattr(planning, "SPAN_TILE", 500)
         monkeypatch.setattr(jobs, "WORK_PER_THREAD", 1)
     image = random_image(shape, dtype)
     for direction in literal_paths.directions(len(shape)):

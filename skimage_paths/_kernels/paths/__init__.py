@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from .. import loader
 
 if TYPE_CHECKING:
+    from . import changes as changes
     from . import counting as counting
     from . import edges as edges
     from . import propagation as propagation

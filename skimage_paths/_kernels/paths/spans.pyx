@@ -189,12 +189,17 @@ cdef void move(
     for line in range(image.shape[1]):
         planes = ring + spans.lines[line, 0]
         lead, pixels = first - spans.lines[line, 1], <char*>&image[0, line, 0]
-        if across == size and not slope:
-            for layer in range(max(-lead, 0), min(side - lead, count)):
-                copy_run(
-                    planes + layer * pitch, pixels + (lead + layer) * down,
-                    columns * size, inward,
-                )
+        if across - slope * down == size:  # a layer's pixels are neighbours in memory
+            for layer in range(count):
+                at, column, width = lead + layer, 0, columns
+                if slope:
+                    column = max(at - side + 1, 0)
+                    width = min(at + 1, columns) - column
+                if width > 0 and 0 <= at - column < side:
+                    copy_run(
+                        planes + layer * pitch + column * size,
+                        pixels + at * down + column * size, width * size, inward,
+                    )
             continue
         column = max(lead - side + 1, 0) // SIDE * SIDE if slope else 0
         while column < (min(columns, lead + count) if slope else columns):

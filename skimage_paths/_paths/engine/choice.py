@@ -1,13 +1,12 @@
 """Pick the cheapest algorithm for one tile. All of them give the same result."""
 
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
 from ..._core.checks import Array, Shape
 from ..._grid.layout import Layout, cached_layout
 from ..._kernels.memory import LINE
-from . import doubling, levelwise, propagation, sweep, systolic
+from . import changes, doubling, levelwise, propagation, sweep, systolic
 from .recurrence import PLAIN, gates
 from .spaces import GridSpace, Space
 from .terms import GridPaths, Paths
@@ -15,12 +14,15 @@ from .work import Option
 
 # Costs in nanoseconds on one core, for a cone of three steps. Only their ratios matter.
 # `benchmarks/calibrate.py` fits them.
-WINDOW_PER_LINE = 9  # per cache line, level and state, as are the next two
-CHAIN_PER_LINE = 16
-SYSTOLIC_PER_LINE = 9
-SYSTOLIC_PER_CELL = 4
-LEVELWISE_PER_LINE = 12  # per cache line of each plane that it computes
-LEVELWISE_PER_PLANE = 30_000
+WINDOW_PER_LINE = 7  # per cache line, level and state, as are the next two
+CHAIN_PER_LINE = 17
+SYSTOLIC_PER_LINE = 8
+SYSTOLIC_PER_CELL = 5
+LEVELWISE_PER_LINE = 16  # per cache line of each plane that it computes
+LEVELWISE_PER_PLANE = 24_000
+CHANGES_PER_LINE = 260
+CHANGES_PER_RUN = 9  # and state
+CHANGES_PER_TILE = 150_000
 #: On photographs; noise and ramps can take far longer.
 ORDERED_PER_PIXEL = 300
 ORDERED_PER_UPDATE = 15
@@ -55,18 +57,21 @@ def choose(
             lambda keys, _: propagation.open_binary(keys, layout, paths),
         )
 
-    room = ROOM * memory + 3 * pixels * itemsize
+    room = room_for(pixels * itemsize, memory)
     options = list(dense_options(layout, itemsize, paths, memory))
     best = min(options, key=lambda option: (max(option.memory, room), option.cost))
     if not countable or itemsize > 4:
         return best
-    ordered = ordered_option(layout, paths)
-    if best.memory > room and best.memory > ordered.memory:
-        return ordered
-    if best.cost <= ordered.cost or ordered.memory > 4 * room:
-        return best
-    run = partial(_ordered, layout, paths, fallback=best)
-    return Option(ordered.cost, max(ordered.memory, best.memory), run)
+    needed = ORDERED_BYTES * pixels
+    if best.memory > max(room, needed):
+        return ordered_option(layout, paths, best.never())  # too large to fall back on
+    ordered = ordered_option(layout, paths, best)
+    return best if best.cost <= ordered.cost or needed > 4 * room else ordered
+
+
+def room_for(nbytes: int, memory: float) -> float:
+    """Return the bytes that the opening of a tile of `nbytes` may take to be faster."""
+    return ROOM * memory + 3 * nbytes
 
 
 def choose_levelwise(
@@ -119,26 +124,25 @@ def dense_options(
     yield choose_levelwise(space, itemsize, paths, memory)
 
 
-def ordered_option(layout: Layout, paths: GridPaths) -> Option:
+def ordered_option(layout: Layout, paths: GridPaths, fallback: Option) -> Option:
     """Plan ordered propagation, whose time depends on the image as well."""
     pixels = layout.size
     cost = ORDERED_PER_PIXEL * pixels * (3 if pixels > ORDERED_PIXELS else 1)
     if pixels <= CACHED_PIXELS:
         cost //= 2
-    return Option(cost, ORDERED_BYTES * pixels, partial(_ordered, layout, paths))
-
-
-def _ordered(
-    layout: Layout,
-    paths: GridPaths,
-    keys: Array,
-    usable: Array | None,
-    fallback: Option | None = None,
-) -> Array:
     # Giving up at twice the cost of the alternative bounds the loss.
-    budget = math.inf if fallback is None else 2 * fallback.cost / ORDERED_PER_UPDATE
-    result = propagation.open_ordered(keys, layout, paths, int(min(budget, 2**62)))
-    if result is None:
-        assert fallback is not None
-        return fallback.run(keys, usable)
-    return result
+    budget = int(min(2 * fallback.cost / ORDERED_PER_UPDATE, 2**62))
+    run = partial(propagation.open_ordered, layout=layout, paths=paths, budget=budget)
+    return fallback.after(run, cost, ORDERED_BYTES * pixels)
+
+
+def changes_option(plan: changes.ChangesPlan, fallback: Option) -> Option:
+    """Plan to follow the changes, and to hand over if the rest would cost less so."""
+    per_run = CHANGES_PER_RUN * plan.states
+    lines = plan.lines + plan.layers  # to begin a layer costs about as much as a line
+    cost = CHANGES_PER_TILE + round(
+        lines * (CHANGES_PER_LINE + 2 * plan.runs * per_run)
+    )
+    budget = fallback.cost / per_run
+    run = partial(changes.open_changes, plan=plan, budget=budget)
+    return fallback.after(run, cost, plan.memory)

@@ -49,7 +49,7 @@ def open_paths(
         # An opening is at most the image, so a tile of background adds nothing.
         if part.size < keys.size and part.max() == floor:
             return
-        opened = job.option.run(part, None if usable is None else job.view(usable))
+        opened = job.run(keys, usable)
         with lock:
             copy(job.view(result), opened, maximum=True)
 

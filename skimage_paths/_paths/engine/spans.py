@@ -1,8 +1,7 @@
 """Span openings: two sweeps for each window of layers, whatever its depth."""
 
 import math
-from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +11,9 @@ from ..._grid.adjacency import Offset, cone
 from ..._grid.layout import Layout, Orientation
 from ..._kernels import paths as kernels
 from ..._kernels.memory import LINE, allocate, round_up
-from . import tiles
 from .sweep import runs_of
-from .terms import Paths, Source
-from .work import Job, Option
-
-#: Bytes of a tile, and of a layer that lets the planes of a window stay in cache.
-TILE, PLANE = 16 << 20, 8192
+from .terms import Source, Windows
+from .work import Option
 
 
 class SpanPlan(NamedTuple):
@@ -60,45 +55,32 @@ class SpanPlan(NamedTuple):
         return [count * self.pitch for count in planes]
 
 
-def span_jobs(
-    shape: Shape, itemsize: int, term: Paths, pieces: int, shrink: int
-) -> Iterator[Job]:
-    """Yield the jobs of one cone: `pieces` or more, in tiles smaller by `shrink`."""
-    assert term.direction is not None and term.windows is not None
-    depth, stride, phase = term.windows
-    axes = [axis for axis, side in enumerate(shape) if side > 1]
-    kept = tuple(slice(None) if axis in axes else 0 for axis in range(len(shape)))
-    direction = [term.direction[axis] for axis in axes]
-    if not any(direction):
-        return
+def orient_spans(
+    shape: Shape, direction: Offset, windows: Windows
+) -> tuple[Orientation, Offset, Windows]:
+    """Return the view in which to open an image, with its direction and windows."""
+    depth, stride, phase = windows
     if direction[-1] < 0:
         # Reversed paths spare flipping the last axis, which would slow the copies down.
-        direction, phase = [-d for d in direction], -phase - depth
-    sides = tuple(shape[axis] for axis in axes)
-    orientation = _orient(sides, direction)
-    phase += sum(side - 1 for side, d in zip(sides, direction, strict=True) if d < 0)
-    sides = tuple(sides[axis] for axis in orientation.axes)
-    slopes = orientation.turn(tuple(direction))
-
-    @cache
-    def option(part: Shape, first: int) -> Option | None:
-        plan = _plan(part, slopes, itemsize, first, depth, stride)
-        if plan is None:
-            return None
-        pixels = math.prod(part)
-        memory = sum(plan.buffers) + (1 + (len(part) > 3)) * pixels * itemsize
-        return Option(pixels * sum(slopes), memory, partial(_open, plan))
-
-    overlap = (term.length - 1,) * len(sides)
-    pixels, plane = TILE // itemsize // shrink, PLANE // itemsize
-    for tile in tiles.split(sides, overlap, pixels, plane, pieces):
-        cuts = [range(side)[cut] for side, cut in zip(sides, tile, strict=True)]
-        corner = sum(cut.start * slope for cut, slope in zip(cuts, slopes, strict=True))
-        if found := option(tuple(map(len, cuts)), (phase - corner) % stride):
-            yield Job(found, kept, orientation, tile)
+        direction, phase = tuple(-d for d in direction), -phase - depth
+    orientation = _orient(shape, direction)
+    phase += sum(side - 1 for side, d in zip(shape, direction, strict=True) if d < 0)
+    return orientation, orientation.turn(direction), Windows(depth, stride, phase)
 
 
-def _orient(shape: Shape, direction: list[int]) -> Orientation:
+def span_option(
+    shape: Shape, slopes: Offset, itemsize: int, windows: Windows
+) -> Option | None:
+    """Plan the opening of a tile; None if no window fits in it."""
+    plan = plan_spans(shape, slopes, itemsize, windows)
+    if plan is None:
+        return None
+    pixels = math.prod(shape)
+    memory = sum(plan.buffers) + (1 + (len(shape) > 3)) * pixels * itemsize
+    return Option(pixels * sum(slopes), memory, partial(_open, plan))
+
+
+def _orient(shape: Shape, direction: Offset) -> Orientation:
     """Return a view in which the direction is some ones, and then zeros.
 
     The first axis is replaced by the layer. Planes are fullest if that is the longest,
@@ -111,10 +93,11 @@ def _orient(shape: Shape, direction: list[int]) -> Orientation:
     return Orientation(tuple(axes), tuple(direction[axis] or 1 for axis in axes))
 
 
-def _plan(
-    shape: Shape, slopes: Offset, itemsize: int, first: int, depth: int, stride: int
+def plan_spans(
+    shape: Shape, slopes: Offset, itemsize: int, windows: Windows
 ) -> SpanPlan | None:
     """Lay out the layers of a tile; None if no window fits in it."""
+    depth, stride, first = windows.depth, windows.stride, windows.phase % windows.stride
     extents = [(side - 1) * slope for side, slope in zip(shape, slopes, strict=True)]
     layers, longest = sum(extents) + 1, sum(slopes)
     if first + depth >= layers:
@@ -159,16 +142,18 @@ def _plan(
     )
 
 
-def _open(plan: SpanPlan, keys: Array, usable: Array | None) -> Array:
-    lines = keys.reshape(len(keys), len(plan.lines), -1)
-    scratch, *buffers = allocate(plan.buffers[:1], [*plan.buffers[1:], keys.nbytes])
-    table, gates, results, flat = buffers
+def open_spans(plan: SpanPlan, keys: Array, out: Array) -> None:
+    """Set `out` to the opening of `keys`. It needs no copy to merge its middle axes."""
+    keys, out = (a.reshape(len(a), len(plan.lines), -1) for a in (keys, out))
+    scratch, table, gates, results = allocate(plan.buffers[:1], plan.buffers[1:])
     for planes in table.reshape(-1, plan.pitch), gates.reshape(-1, plan.pitch):
         planes[:, : plan.margin] = planes[:, plan.margin + plan.size :] = 0
+    kernels.spans.open_spans(keys, out, plan, gates, results, table, scratch)
+
+
+def _open(plan: SpanPlan, keys: Array, usable: Array | None) -> Array:
+    lines = keys.reshape(len(keys), len(plan.lines), -1)
     # The result is laid out as the image is, so that joining the two is quick.
-    order = np.argsort(np.abs(lines.strides))[::-1]
-    opened = flat.view(keys.dtype).reshape(np.take(lines.shape, order))
-    opened = opened.transpose(np.argsort(order))
-    kernel = kernels.spans
-    kernel.open_spans(lines, opened, plan, gates, results, table, scratch)
+    opened = np.empty_like(lines)
+    open_spans(plan, lines, opened)
     return opened.reshape(keys.shape)

@@ -1,12 +1,12 @@
 """The workhorse: any recurrence along forward steps, vectorised, in O(length)."""
 
-from collections.abc import Iterator
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Hashable, Iterator
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._core.checks import Array
+from ..._core.checks import Array, Shape
 from ..._grid.copying import copy
 from ..._grid.layout import Layout, cached_layout
 from ..._kernels import paths as kernels
@@ -19,6 +19,8 @@ from .terms import GridPaths, Source
 CHUNK = 4096
 #: Bytes of table below which nothing is recomputed.
 CACHE = 1 << 20
+#: Bytes of a tile up to which its buffers are kept, as making them is half the work.
+PATCH = 32 << 10
 
 
 class SweepPlan(NamedTuple):
@@ -104,32 +106,67 @@ def _chains(blank: SweepPlan, layout: Layout, itemsize: int) -> Iterator[SweepPl
             yield whole._replace(kept=kept, fanout=fanout, carries=carries, depth=depth)
 
 
+class _Sweeper:
+    """The buffers and the kernel for tiles of one shape."""
+
+    def __init__(
+        self, shape: Shape, dtype: np.dtype[Any], paths: GridPaths, plan: SweepPlan
+    ) -> None:
+        kernel, size, self.gaps = (
+            kernels.sweep,
+            dtype.itemsize,
+            paths.recurrence.has_gaps,
+        )
+        layout = cached_layout(shape, paths.steps, size, plan.spare_rows)
+        sizes = [layout.size * size] * (2 + self.gaps)
+        *planes, table, scratch, carries = allocate(sizes, plan.buffers)
+        *flat, self.result = (plane.view(dtype) for plane in planes)
+        *self.images, self.opened = map(layout.view, [*flat, self.result])
+        rules = _encode(paths, layout, size, plan.shift, kernel.SOURCES_PER_RULE)
+        runner = kernel.Sweep(flat, self.result, rules, plan, table, scratch, carries)
+        start = layout.start * size
+        self.run = partial(runner.chain, start, plan.chunks)
+        if plan.shift:
+            windows = shape[0] - (plan.levels - plan.lead) + 1
+            rows = min(plan.chunk // plan.shift, windows)
+            # The last chunk steps back to stay whole; a window may be opened twice.
+            first = np.arange(0, windows, rows, dtype=np.intp).clip(max=windows - rows)
+            self.run = partial(runner.windows, start + (first - plan.lead) * plan.shift)
+
+    def open(self, keys: Array, usable: Array | None) -> Array:
+        """Return the opening as a view of `result`, which must be zeros."""
+        for plane, image in zip(
+            self.images, gates(keys, usable, self.gaps), strict=True
+        ):
+            copy(plane, image)
+        self.run()
+        if self.gaps:
+            np.minimum(self.opened, self.images[0], out=self.opened)
+        return self.opened
+
+
+@lru_cache(16)
+def _idle(*_: Hashable) -> list[_Sweeper]:
+    """Return the sweepers of some kind that no thread is using."""
+    return []
+
+
 def sweep(
     keys: Array, usable: Array | None, paths: GridPaths, plan: SweepPlan
 ) -> Array:
     """Return the opening of `keys` by paths whose steps all point forward."""
-    kernel, recurrence = kernels.sweep, paths.recurrence
-    layout = cached_layout(keys.shape, paths.steps, keys.itemsize, plan.spare_rows)
-    images = gates(keys, usable, recurrence.has_gaps)
-    sizes = [layout.size * keys.itemsize] * (len(images) + 1)
-    *planes, table, scratch, carries = allocate(sizes, plan.buffers)
-    *flat, result = (plane.view(keys.dtype) for plane in planes)
-    for plane, image in zip(flat, images, strict=True):
-        copy(layout.view(plane), image)
-    rules = _encode(paths, layout, keys.itemsize, plan.shift, kernel.SOURCES_PER_RULE)
-    runner = kernel.Sweep(flat, result, rules, plan, table, scratch, carries)
-    start = layout.start * keys.itemsize
-    if plan.shift:
-        windows = keys.shape[0] - (plan.levels - plan.lead) + 1
-        rows = min(plan.chunk // plan.shift, windows)
-        # The last chunk steps back to stay whole; a window opened twice does no harm.
-        first = np.minimum(np.arange(0, windows, rows, dtype=np.intp), windows - rows)
-        runner.windows(start + (first - plan.lead) * plan.shift)
-    else:
-        runner.chain(start, plan.chunks)
-    if recurrence.has_gaps:
-        np.minimum(result, flat[0], out=result)
-    return layout.view(result)
+    kind = keys.shape, keys.dtype, paths, plan
+    if keys.nbytes > PATCH or plan.memory > CACHE // 2:
+        return _Sweeper(*kind).open(keys, usable)
+    idle = _idle(kernels.sweep, *kind)
+    try:
+        sweeper = idle.pop()
+    except IndexError:
+        sweeper = _Sweeper(*kind)
+    opened = sweeper.open(keys, usable).copy()
+    sweeper.result.fill(0)
+    idle.append(sweeper)
+    return opened
 
 
 class RuleRow(NamedTuple):

@@ -134,7 +134,7 @@ class GridPaths(NamedTuple):
         return self._replace(
             steps=tuple(map(forward, self.steps)),
             direction=self.direction and forward(self.direction),
-            costs=self.costs and tuple(self.costs[a] for a in orientation.axes),
+            costs=self.costs and orientation.order(self.costs),
         )
 
     def simplified(self, shape: Shape) -> "GridPaths":

@@ -13,10 +13,11 @@ Tile = tuple[slice, ...]
 
 def split(
     shape: Shape, overlap: Shape, pixels: int, row: int, pieces: int
-) -> tuple[Tile, ...]:
+) -> list[tuple[Tile, Shape]]:
     """Aim for `pieces` tiles or more, of `pixels` at most and `row` per first index.
 
-    No side is cut to less than twice its overlap, so the aims can be missed.
+    No side is cut to less than twice its overlap, so the aims can be missed. Each tile
+    comes with its shape.
     """
     counts = [1] * len(shape)
 
@@ -47,8 +48,10 @@ def split(
 
     def slices(axis: int) -> list[slice]:
         if counts[axis] == 1:
-            return [slice(None)]
+            return [slice(0, shape[axis])]
         width, last = side(axis, counts[axis]), shape[axis] - overlap[axis]
-        return [slice(i, i + width) for i in range(0, last, width - overlap[axis])]
+        starts = range(0, last, width - overlap[axis])
+        return [slice(i, min(i + width, shape[axis])) for i in starts]
 
-    return tuple(itertools.product(*map(slices, range(len(shape)))))
+    found = itertools.product(*map(slices, range(len(shape))))
+    return [(tile, tuple(cut.stop - cut.start for cut in tile)) for tile in found]
