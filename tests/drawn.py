@@ -82,10 +82,15 @@ def helix(radius, pitch, turns):
     return Figure([points], (1, 0, 2))
 
 
-def roughen(mask, rng, share=0.2):
-    """Flip a `share` of the pixels on either side of the outline; keep one part."""
+def fray(mask, rng, share):
+    """Flip a `share` of the pixels on either side of the outline."""
     outline = ndimage.binary_dilation(mask) & ~ndimage.binary_erosion(mask)
-    rough = mask ^ (outline & (rng.random(mask.shape) < share))
+    return mask ^ (outline & (rng.random(mask.shape) < share))
+
+
+def roughen(mask, rng, share=0.2):
+    """Fray a mask, and keep its largest part."""
+    rough = fray(mask, rng, share)
     parts, _ = ndimage.label(rough, np.ones((3,) * mask.ndim))
     return parts == np.bincount(parts[rough]).argmax()
 
