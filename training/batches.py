@@ -14,7 +14,7 @@ from damage import damage, shifted
 from ridge_data import Array, Case
 from views import Example, Target, views_of
 
-from skimage_paths._segmentation.boxes import Box
+from skimage_paths._grid.boxes import Box
 from skimage_paths._segmentation.grid import PixelGrid
 from skimage_paths._teaching.unet import View
 

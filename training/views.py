@@ -13,7 +13,7 @@ from scipy import ndimage
 from skimage import morphology
 from torch import Tensor
 
-from skimage_paths._segmentation.boxes import Box
+from skimage_paths._grid.boxes import Box
 from skimage_paths._segmentation.grid import PixelGrid
 from skimage_paths._segmentation.inputs import reduced, whole_inputs
 from skimage_paths._teaching.unet import View

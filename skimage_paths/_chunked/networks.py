@@ -16,6 +16,7 @@ from .._core.arrays import check_array
 from .._core.binary import Foreground, foreground_of, join_foregrounds
 from .._core.checks import Array, Shape, check_positive
 from .._core.named_axes import align, axis_names
+from .._grid.lattice import Lattice
 from .._networks.arguments import (
     check_companion,
     check_fitting,
@@ -25,12 +26,16 @@ from .._networks.arguments import (
 )
 from .._networks.assembly import no_lines
 from .._networks.canvas import by_chunk
-from .._networks.lattice import Lattice
+from .._networks.centres.profiles import (
+    Probes,
+    add_profiles,
+    measure_profiles,
+    place_probes,
+)
+from .._networks.geometry.solid import Solid, find_runs
 from .._networks.lines import Lines, Table
 from .._networks.network import RidgeNetwork, assemble
-from .._networks.profiles import Probes, add_profiles, measure_profiles, place_probes
-from .._networks.solid import Solid, find_runs
-from .._networks.thinning import Skeleton, thin_labels
+from .._networks.skeleton.thinning import Skeleton, thin_labels
 from .blocks import Block, Channel
 from .sources import Lazy, as_lazy
 

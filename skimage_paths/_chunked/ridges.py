@@ -36,7 +36,7 @@ def lazy_path_ridges(
         spacing=spacing,
         workers=workers,
     )
-    on_block, depth = partial(_on_block, whole), whole.reach(len(source.shape))
+    on_block, depth = partial(_on_block, whole), whole.reach()
     return source.deliver(source.map(lambda c: c.map(on_block, depth, dtype), dtype))
 
 

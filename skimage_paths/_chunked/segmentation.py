@@ -72,7 +72,7 @@ def _check_source(
 
 def _map(source: LazyImage, operator: Operator, dtype: DTypeLike) -> Lazy:
     on_block = partial(_on_block, operator, dtype)
-    depth = halos(operator, len(source.shape))
+    depth = halos(operator)
     return source.deliver(source.map(lambda c: c.map(on_block, depth, dtype), dtype))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.limits import fits, require_memory
+from .._grid.lattice import long_axes
 from .._kernels import flat as kernels
 from .._kernels.memory import aligned_zeros
 from .erosion import dilate, erode, layout_for
@@ -118,7 +119,7 @@ def _raise(image: Array, offer: Array, mask: Array) -> bool:
 def _grow_in_bit_planes(seed: Array, mask: Array, chain: Chain) -> Array | None:
     """Return the limit for 8-bit keys in 2-D and small centred boxes; or else None."""
     kernel = kernels.bit_planes
-    axes = [axis for axis, side in enumerate(mask.shape) if side > 1]
+    axes = long_axes(mask.shape)
     if mask.itemsize > 1 or len(axes) != 2:
         return None
     height, width = (mask.shape[axis] for axis in axes)

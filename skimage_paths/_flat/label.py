@@ -15,6 +15,7 @@ from .._core.checks import Array
 from .._core.docstrings import document
 from .._core.limits import require_memory
 from .._core.threads import run_interruptibly
+from .._grid.lattice import long_axes
 from .footprints import check_connectivity
 
 
@@ -72,7 +73,7 @@ def label_by_opening(
     opened = check_filtered(opening(members.copy()), members, "opening")
     if added := np.count_nonzero(opened > members):
         raise ValueError(f"`opening` must only remove pixels; it added {added}.")
-    shape = [side for side in array.shape if side > 1] or [1]
+    shape = [array.shape[axis] for axis in long_axes(array.shape)]
     structure = ndimage.generate_binary_structure(len(shape), connectivity)
     label = partial(
         ndimage.label, opened.reshape(shape), structure, labels.reshape(shape)

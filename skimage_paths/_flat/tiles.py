@@ -11,6 +11,8 @@ import numpy as np
 from .._core.checks import Array, Shape
 from .._core.limits import fit_workers
 from .._core.threads import run_jobs
+from .._grid.lattice import long_axes
+from .._grid.tiles import tile_sides
 from .._kernels import flat as kernels
 from .._kernels.memory import LINE, allocate, round_up
 from .chords import Chords, Stages, cover
@@ -43,10 +45,9 @@ class Program:
     ) -> None:
         self.shape, self.halo, self.workers = shape, halo, workers
         self.lanes = LINE // itemsize
-        self.row = max((a for a, side in enumerate(shape) if side > 1), default=0)
-        self.core = list(shape)
-        self._cut(TILE // itemsize, pieces or workers)
-        self.strides = _strides(self._padded())
+        self.row = long_axes(shape)[-1]
+        self.core = self._cut(TILE // itemsize, pieces or workers)
+        self.strides = _strides(self._padded(self.core))
         self.span = self._distance([side - 1 for side in self.core]) + 1
         self.origin = round_up(self._distance(halo), self.lanes) + self.lanes
         self.size = round_up(self.span, self.lanes) + 2 * self.origin
@@ -128,7 +129,7 @@ class Program:
     @cached_property
     def _tiles(self) -> tuple[Array, Array]:
         """The kernel's geometry and corners, without the axes of side 1."""
-        axes = [axis for axis, side in enumerate(self.shape) if side > 1] or [0]
+        axes = long_axes(self.shape)
         rows = self.shape, _strides(self.shape), self.core, self.halo, self.strides
         geometry = np.array([[row[axis] for axis in axes] for row in rows], np.intp)
         starts = [range(0, self.shape[axis], self.core[axis]) for axis in axes]
@@ -167,25 +168,22 @@ class Program:
         count = next(fresh) // self.size
         return np.array(rows[::-1], np.intp), np.array(shifts, np.intp), count
 
-    def _cut(self, pixels: int, pieces: int) -> None:
-        """Shrink the tile to about so many `pixels`, as far as the halo allows."""
-        shape, core = self.shape, self.core
+    def _cut(self, pixels: int, pieces: int) -> list[int]:
+        """Return a tile of about so many `pixels`, as far as the halo allows."""
+        shape, first = self.shape, long_axes(self.shape)[0]
         # Along the first axis, later steps skip the halo; along the others they cannot.
-        first = next((axis for axis, side in enumerate(shape) if side > 1), 0)
-        least = [(3 if a == first else 6) * r + 1 for a, r in enumerate(self.halo)]
-        least[self.row] += 4 * self.lanes  # short rows are slow to copy
-        while (excess := math.prod(self._padded()) / pixels) > 1:
-            axis = max(range(len(shape)), key=lambda a: core[a] / least[a])
-            if core[axis] < 1.5 * least[axis]:
-                break
-            side = max(int(core[axis] / min(excess, 2)), least[axis])
-            core[axis] = -(-shape[axis] // -(-shape[axis] // side))
+        margins = [(3 if a == first else 6) * r for a, r in enumerate(self.halo)]
+        margins[self.row] += 4 * self.lanes  # short rows are slow to copy
+        core, _ = tile_sides(
+            shape, margins, lambda tile: math.prod(self._padded(tile)) > pixels, 1.5
+        )
         if tuple(core) == shape and math.prod(shape) > pixels:
             core[first] = -(-shape[first] // pieces)
+        return core
 
-    def _padded(self) -> list[int]:
+    def _padded(self, tile: list[int]) -> list[int]:
         # Along a whole side, one band is the end of a row and the start of the next.
-        sides = zip(self.core, self.halo, self.shape, strict=True)
+        sides = zip(tile, self.halo, self.shape, strict=True)
         padded = [core + reach * (1 + (core < side)) for core, reach, side in sides]
         if padded[self.row] >= 4 * self.lanes:  # aligned rows load faster
             padded[self.row] = round_up(padded[self.row], self.lanes // 2)

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .._core.arrays import check_array
 from .._core.checks import Array, Shape, check_integer, is_sequence
 from .acyclic import has_cycle
+from .neighbours import forward_steps
 
 Offset = tuple[int, ...]
 Steps = tuple[Offset, ...]
@@ -310,8 +311,7 @@ def cones(ndim: int) -> list[Adjacency]:
     [1, 4, 13]
     """
     ndim = check_integer(ndim, "ndim", minimum=1)
-    directions = itertools.product((-1, 0, 1), repeat=ndim)
-    return [_cone(direction) for direction in directions if direction > (0,) * ndim]
+    return [_cone(direction) for direction in forward_steps(ndim)]
 
 
 @cache

@@ -8,9 +8,8 @@ import numpy as np
 from .._core.binary import Foreground, check_binary
 from .._core.channels import may_be_colour
 from .._core.checks import Shape, as_number, warn
-from .._grid.step_costs import read_spacing
+from .._grid.lattice import Lattice
 from .fitting import Fitting
-from .lattice import Lattice
 
 #: Beyond this ratio of spacings, rounding would move points from pixel to pixel.
 MOST_UNEQUAL = 1e6
@@ -25,9 +24,8 @@ def check_fitting(
             f"`binary` must be a 2-D or 3-D mask; got shape {shape}. Measure each "
             "channel or time point on its own."
         )
-    sizes = read_spacing(1 if spacing is None else spacing, len(shape)).sizes
-    lattice = Lattice(shape, tuple(map(float, sizes)))
-    if max(sizes[axis] for axis in lattice.axes) / MOST_UNEQUAL > lattice.unit:
+    lattice = Lattice.read(shape, spacing)
+    if max(lattice.sizes) / MOST_UNEQUAL > lattice.unit:
         raise ValueError(
             f"`spacing` must differ by a factor of at most 1e6; got {spacing!r}."
         )

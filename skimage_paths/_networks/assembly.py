@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from .._grid.lattice import Lattice
 from .canvas import Chunks, paint
-from .lattice import Lattice
+from .centres.profiles import add_profiles
 from .lines import Lines
-from .profiles import add_profiles
 from .table import tabulate
 
 

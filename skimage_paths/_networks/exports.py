@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import Array, missing_extra, warn
-from .curves import Curves
-from .lattice import Lattice
+from .._grid.lattice import Lattice
+from .geometry.curves import Curves
 from .lines import Table
 
 #: SWC's code for a dendrite. Some readers refuse 0, which stands for "undefined".

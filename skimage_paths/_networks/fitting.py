@@ -9,19 +9,19 @@ from scipy.spatial import KDTree
 
 from .._core.checks import Array, warn
 from .._core.limits import require_memory
-from .centre_lines import CentreLines, fit_centre_lines
-from .drawing import draw
-from .elbows import restore_trunks
-from .gaps import bridge_gaps
-from .graph import SkeletonGraph
-from .junctions import merge_crossings, merge_fitted
-from .lattice import Lattice
+from .._grid.lattice import Lattice
+from .centres.centre_lines import CentreLines, fit_centre_lines
+from .centres.drawing import draw
+from .centres.widths import measure_widths
+from .geometry.solid import Solid
+from .graph.elbows import restore_trunks
+from .graph.gaps import bridge_gaps
+from .graph.graph import SkeletonGraph
+from .graph.junctions import merge_crossings, merge_fitted
+from .graph.pruning import prune, simplify
+from .graph.tracing import trace
 from .lines import Lines
-from .pruning import prune, simplify
-from .solid import Solid
-from .thinning import Skeleton
-from .tracing import trace
-from .widths import measure_widths
+from .skeleton.thinning import Skeleton
 
 #: Working memory for each pixel of a skeleton, in 2-D and in 3-D.
 SKELETON_BYTES = {2: 1200, 3: 2000}

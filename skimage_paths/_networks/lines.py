@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.checks import Array
-from .curves import Curves
-from .lattice import Lattice
+from .._grid.lattice import Lattice
+from .geometry.curves import Curves
 
 Table = dict[str, Array]
 

@@ -21,10 +21,10 @@ from .arguments import (
     warn_of_colour,
 )
 from .assembly import no_lines
+from .centres.profiles import add_profiles, measure_profiles, place_probes
+from .geometry.solid import Solid, find_runs
 from .network import RidgeNetwork, assemble
-from .profiles import add_profiles, measure_profiles, place_probes
-from .solid import Solid, find_runs
-from .thinning import PIXEL_BYTES, thin_labels
+from .skeleton.thinning import PIXEL_BYTES, thin_labels
 
 
 def measure_ridges(

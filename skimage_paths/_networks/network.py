@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike
 
 from .._core.checks import Array, as_number
 from .._core.files import write
+from .._grid.lattice import Lattice
 from . import exports, pixels
 from .assembly import fields
 from .canvas import Chunks
-from .curves import Curves
-from .filaments import join_filaments
-from .lattice import Lattice
+from .fibres.filaments import join_filaments
+from .geometry.curves import Curves
 from .lines import Lines, Table
 from .nodes import describe_nodes
 from .plotting import plot_steps
@@ -69,6 +69,7 @@ class RidgeNetwork:
     endpoints: Array
     spacing: tuple[float, ...]
     #: The tables of `Lines`. A network of version 0.1, or one made by hand, has none.
+    #: It is no field, as `dataclasses.replace` would then carry it to other branches.
     _lines: ClassVar[tuple[Table, ...] | None] = None
 
     @property
@@ -320,7 +321,7 @@ RidgeNetwork.__module__ = "skimage_paths"
 def assemble(lines: Lines, lattice: Lattice, chunks: Chunks | None) -> RidgeNetwork:
     """Return the network of some lines. With `chunks`, its skeleton is lazy."""
     network = RidgeNetwork(**fields(lines, lattice, chunks))
-    vars(network)["_lines"] = tuple(lines)  # no argument of the constructor
+    object.__setattr__(network, "_lines", tuple(lines))
     return network
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .._core.checks import Array
-from .curves import Curves, norms, ranks
-from .junctions import AIM_PIXELS, AIM_RADII
-from .lattice import Lattice
+from .._grid.lattice import Lattice
+from .geometry.curves import Curves, norms, ranks
+from .graph.junctions import AIM_PIXELS, AIM_RADII
 from .lines import Table
 
 

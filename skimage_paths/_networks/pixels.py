@@ -10,10 +10,10 @@ from scipy.spatial import KDTree
 from .._core.arrays import check_array, is_lazy
 from .._core.binary import foreground_of, read_mask
 from .._core.checks import Array
+from .._grid.lattice import Lattice
 from .._kernels.cancellation import raise_if_cancelled
 from .arguments import check_mask_values
-from .curves import Curves
-from .lattice import Lattice
+from .geometry.curves import Curves
 
 #: The pixels that look for their branch at once.
 BATCH = 1 << 16

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._core.arrays import read_array
 from .._core.checks import Array, Shape, missing_extra
-from .lattice import Lattice
+from .._grid.lattice import Lattice
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.checks import Array
-from .centre_lines import smoothing
-from .curves import TINY, norms
-from .graph import label_linked
-from .lattice import Lattice
+from .._grid.lattice import Lattice
+from .centres.centre_lines import smoothing
+from .centres.widths import find_bodies
+from .geometry.curves import TINY, norms
+from .graph.graph import label_linked
 from .lines import Lines, Table
-from .widths import find_bodies
 
 #: Curvature magnifies noise, so its curves are smoothed this many times as much.
 CURVATURE_SMOOTHING = 2

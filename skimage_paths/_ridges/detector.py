@@ -3,7 +3,6 @@
 Ridges are bright here, and NaN means unknown.
 """
 
-import itertools
 import math
 from functools import reduce
 from typing import NamedTuple
@@ -12,6 +11,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .._grid.adjacency import Offset
+from .._grid.neighbours import forward_steps
 from .._kernels import ridges as kernels
 from .local import Filters, as_volume
 from .openings import along_paths
@@ -80,11 +80,7 @@ def _in_plane(
 
 def _in_volume(scale: Scale, centres: Array, filters: Filters) -> tuple[Array, Array]:
     """Return the opened and the highest contrast of each cell."""
-    steps = [
-        step
-        for step in itertools.product((-1, 0, 1), repeat=3)
-        if step > (0, 0, 0) and 0 in step
-    ]
+    steps = [step for step in forward_steps(3) if 0 in step]
 
     def highest(flanks: dict[float, float]) -> Array:
         pitch = np.array(scale.pitch)

@@ -1,6 +1,5 @@
 """The arithmetic of RORPO: rank the responses of the cones, and find a direction."""
 
-import itertools
 from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .._grid.adjacency import Offset
+from .._grid.neighbours import forward_steps
 
 #: The cones that are ranked. In 3-D the diagonals, which need more memory, go first.
 DIRECTIONS: dict[int, list[Offset]] = {
@@ -50,8 +50,8 @@ def _holds(direction: Offset, step: Offset) -> bool:
 #: For each face- and body-diagonal step, the four cones that hold it.
 _QUARTETS = [
     [index for index, direction in enumerate(DIRECTIONS[3]) if _holds(direction, step)]
-    for step in itertools.product((-1, 0, 1), repeat=3)
-    if step > (0, 0, 0) and step.count(0) < 2
+    for step in forward_steps(3)
+    if step.count(0) < 2
 ]
 
 

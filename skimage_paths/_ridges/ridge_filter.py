@@ -10,13 +10,17 @@ from .._core.checks import (
     Array,
     Shape,
     check_flag,
-    check_positive,
-    is_sequence,
-    warn,
 )
 from .._core.limits import require_memory
 from .._core.threads import count_workers
-from .._grid.step_costs import read_spacing
+from .._grid.lattice import Lattice
+from .._grid.ridge_checks import (
+    check_axes,
+    check_length,
+    check_values,
+    check_widths,
+    warn_if_too_large,
+)
 from .detector import detect
 from .local import Filters
 from .scale import LENGTHS, Scale
@@ -33,42 +37,19 @@ PIXEL_BYTES, CELL_BYTES = 32, {2: 100, 3: 115}
 
 
 @dataclass(frozen=True)
-class ImageAxes:
-    """The axes of an image that are longer than one pixel, and their spacing."""
-
-    axes: tuple[int, ...]
-    shape: Shape
-    spacing: tuple[float, ...]
-
-    def halos(self, reaches: list[Shape], ndim: int) -> list[int]:
-        """Return the greatest of `reaches`, up to the side, along all `ndim` axes."""
-        halos = [0] * ndim
-        for each in reaches:
-            for axis, side, reach in zip(self.axes, self.shape, each, strict=True):
-                halos[axis] = max(halos[axis], min(reach, side))
-        return halos
-
-    def squeeze(self, array: Array) -> Array:
-        """Return a view of a channel, or of a chunk of it, without the other axes."""
-        return array[
-            tuple(np.s_[:] if a in self.axes else 0 for a in range(array.ndim))
-        ]
-
-
-@dataclass(frozen=True)
 class RidgeFilter:
     """`path_ridges` with checked arguments."""
 
-    space: ImageAxes
+    space: Lattice
     scales: tuple[Scale, ...]
     black_ridges: bool
     relative: bool
     dtype: np.dtype[Any]
     filters: Filters
 
-    def reach(self, ndim: int) -> list[int]:
+    def reach(self) -> list[int]:
         """Return how many pixels away, along each axis, a pixel can have an effect."""
-        return self.space.halos([scale.reach() for scale in self.scales], ndim)
+        return self.space.halos([scale.reach() for scale in self.scales])
 
     def __call__(
         self, values: Array, mask: Array | None, origin: Shape | None = None
@@ -79,7 +60,7 @@ class RidgeFilter:
             return np.zeros(values.shape, self.dtype)
         cells = values.size / math.prod(self.scales[0].block)
         require_memory(
-            values.size * PIXEL_BYTES + cells * CELL_BYTES[len(self.space.axes)],
+            values.size * PIXEL_BYTES + cells * CELL_BYTES[self.space.ndim],
             "the size of `image`, or use `skimage_paths.dask.path_ridges`",
         )
         image = self.space.squeeze(values)
@@ -158,71 +139,6 @@ def ridge_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
     return np.dtype("f4" if dtype.kind == "f" and dtype.itemsize < 8 else "f8")
 
 
-def check_values(
-    values: Array, mask: Array | None, relative: bool, name: str = "image"
-) -> None:
-    """Refuse infinite values, and negative ones if contrast is `relative`."""
-    usable = True if mask is None else mask
-    if values.dtype.kind == "f" and (np.isinf(values) & usable).any():
-        raise ValueError(
-            f"`{name}` must be finite; got infinite values. Leave them out with "
-            f"`mask=np.isfinite({name})`."
-        )
-    if relative and values.dtype.kind in "if" and ((values < 0) & usable).any():
-        raise ValueError(
-            "`relative=True` needs an `image` of brightness, which is >= 0; got "
-            "negative values. Subtract the value of black, or clip them."
-        )
-
-
-def check_axes(shape: Shape, spacing: Any, sheets: bool) -> ImageAxes:
-    """Check that a channel is 2-D or 3-D, sides of 1 aside, and its `spacing`."""
-    axes = tuple(axis for axis, side in enumerate(shape) if side != 1)
-    if len(shape) < 2 or len(axes) > 3:
-        raise ValueError(
-            f"`image` must be 2-D or 3-D, channels aside; got {len(shape)}-D. For "
-            "channels or time, pass `channel_axis`."
-        )
-    if check_flag(sheets, "sheets") and len(axes) < 3:
-        raise ValueError(
-            f"`sheets=True` needs a 3-D `image`; got shape {shape}. In 2-D, a sheet "
-            "is a ridge."
-        )
-    sizes = read_spacing(1 if spacing is None else spacing, len(shape)).sizes
-    return ImageAxes(axes, tuple(shape[a] for a in axes), tuple(sizes[a] for a in axes))
-
-
-def check_length(length: Any) -> float:
-    """Return a length in any unit; an integer may be beyond the floats."""
-    return check_positive(
-        min(length, 2**1000) if type(length) is int else length, "length"
-    )
-
-
-def warn_if_too_large(space: ImageAxes, length: float = 0, width: float = 0) -> None:
-    """Warn if the image has no room for a path of `length`, or a ridge of `width`."""
-    extents = [
-        side * size for side, size in zip(space.shape, space.spacing, strict=True)
-    ]
-    if len(extents) < 2 or 0 in extents:
-        return
-    if length > math.hypot(*extents) or width >= max(extents):
-        size = " x ".join(f"{extent:g}" for extent in extents)
-        warn(
-            f"`length` or `width` is too large for an image that measures {size}, so "
-            "few ridges or none will be found. Both are in the units of `spacing`, if "
-            "that is given, and else in pixels."
-        )
-
-
-def check_widths(width: Any) -> list[float]:
-    """Return the distinct widths, narrowest first."""
-    widths = list(width) if is_sequence(width) else [width]
-    if not widths:
-        raise ValueError(f"`width` must hold at least one number; got {width!r}.")
-    return sorted({check_positive(each, "width") for each in widths})
-
-
 def check_ridge_filter(
     shape: Shape,
     dtype: np.dtype[Any],
@@ -242,10 +158,10 @@ def check_ridge_filter(
     relative = check_flag(relative, "relative")
     filters = Filters(count_workers(workers))
     warn_if_too_large(space, min(LENGTHS) * length, widths[0])
-    if len(space.shape) < 2 or 0 in shape:
+    if space.ndim < 2 or 0 in shape:
         widths = []  # a single row has no flanks
     scales = (
-        Scale.plan(space.shape, space.spacing, each, length, bool(sheets))
+        Scale.plan(space.shape, space.sizes, each, length, bool(sheets))
         for each in widths
     )
     return RidgeFilter(

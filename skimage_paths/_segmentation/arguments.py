@@ -9,13 +9,13 @@ import numpy as np
 from .._core.channels import ChannelAxis
 from .._core.checks import Shape, check_axis, check_flag, is_sequence
 from .._core.threads import count_workers
-from .._ridges.ridge_filter import (
-    ImageAxes,
+from .._grid.boxes import Box
+from .._grid.lattice import Lattice
+from .._grid.ridge_checks import (
     check_axes,
     check_widths,
     warn_if_too_large,
 )
-from .boxes import Box
 from .grid import PixelGrid
 from .model import RidgeModel
 from .scales import RidgeProbability
@@ -75,7 +75,7 @@ def check_ridge_probability(
 ) -> RidgeProbability:
     """Check the arguments of `ridge_probability` for channels of `shape`."""
     space = check_axes(shape, spacing, sheets)
-    ndim = len(space.axes)
+    ndim = space.ndim
     model = check_model(model) or RidgeModel.default(max(ndim, 2))
     if ndim >= 2 and ndim != model._settings.ndim:
         raise ValueError(
@@ -91,7 +91,7 @@ def check_ridge_probability(
         mixing, kind = ((1.0 if black_ridges is False else -1.0,),), int(sheets)
     else:
         if spacing is None and lesson.spacing is not None and ndim >= 2:
-            space = ImageAxes(space.axes, space.shape, lesson.spacing)
+            space = Lattice.read(shape, lesson.spacing)
         _refuse_contradictions(lesson, space, widths, black_ridges, sheets)
         base, count = _learned_scales(lesson, space, model._settings.ndim)
         mixing, kind = lesson.mixing, 0
@@ -101,18 +101,18 @@ def check_ridge_probability(
     )
 
 
-def pixel_grid(space: ImageAxes) -> PixelGrid:
+def pixel_grid(space: Lattice) -> PixelGrid:
     """Return the grid of a 2-D or 3-D image."""
-    sizes = (math.inf, *(in_pixels(size, space) for size in space.spacing))
+    sizes = (math.inf, *(in_pixels(size, space) for size in space.sizes))
     return PixelGrid(Box.of((1, *space.shape)[-3:]), sizes[-3:])
 
 
-def plan_scales(space: ImageAxes, widths: Sequence[float] | None) -> tuple[int, int]:
+def plan_scales(space: Lattice, widths: Sequence[float] | None) -> tuple[int, int]:
     """Return the `base` and the `count` of a `RidgeProbability`."""
     least, most = (
         WIDTHS if widths is None else (in_pixels(widths[end], space) for end in (0, -1))
     )
-    ndim, longest = max(len(space.axes), 2), max(space.shape, default=1)
+    ndim, longest = max(space.ndim, 2), max(space.shape)
     base = max(min(int(least / TYPICAL[ndim] + 0.5), longest), 1)
     count = LEAST_SCALES[ndim]
     while base * 2 ** (count - 1) < min(most / WIDEST, longest):
@@ -120,25 +120,23 @@ def plan_scales(space: ImageAxes, widths: Sequence[float] | None) -> tuple[int, 
     return base, count
 
 
-def _learned_scales(lesson: Lesson, space: ImageAxes, ndim: int) -> tuple[int, int]:
+def _learned_scales(lesson: Lesson, space: Lattice, ndim: int) -> tuple[int, int]:
     """Return the scales nearest to those at which a model saw its examples."""
     base, count = plan_scales(_examples(lesson, ndim), lesson.width)
     if lesson.spacing is not None:
         pixels = in_pixels(base * min(lesson.spacing), space)
-        base = max(min(int(pixels + 0.5), max(space.shape, default=1)), 1)
+        base = max(min(int(pixels + 0.5), max(space.shape)), 1)
     return base, count
 
 
-def _examples(lesson: Lesson, ndim: int) -> ImageAxes:
+def _examples(lesson: Lesson, ndim: int) -> Lattice:
     """Return the axes of a large image with the pixels of a model's examples."""
-    return ImageAxes(
-        tuple(range(ndim)), (BOUNDLESS,) * ndim, lesson.spacing or (1.0,) * ndim
-    )
+    return Lattice.read((BOUNDLESS,) * ndim, lesson.spacing)
 
 
 def _refuse_contradictions(
     lesson: Lesson,
-    space: ImageAxes,
+    space: Lattice,
     widths: Sequence[float] | None,
     black_ridges: bool | None,
     sheets: bool,
@@ -153,7 +151,7 @@ def _refuse_contradictions(
             "`sheets=True` contradicts `model`, which was fitted to tubes."
         )
     if widths is not None:
-        examples = _examples(lesson, max(len(space.axes), 2))
+        examples = _examples(lesson, max(space.ndim, 2))
         if lesson.spacing is None:  # its widths are in pixels
             widths = [in_pixels(each, space) for each in widths]
         if plan_scales(examples, widths) != plan_scales(examples, lesson.width):
@@ -163,7 +161,7 @@ def _refuse_contradictions(
             )
 
 
-def in_pixels(distance: float, space: ImageAxes) -> float:
+def in_pixels(distance: float, space: Lattice) -> float:
     """Return a distance in pixels of the finest axis, alike for any unit."""
-    pixels = distance / min(space.spacing, default=1)
+    pixels = distance / space.unit
     return float(np.float32(min(max(pixels, 1e-12), 1e12)))

@@ -1,10 +1,9 @@
 """Close the short gaps over which the probability sags but keeps its crest."""
 
-from itertools import product
-
 import numpy as np
 
 from .._core.checks import Array
+from .._grid.neighbours import neighbour_offsets, neighbour_steps
 
 #: A bridge reaches this many pixels to either side of its crest.
 SPAN = 3
@@ -22,8 +21,8 @@ def find_bridges(probability: Array, likely: Array, possible: float) -> Array:
     padded = np.pad(probability, SPAN)
     values, given = padded.ravel(), np.pad(likely, SPAN)
     room = given.copy()
-    steps = np.array([s for s in product((-1, 0, 1), repeat=padded.ndim) if any(s)])
-    offsets = steps @ padded.strides // padded.itemsize
+    steps = np.array(neighbour_steps(padded.ndim))
+    offsets = neighbour_offsets(padded)
     pixels = np.flatnonzero(values > possible)
     for step, offset in zip(
         steps[len(steps) // 2 :], offsets[len(steps) // 2 :], strict=True

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._core.checks import Array, Shape, warn
+from .._grid.boxes import Box, Patch
+from .._grid.lattice import Lattice
+from .._grid.ridge_checks import check_values
 from .._ridges.local import as_volume
-from .._ridges.ridge_filter import ImageAxes, check_values
-from .boxes import Box, Patch
 from .grid import PixelGrid
 from .model import RidgeModel
 
@@ -22,7 +23,7 @@ class Operator(Protocol):
     """`RidgeProbability` or `RidgeMask`."""
 
     @property
-    def space(self) -> ImageAxes: ...
+    def space(self) -> Lattice: ...
 
     @property
     def grid(self) -> PixelGrid | None: ...
@@ -37,11 +38,11 @@ class Operator(Protocol):
     ) -> Array: ...
 
 
-def halos(operator: Operator, ndim: int) -> list[int]:
-    """Return the halo that a chunk needs along each of a channel's `ndim` axes."""
+def halos(operator: Operator) -> list[int]:
+    """Return the halo that a chunk needs along each of a channel's axes."""
     space = operator.space
-    reaches = [] if operator.grid is None else [operator.reach()[-len(space.axes) :]]
-    return space.halos(reaches, ndim)
+    reaches = [] if operator.grid is None else [operator.reach()[-space.ndim :]]
+    return space.halos(reaches)
 
 
 def apply(

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from .._core.checks import Shape
+from .._grid.boxes import Box
 from .._ridges.scale import HALF
-from .boxes import Box
 
 
 @dataclass(frozen=True)

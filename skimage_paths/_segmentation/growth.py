@@ -3,16 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from .._core.checks import Array, Shape, check_positive
+from .._grid.boxes import Box, Patch, gather
+from .._grid.lattice import Lattice
+from .._grid.neighbours import neighbour_offsets
+from .._grid.ridge_checks import check_length, warn_if_too_large
 from .._paths.path_filter import PathOptions, check_path_filter
-from .._ridges.ridge_filter import ImageAxes, check_length, warn_if_too_large
 from .arguments import in_pixels
-from .boxes import Box, Patch, gather
 from .bridges import SPAN, find_bridges
 from .grid import PixelGrid
 from .model import RidgeModel
@@ -39,7 +40,7 @@ class RidgeMask:
     sensitivity: float
 
     @property
-    def space(self) -> ImageAxes:
+    def space(self) -> Lattice:
         """The axes of the image."""
         return self.probability.space
 
@@ -78,10 +79,10 @@ class RidgeMask:
     def grow(self, grades: Patch, box: Box) -> Array:
         """Return the mask in `box`, from the grades around it."""
         assert self.grid is not None
-        ndim, workers = len(self.space.axes), self.probability.workers
+        ndim, workers = self.space.ndim, self.probability.workers
         options = PathOptions(self._length(), spacing=self.grid.spacing[-ndim:])
         opening = check_path_filter(
-            self.space.shape, np.dtype(bool), False, options, workers
+            self.grid.box.shape[-ndim:], np.dtype(bool), False, options, workers
         )
         near, steps = grades.box, self._steps()
         opened = opening((grades.array >= SURE).reshape(near.shape[-ndim:]), None)
@@ -123,8 +124,7 @@ def _grown(seeds: Array, room: Array, steps: int) -> Array:
     """
     reached, free = np.pad(seeds, 1), np.pad(room & ~seeds, 1).ravel()
     flat = reached.reshape(-1)
-    moves = [move for move in product((-1, 0, 1), repeat=seeds.ndim) if any(move)]
-    offsets = np.array(moves) @ reached.strides
+    offsets = neighbour_offsets(reached)
     front = np.flatnonzero(free)
     front = front[np.any([flat[front + offset] for offset in offsets], axis=0)]
     for _ in range(steps):

@@ -14,9 +14,9 @@ import numpy as np
 
 from .._core.checks import Array, Shape
 from .._core.threads import run_jobs
+from .._grid.boxes import Box, Patch, Reader
 from .._kernels import segmentation as kernels
 from .._ridges.local import Filters
-from .boxes import Box, Patch, Reader
 from .grid import PixelGrid
 from .settings import Lesson
 

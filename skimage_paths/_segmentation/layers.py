@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.checks import Array, Shape
+from .._grid.boxes import Box, Patch
 from .._kernels import segmentation as kernels
-from .boxes import Box, Patch
 
 #: The kernel computes a multiple of this many channels: those of the widest vector.
 GROUP = 16

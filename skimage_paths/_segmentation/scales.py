@@ -11,9 +11,10 @@ from scipy import special
 
 from .._core.checks import Array, Shape
 from .._core.limits import fit_workers
+from .._grid.boxes import Box, Patch, Reader, gather
+from .._grid.lattice import Lattice
+from .._grid.ridge_checks import check_values
 from .._kernels import segmentation as kernels
-from .._ridges.ridge_filter import ImageAxes, check_values
-from .boxes import Box, Patch, Reader, gather
 from .grid import PixelGrid
 from .inputs import HEADROOM, Inputs, reduced
 from .layers import enlarging, resample
@@ -57,7 +58,7 @@ class Plane:
 class RidgeProbability:
     """`ridge_probability` with checked arguments."""
 
-    space: ImageAxes
+    space: Lattice
     #: None for an image that is empty or a single row, in which a ridge has no flanks.
     grid: PixelGrid | None
     model: RidgeModel
@@ -83,8 +84,7 @@ class RidgeProbability:
     def on(self, grid: PixelGrid) -> "RidgeProbability":
         """Return the operator for another image with the same pixels."""
         assert self.grid is not None
-        space = replace(self.space, shape=grid.box.shape[-len(self.space.axes) :])
-        return replace(self, space=space, grid=replace(self.grid, box=grid.box))
+        return replace(self, grid=replace(self.grid, box=grid.box))
 
     def reach(self) -> Shape:
         """Return how many pixels away a pixel can have an effect, along the `grid`."""
@@ -111,7 +111,7 @@ class RidgeProbability:
         """Return what `finish` makes of the logits in `box`, and 0 outside `mask`."""
         workers = fit_workers(
             self.workers,
-            THREAD_BYTES[len(self.space.axes)] * min(channels[0].box.size / 2**19, 1),
+            THREAD_BYTES[self.space.ndim] * min(channels[0].box.size / 2**19, 1),
             (PIXEL_BYTES + PLANE_BYTES * (len(channels) - 1)) * box.size,
             "the size of `image`, or use `skimage_paths.dask`",
         )

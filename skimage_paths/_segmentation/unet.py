@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.checks import Array, Shape
-from .boxes import Box, Patch, Reader, gather
+from .._grid.boxes import Box, Patch, Reader, gather
 from .grid import PixelGrid
 from .inputs import input_reach
 from .layers import enlarging, halving, resample

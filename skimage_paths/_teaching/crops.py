@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from .._core.checks import Array
-from .._segmentation.boxes import Box, Patch, gather
+from .._grid.boxes import Box, Patch, gather
 from .._segmentation.grid import PixelGrid
 from .._segmentation.inputs import TILE, Inputs, reduced
 from .._segmentation.scales import RidgeProbability
@@ -110,7 +110,7 @@ class Crops:
         totals = np.array([[total for _, total in m.centres] for m in materials]).T
         self.shares = totals / totals.sum(axis=1, keepdims=True)
         scales = operator.scales()
-        grid, ndim = scales[0][1], len(operator.space.axes)
+        grid, ndim = scales[0][1], operator.space.ndim
         #: The pixels of the finest scale in one of each scale.
         self.cells = np.cumprod([(1, 1, 1), *(f for f, _ in scales[1:])], axis=0)
         block = self.cells[-1]

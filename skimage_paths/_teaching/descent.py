@@ -11,8 +11,8 @@ from torch.nn import functional
 
 from .._core.checks import Array
 from .._core.threads import run_jobs
+from .._grid.boxes import Box
 from .._kernels.cancellation import raise_if_cancelled
-from .._segmentation.boxes import Box
 from .._segmentation.grid import PixelGrid
 from .crops import Crops
 from .unet import TrainableUNet, View

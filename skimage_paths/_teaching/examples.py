@@ -10,11 +10,12 @@ from .._core.arrays import check_array, read_array
 from .._core.checks import Array, Shape, check_integer
 from .._core.images import check_masked_image
 from .._core.named_axes import align
+from .._grid.boxes import Box, Patch
+from .._grid.lattice import Lattice
+from .._grid.ridge_checks import check_axes, check_values
 from .._kernels.cancellation import raise_if_cancelled
 from .._ridges.local import as_volume
-from .._ridges.ridge_filter import ImageAxes, check_axes, check_values
 from .._segmentation.arguments import joint_axis, pixel_grid, reads_channels
-from .._segmentation.boxes import Box, Patch
 from .._segmentation.grid import PixelGrid
 from .._segmentation.scales import Plane
 from .._segmentation.segment import joined
@@ -78,7 +79,7 @@ class Examples:
     #: The parts of the images that lie near labels.
     regions: list[Example]
     #: The axes of the first image, and the axis of its channels as it was given.
-    space: ImageAxes
+    space: Lattice
     channel_axis: int | None
 
 
@@ -100,7 +101,7 @@ def check_examples(
         strict=True,
     )
     for what, counts in (
-        ("axes", [len(space.axes) for space in spaces]),
+        ("axes", [space.ndim for space in spaces]),
         ("channels", [len(each.channels) for each in checked]),
     ):
         if len(set(counts)) > 1:
@@ -140,7 +141,7 @@ def _check_example(
     channel_axis: Any,
     spacing: Any,
     model: Any,
-) -> tuple[Example, ImageAxes]:
+) -> tuple[Example, Lattice]:
     name = f"images{index}"
     shape = read_array(image, name).shape
     if 0 in shape:
@@ -159,7 +160,7 @@ def _check_example(
             f"{first.shape}; got {labels.shape}. Channels need `channel_axis`."
         )
     space = check_axes(first.shape, spacing, sheets=False)
-    if len(space.axes) < 2:
+    if space.ndim < 2:
         raise ValueError(f"`{name}` must be 2-D or 3-D; got shape {shape}.")
 
     def volume(array: Array) -> Array:

@@ -115,14 +115,14 @@ def fit_ridges(
     model, workers = check_model(model), count_workers(workers)
     examples = check_examples(images, labels, mask, channel_axis, spacing, model)
     space, regions = examples.space, examples.regions
-    ndim = len(space.axes)
+    ndim = space.ndim
     steps = STEPS[ndim] if steps is None else check_integer(steps, "steps", minimum=1)
     rng = np.random.default_rng(rng)
 
     check = partial(
         check_ridge_probability,
         black_ridges=black_ridges,
-        spacing=None if spacing is None else space.spacing,
+        spacing=None if spacing is None else space.sizes,
     )
     model = model or RidgeModel.default(ndim)
     if (lesson := model._settings.lesson) is not None and (

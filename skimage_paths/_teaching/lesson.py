@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from .._core.checks import Array, check_flag
 from .._core.threads import run_jobs
-from .._ridges.ridge_filter import check_widths
+from .._grid.ridge_checks import check_widths
 from .._segmentation.arguments import WIDTHS
 from .._segmentation.channel import value_ranges
 from .._segmentation.inputs import (
@@ -55,7 +55,7 @@ def first_models(
     lesson = Lesson(
         black_ridges=bool(mixing[0].sum() < 0),
         sheets=False,
-        spacing=examples.space.spacing if with_spacing else None,
+        spacing=examples.space.sizes if with_spacing else None,
         width=(widths[0], widths[-1]),
         channel_axis=examples.channel_axis,
         ranges=_ranges(examples),
@@ -127,7 +127,7 @@ def _mixing(contrasts: Array, spreads: Array, black_ridges: bool | None) -> Arra
 
 def _widths(examples: Examples) -> list[float]:
     """Return the default widths, or larger ones if complete masks call for them."""
-    pixel, found = min(examples.space.spacing), [np.zeros(0)]
+    pixel, found = min(examples.space.sizes), [np.zeros(0)]
     for region in examples.regions:
         if region.labels.dtype == bool and not region.labels.all():
             ndim = sum(region.grid.unit)

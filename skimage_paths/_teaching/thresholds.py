@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.threads import run_jobs
-from .._segmentation.boxes import Patch
+from .._grid.boxes import Patch
 from .._segmentation.growth import RidgeMask
 from .._segmentation.model import RidgeModel
 from .._segmentation.scales import RidgeProbability

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from .._core.checks import Array, Shape
-from .._segmentation.boxes import Box
+from .._grid.boxes import Box
 from .._segmentation.grid import PixelGrid
 from .._segmentation.layers import enlarging, halving, tables
 from .._segmentation.weights import HEADS, layer_names

@@ -13,7 +13,7 @@ from ridge_scenes import stroke
 from scipy import ndimage
 
 from skimage_paths import measure_ridges
-from skimage_paths._networks.pairing import match
+from skimage_paths._networks.fibres.pairing import match
 
 
 def lengths(network):

@@ -13,9 +13,10 @@ from scipy import ndimage
 from skimage import measure
 
 from skimage_paths import measure_ridges
-from skimage_paths._networks import fitting, holes, thinning
-from skimage_paths._networks.lattice import Lattice
-from skimage_paths._networks.solid import Solid, find_runs
+from skimage_paths._grid.lattice import Lattice
+from skimage_paths._networks import fitting
+from skimage_paths._networks.geometry.solid import Solid, find_runs
+from skimage_paths._networks.skeleton import holes, thinning
 
 spacings = st.lists(st.sampled_from([1, 1, 1, 1.3, 2, 4.5]), min_size=2, max_size=3)
 seeds = st.integers(0, 999)

@@ -5,7 +5,7 @@ import pytest
 from ridge_scenes import photograph, stroke
 
 import skimage_paths as sp
-from skimage_paths._segmentation.boxes import Box
+from skimage_paths._grid.boxes import Box
 from skimage_paths._segmentation.grid import PixelGrid
 from skimage_paths._segmentation.inputs import reduced, whole_inputs
 

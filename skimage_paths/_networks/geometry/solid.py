@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.checks import Array, Shape
-from .._kernels import networks as kernels
-from .lattice import Lattice
+from ..._core.checks import Array, Shape
+from ..._grid.lattice import Lattice
+from ..._kernels import networks as kernels
 
 
 def find_runs(mask: Array, origin: Shape, shape: Shape) -> Array:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.checks import Array
+from ..._core.checks import Array
+from ..geometry.curves import TINY, Curves
+from ..geometry.sections import cut_sections
+from ..geometry.solid import Solid
 from .centre_lines import CentreLines, smoothing
-from .curves import TINY, Curves
-from .sections import cut_sections
-from .solid import Solid
 
 #: The staircase of an outline moves a radius by up to this many pixels. A larger change
 #: is real, and is smoothed over only this many.

@@ -5,11 +5,11 @@ import math
 from collections.abc import Callable
 from itertools import count
 
-from .._core.checks import Array
-from .._kernels.cancellation import raise_if_cancelled
-from .curves import norms
+from ..._core.checks import Array
+from ..._grid.lattice import Lattice
+from ..._kernels.cancellation import raise_if_cancelled
+from ..geometry.curves import norms
 from .graph import Edge, Node, SkeletonGraph
-from .lattice import Lattice
 
 #: The pixels by which the rough outline of a mask may stick out.
 ROUGHNESS = 3

@@ -1,11 +1,13 @@
-"""The pixels of a mask: which axes count, and the units in which the work is done."""
+"""The pixels of an image: which axes count, and how large a pixel is along each."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from .._core.checks import Array, Shape
+from .._core.checks import Array, Shape, is_sequence
+from .step_costs import read_spacing
 
 #: No detail is resolved that is this many times finer than the coarsest spacing, so
 #: that the number of steps along a curve stays near its number of pixels.
@@ -14,9 +16,15 @@ MOST_STEPS_A_PIXEL = 32
 MOST_CELLS = 10
 
 
+def long_axes(shape: Shape, least: int = 1) -> list[int]:
+    """Return the axes whose side is not 1; the last others make up `least` of them."""
+    longest_first = sorted(range(len(shape)), key=lambda a: (shape[a] == 1, -a))
+    return sorted(longest_first[: max(least, len(shape) - shape.count(1))])
+
+
 @dataclass(frozen=True)
 class Lattice:
-    """The shape and the spacing of a mask, as the user gave them.
+    """The shape and the spacing of an image, as the user gave them.
 
     Work is done without the axes of side 1, and in units of the finest spacing, so
     tolerances are in pixels.
@@ -25,12 +33,24 @@ class Lattice:
     full_shape: Shape
     full_spacing: tuple[float, ...]
 
+    @classmethod
+    def read(cls, shape: Shape, spacing: Any) -> "Lattice":
+        """Check a user's `spacing`, which may leave out the axes of side 1."""
+        sizes, axes = 1 if spacing is None else spacing, long_axes(shape, 0)
+        if is_sequence(sizes) and 0 < len(sizes := tuple(sizes)) == len(axes):
+            given = dict(zip(axes, read_spacing(sizes, len(axes)).sizes, strict=True))
+            sizes = [given.get(a, min(given.values())) for a in range(len(shape))]
+        return cls(shape, read_spacing(sizes, len(shape)).sizes)
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes whose side is not 1."""
+        return len(self.full_shape) - self.full_shape.count(1)
+
     @cached_property
     def axes(self) -> list[int]:
-        """The axes but those of side 1, of which the last make up two if need be."""
-        shape = self.full_shape
-        longest_first = sorted(range(len(shape)), key=lambda a: (shape[a] == 1, -a))
-        return sorted(longest_first[: max(2, len(shape) - shape.count(1))])
+        """Those axes, and at least two: a single row is a thin 2-D image."""
+        return long_axes(self.full_shape, 2)
 
     @property
     def shape(self) -> Shape:
@@ -38,14 +58,19 @@ class Lattice:
         return tuple(self.full_shape[axis] for axis in self.axes)
 
     @property
+    def sizes(self) -> tuple[float, ...]:
+        """The spacing along `axes`, in the user's units."""
+        return tuple(self.full_spacing[axis] for axis in self.axes)
+
+    @property
     def unit(self) -> float:
         """The finest spacing."""
-        return min(self.full_spacing[axis] for axis in self.axes)
+        return min(self.sizes)
 
     @cached_property
     def spacing(self) -> Array:
-        """The spacing along `axes`, in `unit`. Rounding makes it alike for any unit."""
-        return np.round(np.take(self.full_spacing, self.axes) / self.unit, 11)
+        """The `sizes` in `unit`. Rounding makes them alike for any unit."""
+        return np.round(np.divide(self.sizes, self.unit), 11)
 
     @cached_property
     def step(self) -> float:
@@ -81,3 +106,11 @@ class Lattice:
         full = np.zeros((len(points), len(self.full_shape)), points.dtype)
         full[:, self.axes] = points
         return full
+
+    def halos(self, reaches: list[Shape]) -> list[int]:
+        """Return the greatest of `reaches`, up to the side, along every axis."""
+        halos = [0] * len(self.full_shape)
+        for each in reaches:
+            for axis, side, reach in zip(self.axes, self.shape, each, strict=True):
+                halos[axis] = max(halos[axis], min(reach, side))
+        return halos

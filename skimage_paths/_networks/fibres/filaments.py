@@ -8,15 +8,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._core.checks import Array
-from .curves import Curves, norms
+from ..._core.checks import Array
+from ..._grid.lattice import Lattice
+from ..centres.profiles import PROFILE
+from ..geometry.curves import Curves, norms
+from ..geometry.solid import Solid
+from ..lines import Lines, Table
 from .editing import cut_pieces, extend_to, own_nodes
-from .lattice import Lattice
-from .lines import Lines, Table
 from .pairing import Pairing, pair_ends
-from .profiles import PROFILE
 from .seams import Seams, find_seams
-from .solid import Solid
 from .tips import hidden_tips
 
 #: At a seam, the two fibres together are this many radii longer than the one line. The

@@ -3,13 +3,13 @@
 import heapq
 import math
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
-from .._core.checks import Array
-from .curves import Curves, norms
-from .solid import Solid
+from ..._core.checks import Array
+from ..._grid.neighbours import neighbour_steps
+from ..geometry.curves import Curves, norms
+from ..geometry.solid import Solid
 
 #: A detour is given up after this many pixels; only an island in a hole has none.
 MOST_TRIED = 5000
@@ -61,7 +61,7 @@ def _nearest_pixel(solid: Solid, pixel: Array, reach: int = 1) -> Array:
 
 def _detour(solid: Solid, start: list[int], goal: list[int]) -> list[tuple[int, ...]]:
     """Return the pixels between two others on a way through the mask, best first."""
-    steps = np.array(list(product((-1, 0, 1), repeat=len(start))))
+    steps = np.array(neighbour_steps(len(start)))
     ways: list[tuple[float, list[tuple[int, ...]]]] = [(0.0, [tuple(start)])]
     seen = {tuple(start)}
     while ways and len(seen) < MOST_TRIED:

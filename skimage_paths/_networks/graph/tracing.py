@@ -6,12 +6,13 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
-from .._core.checks import Array
-from .._kernels.cancellation import raise_if_cancelled
-from .curves import Curves, unit
+from ..._core.checks import Array
+from ..._grid.neighbours import forward_steps, neighbour_steps
+from ..._kernels.cancellation import raise_if_cancelled
+from ..geometry.curves import Curves, unit
+from ..geometry.solid import Solid
+from ..skeleton.thinning import Skeleton
 from .graph import Node, SkeletonGraph
-from .solid import Solid
-from .thinning import Skeleton
 
 #: Chords of this many pixels do not count the staircase of a skeleton.
 CHORD = 4
@@ -68,7 +69,7 @@ def _bound_tips(solid: Solid, graph: SkeletonGraph, chains: Curves) -> None:
 
 def blob_axes(solid: Solid, points: Array) -> Array:
     """Return the direction in which the mask reaches furthest through each point."""
-    rays = unit(np.array(_steps(points.shape[1])) * solid.spacing)
+    rays = unit(np.array(neighbour_steps(points.shape[1])) * solid.spacing)
     fan = np.broadcast_to(rays[:, None], (len(rays), *points.shape))
     runs = solid.cast(points, fan, np.inf).runs
     chords = np.round(runs + runs[::-1], 6)  # the opposite steps are in reverse order
@@ -107,7 +108,7 @@ def _neighbours(places: Array) -> sparse.csr_array:
     # With one pixel to spare along each axis, no step wraps round to another pixel.
     sides = places.max(axis=0, initial=0) + 2
     strides = np.r_[np.cumprod(sides[:0:-1])[::-1], 1]
-    steps, indices, present = _steps(len(sides)), places @ strides, {}
+    steps, indices, present = neighbour_steps(len(sides)), places @ strides, {}
     for step in steps:
         raise_if_cancelled()
         wanted = indices + step @ strides
@@ -115,7 +116,7 @@ def _neighbours(places: Array) -> sparse.csr_array:
             indices.take(indices.searchsorted(wanted), mode="clip") == wanted
         )
     pairs = []
-    for step in steps[len(steps) // 2 :]:  # one of each two opposite steps
+    for step in forward_steps(len(sides)):
         linked = present[step].copy()
         for corner in product(*({0, move} for move in step)):
             if any(corner) and corner != step:
@@ -127,7 +128,3 @@ def _neighbours(places: Array) -> sparse.csr_array:
     return sparse.csr_array(
         (np.ones(len(rows), bool), (rows, columns)), (len(indices),) * 2
     )
-
-
-def _steps(ndim: int) -> list[tuple[int, ...]]:
-    return [step for step in product((-1, 0, 1), repeat=ndim) if any(step)]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._core.checks import Array
-from .curves import TINY, Curves, norms, ranks
-from .lattice import Lattice
-from .lines import Lines, Table
+from ..._core.checks import Array
+from ..._grid.lattice import Lattice
+from ..geometry.curves import TINY, Curves, norms, ranks
+from ..lines import Lines, Table
 
 #: A path keeps pace with its curve to within this share of its length, which tells its
 #: passes apart where it crosses itself.

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core.checks import Array
-from .._kernels import networks as kernels
+from ..._core.checks import Array
+from ..._kernels import networks as kernels
 
 #: A length below this is 0, but for rounding.
 TINY = 1e-9

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.checks import Array
-from .curves import Curves, arc_misfit, norms
+from ..._core.checks import Array
+from ..geometry.curves import Curves, arc_misfit, norms
 
 #: A fibre's own radius is this quantile. This many times that, it is two fibres.
 OWN_QUANTILE, TOO_WIDE = 0.35, 1.25

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.checks import Array, Shape
-from .._kernels import networks as kernels
-from .curves import Curves, ranks
-from .lattice import Lattice
-from .lines import Lines, Table
-from .sections import fans
-from .solid import Solid
+from ..._core.checks import Array, Shape
+from ..._grid.lattice import Lattice
+from ..._kernels import networks as kernels
+from ..geometry.curves import Curves, ranks
+from ..geometry.sections import fans
+from ..geometry.solid import Solid
+from ..lines import Lines, Table
 
 #: The rays of a profile in 3-D, the samples along a ray, and how many of those lie on
 #: the ridge and its blur. The rest are the flank.

@@ -7,11 +7,11 @@ a branch, or run on beside the other fibre and make that look wider.
 import numpy as np
 from scipy.spatial import KDTree
 
-from .._core.checks import Array
-from .curves import Curves, unit
+from ..._core.checks import Array
+from ..geometry.curves import Curves, unit
+from ..geometry.sections import fans
+from ..geometry.solid import Solid
 from .seams import SHORTEST_ARM, TOO_WIDE
-from .sections import fans
-from .solid import Solid
 
 #: A fibre is continued along a parabola through this many points of its last radii,
 #: for up to this many steps of half a radius.

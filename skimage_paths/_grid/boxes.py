@@ -1,7 +1,7 @@
 """Boxes of pixels, the arrays that cover them, and work on a box tile by tile.
 
-Everything in this layer is a volume: a 2-D image has one plane. Coordinates count from
-the corner of the whole image, so grids of cells fall alike in every tile and chunk.
+A `Patch` is a volume: a 2-D image has one plane. Coordinates count from the corner of
+the whole image, so grids of cells fall alike in every tile and chunk.
 """
 
 import itertools
@@ -16,6 +16,7 @@ from numpy.typing import DTypeLike
 from .._core.checks import Array, Shape
 from .._core.threads import run_jobs
 from .._kernels.cancellation import raise_if_cancelled
+from .tiles import tile_sides
 
 
 @dataclass(frozen=True)
@@ -76,13 +77,7 @@ class Box:
 
     def tiles(self, pixels: int, margins: Shape) -> Iterator["Box"]:
         """Cut into equal tiles of at most `pixels` that waste little on `margins`."""
-        counts = [1] * len(self.start)
-        while True:
-            sides = [-(-s // n) for s, n in zip(self.shape, counts, strict=True)]
-            if math.prod(sides) <= max(pixels, 1):
-                break
-            room = [(s - 1) / (m + 1) for s, m in zip(sides, margins, strict=True)]
-            counts[room.index(max(room))] += 1
+        _, counts = tile_sides(self.shape, margins, lambda s: math.prod(s) > pixels)
         cuts = (
             itertools.pairwise([start + side * i // count for i in range(count + 1)])
             for start, side, count in zip(self.start, self.shape, counts, strict=True)

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from .._core.checks import Array
-from .._kernels.cancellation import raise_if_cancelled
-from .curves import Curves, arc_misfit, norms, unit
-from .graph import label_linked
-from .junctions import aim
-from .lattice import Lattice
-from .lines import Lines
-from .nodes import angles, pairs_at_nodes
+from ..._core.checks import Array
+from ..._grid.lattice import Lattice
+from ..._kernels.cancellation import raise_if_cancelled
+from ..geometry.curves import Curves, arc_misfit, norms, unit
+from ..graph.graph import label_linked
+from ..graph.junctions import aim
+from ..lines import Lines
+from ..nodes import angles, pairs_at_nodes
 
 #: A link of under this many widths has no direction of its own.
 SHORT_LINK = 2

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from .._core.checks import Array, Shape
-from .._core.limits import require_memory
-from .._kernels import networks as kernels
-from .holes import fill_cavities, fill_pinholes, neighbourhood
-from .lattice import Lattice
-from .solid import find_runs
+from ..._core.checks import Array, Shape
+from ..._core.limits import require_memory
+from ..._grid.lattice import Lattice
+from ..._grid.neighbours import neighbour_offsets
+from ..._kernels import networks as kernels
+from ..geometry.solid import find_runs
+from .holes import fill_cavities, fill_pinholes
 
 #: The end of a curve is kept once it has outlived its birth by this many pixels, which
 #: a bump of one pixel does not.
@@ -103,7 +104,13 @@ def _thin(lattice: Lattice, mask: Array, origin: Array, core: Array) -> Skeleton
     own = ((pixels >= low) & (pixels < high)).all(axis=1)
     # A lone pixel is no ridge.
     flat = np.ravel_multi_index(tuple(pixels.T + 1), framed.shape)
-    own &= sum(framed.flat[flat + offset] for offset in neighbourhood(framed)) > 1
+    own &= (
+        sum(
+            framed.flat[flat + offset]
+            for offset in neighbour_offsets(framed, centre=True)
+        )
+        > 1
+    )
     flat = np.ravel_multi_index(tuple((cells[own] + origin * repeats).T), lattice.cells)
     return Skeleton(flat, depths[own], extents[own], given, filled)
 
@@ -125,7 +132,7 @@ def _burn(framed: Array, lattice: Lattice, middle: Array) -> tuple[Array, Array,
         numbers,
         pixels,
         depths,
-        neighbourhood(framed),
+        neighbour_offsets(framed, centre=True),
         np.array(framed.strides, np.intp),
         spacing,
         middle,

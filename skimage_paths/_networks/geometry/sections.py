@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.checks import Array
+from ..._core.checks import Array
 from .curves import Curves, norms, unit
 from .solid import Solid
 

@@ -6,11 +6,11 @@ bent line.
 
 import numpy as np
 
-from .._core.checks import Array
-from .curves import Curves, norms, unit
+from ..._core.checks import Array
+from ..geometry.curves import Curves, norms, unit
+from ..geometry.solid import Solid
 from .graph import Edge, Node, SkeletonGraph
 from .pruning import ROUGHNESS, is_bump
-from .solid import Solid
 
 #: A twig has under this share of the radius of its trunk, and a trunk over that share.
 THIN, THICK = 0.5, 0.85

@@ -6,12 +6,12 @@ widths away, and it makes two junctions of an oblique crossing.
 
 import numpy as np
 
-from .._core.checks import Array
-from .._kernels.cancellation import raise_if_cancelled
-from .curves import Curves, norms, unit
+from ..._core.checks import Array
+from ..._kernels.cancellation import raise_if_cancelled
+from ..geometry.curves import Curves, norms, unit
+from ..geometry.solid import Solid
 from .graph import Ends, SkeletonGraph
 from .pruning import OVERLAP, OVERLAP_PIXELS, remove_tiny_loops
-from .solid import Solid
 
 #: How firmly a junction is held at its place in the skeleton, beside 1 for each branch.
 INERTIA = 0.01

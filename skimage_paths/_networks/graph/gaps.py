@@ -5,11 +5,11 @@ from collections import defaultdict
 import numpy as np
 from scipy.spatial import KDTree
 
-from .._core.checks import Array
-from .curves import TINY, Curves, norms
+from ..._core.checks import Array
+from ..geometry.curves import TINY, Curves, norms
+from ..geometry.solid import Solid
 from .graph import Node, SkeletonGraph
 from .junctions import AIM_PIXELS, AIM_RADII
-from .solid import Solid
 
 #: Two ends face each other if each lies within this angle of the other's direction,
 #: give or take a radius.

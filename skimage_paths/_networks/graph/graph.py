@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._core.checks import Array
-from .curves import Curves
+from ..._core.checks import Array
+from ..geometry.curves import Curves
 
 
 @dataclass(eq=False, slots=True)

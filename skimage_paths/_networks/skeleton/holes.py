@@ -1,15 +1,14 @@
 """Close the holes of a mask that are noise, each of which would thin to a loop."""
 
-from itertools import product
-
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from .._core.checks import Array
-from .._core.limits import require_memory
-from .._kernels import networks as kernels
-from .._kernels.cancellation import raise_if_cancelled
+from ..._core.checks import Array
+from ..._core.limits import require_memory
+from ..._grid.neighbours import neighbour_offsets
+from ..._kernels import networks as kernels
+from ..._kernels.cancellation import raise_if_cancelled
 
 #: A hole of this many pixels is a pinhole wherever it is.
 SPECK = 4
@@ -26,12 +25,6 @@ SLIT_RATIO = 8
 DIRECTIONS, PROBES = 8, 16
 #: Working memory for each voxel beside the mask.
 ADDED_BYTES = 72
-
-
-def neighbourhood(framed: Array) -> Array:
-    """Return the flat offsets of the 9 or 27 pixels around one, in a bool array."""
-    steps = np.array(list(product((-1, 0, 1), repeat=framed.ndim)), np.intp)
-    return steps @ np.array(framed.strides, np.intp)
 
 
 def fill_pinholes(framed: Array, spacing: Array) -> None:
@@ -98,7 +91,7 @@ def fill_cavities(framed: Array, middle: Array) -> None:
     require_memory(ADDED_BYTES * len(added), "the size of `binary`")
     strides, state = np.array(framed.strides, np.intp), grown.ravel().view(np.uint8)
     shrink = kernels.thinning.shrink_to_plugs
-    shrink(state, added, neighbourhood(framed), strides, middle)
+    shrink(state, added, neighbour_offsets(framed, centre=True), strides, middle)
     del added
     kernels.thinning.fill_outside(state, strides)
     np.not_equal(state, kernels.thinning.OUTSIDE, out=framed.ravel())

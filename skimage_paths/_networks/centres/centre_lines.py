@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.checks import Array
-from .curves import TINY, Curves, norms
-from .graph import SkeletonGraph
-from .junctions import fused_lengths, place_junctions
-from .lattice import Lattice
-from .sections import centre_in_sections
-from .solid import Solid
-from .tracing import CHORD, blob_axes
+from ..._core.checks import Array
+from ..._grid.lattice import Lattice
+from ..geometry.curves import TINY, Curves, norms
+from ..geometry.sections import centre_in_sections
+from ..geometry.solid import Solid
+from ..graph.graph import SkeletonGraph
+from ..graph.junctions import fused_lengths, place_junctions
+from ..graph.tracing import CHORD, blob_axes
 
 #: Curves are smoothed over this share of their radius, as a ridge cannot bend faster,
 #: and each coordinate over this many pixels of its own axis, to remove the staircase.

@@ -1,0 +1,1 @@
+"""Curves, masks and rays in physical space, which every stage works with."""

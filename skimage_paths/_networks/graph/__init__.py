@@ -1,0 +1,1 @@
+"""From the pixels of a skeleton to a clean graph of junctions and ends."""

@@ -1,0 +1,1 @@
+"""From a mask to the pixels of its skeleton, window by window."""
