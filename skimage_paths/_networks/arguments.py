@@ -73,10 +73,10 @@ def check_companion(array: Any, name: str, shape: Shape) -> None:
         raise TypeError(f"`labels` must hold integers; got dtype {array.dtype}.")
 
 
-def check_label_values(labels: Any) -> None:
+def check_label_values(labels: Any, name: str = "labels") -> None:
     """Refuse labels that are negative, or too large for the table."""
     if labels.size and not 0 <= labels.min() <= int(labels.max()) <= np.iinfo("i8").max:
         raise ValueError(
-            f"`labels` must lie from 0 to 2**63 - 1; got values from {labels.min()} to "
+            f"`{name}` must lie from 0 to 2**63 - 1; got values from {labels.min()} to "
             f"{labels.max()}."
         )

@@ -44,17 +44,7 @@ def fields(lines: Lines, lattice: Lattice, chunks: Chunks | None) -> dict[str, A
     radii = np.zeros(len(distinct))
     np.maximum.at(radii, inverse, lines.pixels["radii"])
     lines.pixels["radii"] = radii[inverse]
-    if len(lines.closed):
-        branches = tabulate(lines, lattice)
-    else:
-        # Curves cannot be empty, so the dtypes are those of a table for one step.
-        ones = (
-            {key: np.ones((rows, *a.shape[1:]), a.dtype) for key, a in table.items()}
-            for table, rows in zip(lines, (2, 2, 1, 0), strict=True)
-        )
-        step = Lines(*ones)
-        step.branches["points"][:] = step.branches["pixels"][:] = 2
-        branches = {name: a[:0] for name, a in tabulate(step, lattice).items()}
+    branches = tabulate(lines, lattice)
     pixels, ends = lattice.expand(lines.pixels["place"]), lines.paths().ends
     an_end = np.unique([branches["start"], branches["end"]], return_index=True)[1]
     places, degrees = pixels[ends.flat[an_end]], lines.degrees.flat[an_end]

@@ -10,10 +10,10 @@ import numpy as np
 from .._core.checks import Array, missing_extra, warn
 from .._grid.lattice import Lattice
 from .geometry.curves import Curves
-from .lines import Table
+from .lines import Lines, Table
 
-#: SWC's code for a dendrite. Some readers refuse 0, which stands for "undefined".
-SWC_TYPE = 3
+#: SWC's types. Some readers refuse 0, which stands for "undefined".
+SOMA, DENDRITE = 1, 3
 
 
 def _rows(table: Table) -> Iterator[dict[str, Any]]:
@@ -52,57 +52,79 @@ def as_geojson(curves: list[Array], branches: Table) -> dict[str, Any]:
     return {"type": "FeatureCollection", "features": features}
 
 
-def as_swc(lattice: Lattice, curves: Curves, branches: Table) -> str:
+def as_swc(lattice: Lattice, lines: Lines, branches: Table) -> str:
     """Return the text of an SWC file, in which every parent precedes its children."""
+    curves, ndim = lines.curves(lattice), len(lattice.shape)
+    roots = lines.branches.get("root", np.full(len(curves.sizes), -1))
+    rooted = np.flatnonzero(roots >= 0)
+    firsts, numbers = np.unique(roots[rooted], True, True)[1:]
+    somas = lines.branches.get("soma", np.empty((0, ndim + 1)))[rooted[firsts]]
+    points, parents = _in_order(curves, branches, rooted, numbers + 1, len(somas))
+
+    values = np.zeros((len(parents), 4))
+    places = np.r_[somas[:, :-1] * lattice.spacing, curves.points[points]]
+    values[:, :ndim] = places[:, ::-1]
+    values[:, 3] = np.r_[somas[:, -1], curves.radii[points]]
+    # The format has no exponents.
+    decimals = max(6 - math.floor(math.log10(lattice.unit)), 1)
+    rows = [
+        "# Centre lines from skimage_paths, in the units of their spacing\n",
+        "# id type x y z radius parent\n",
+    ]
+    for index, row in enumerate((values.round(6) * lattice.unit + 0.0).tolist()):
+        place = " ".join(f"{x:.{decimals}f}".rstrip("0").rstrip(".") for x in row)
+        kind = SOMA if index < len(somas) else DENDRITE
+        rows.append(f"{index + 1} {kind} {place} {parents[index]}\n")
+    return "".join(rows)
+
+
+def _in_order(
+    curves: Curves, branches: Table, rooted: Array, at_somas: Array, somas: int
+) -> tuple[list[int], list[int]]:
+    """Return the points that follow the `somas`, and the number of each row's parent."""
     nodes = np.array([branches["start"], branches["end"]])
     leaving = defaultdict(list)
     for (side, branch), node in np.ndenumerate(nodes):
         leaving[node].append((side, branch))
-    # Free ends come before junctions, and wide branches before thin ones.
-    roots = sorted(
-        leaving,
-        key=lambda n: (
-            len(leaving[n]) > 1,
-            -max(branches["width"][b] for _, b in leaving[n]),
-        ),
-    )
-    ends, points, parents = curves.ends, [], []
-    numbers, done, loops = {}, set(), 0
-    for root in roots:
-        if root in numbers:
-            continue
-        points.append(int(ends[leaving[root][0]]))
-        parents.append(-1)
-        numbers[root], waiting = len(points), deque([root])
+    ends, points, parents = curves.ends, [], [-1] * somas
+    numbers: dict[int, int] = {}
+    done, loops = set(), 0
+
+    def grow(side: int, branch: int, parent: int) -> None:
+        nonlocal loops
+        points.append(int(ends[side, branch]))
+        parents.append(parent)
+        waiting = deque([(side, branch, len(parents))])
+        if parent < 0:
+            numbers[nodes[side, branch]] = len(parents)
+            waiting = deque(
+                (*end, len(parents)) for end in leaving[nodes[side, branch]]
+            )
         while waiting:
-            node = waiting.popleft()
-            for side, branch in leaving[node]:
-                if branch in done:
-                    continue
-                done.add(branch)
-                along = range(ends[0, branch], ends[1, branch] + 1)[:: 1 - 2 * side][1:]
-                parents += [
-                    numbers[node],
-                    *range(len(points) + 1, len(points) + len(along)),
-                ]
-                points += along
-                if (other := nodes[1 - side, branch]) in numbers:
-                    loops += 1
-                else:
-                    numbers[other] = len(points)
-                    waiting.append(other)
+            side, branch, parent = waiting.popleft()
+            if branch in done:
+                continue
+            done.add(branch)
+            along = range(ends[0, branch], ends[1, branch] + 1)[:: 1 - 2 * side][1:]
+            parents.extend(
+                [parent, *range(len(parents) + 1, len(parents) + len(along))]
+            )
+            points.extend(along)
+            if (other := nodes[1 - side, branch]) in numbers:
+                loops += 1
+            else:
+                numbers[other] = len(parents)
+                waiting.extend((*end, len(parents)) for end in leaving[other])
+
+    for branch, soma in zip(rooted.tolist(), at_somas.tolist(), strict=True):
+        grow(0, branch, soma)
+    # Free ends come before junctions, and wide branches before thin ones.
+    for ways in sorted(
+        leaving.values(),
+        key=lambda ways: (len(ways) > 1, -max(branches["width"][b] for _, b in ways)),
+    ):
+        if ways[0][1] not in done:
+            grow(*ways[0], -1)
     if loops:
         warn(f"SWC holds only trees, so {loops} loop(s) were cut open.")
-    values = np.zeros((len(points), 4))
-    values[:, : len(lattice.shape)] = curves.points[points, ::-1]
-    values[:, 3] = curves.radii[points]
-    rows = enumerate(
-        zip((values.round(6) * lattice.unit + 0.0).tolist(), parents, strict=True), 1
-    )
-    return (
-        "# Centre lines from skimage_paths\n# id type x y z radius parent\n"
-        + "".join(
-            f"{number} {SWC_TYPE} {x:.9g} {y:.9g} {z:.9g} {radius:.6g} {parent}\n"
-            for number, ((x, y, z, radius), parent) in rows
-        )
-    )
+    return points, parents

@@ -1,13 +1,14 @@
 """Measured centre lines, as four tables from which every result is made."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from .._core.checks import Array
 from .._grid.lattice import Lattice
-from .geometry.curves import Curves
+from .geometry.curves import Curves, ranks
 
 Table = dict[str, Array]
 
@@ -24,7 +25,8 @@ class Lines(NamedTuple):
     #: Along the paths: `place`, `radii`, and perhaps `intensity`.
     pixels: Table
     #: For each branch: its number of `points` and of `pixels`, its two `nodes`, and
-    #: perhaps its `label`.
+    #: perhaps its `label` and `source`. In a tree, its `root` if it starts at one, or -1,
+    #: and then the `soma`: the root's place and radius.
     branches: Table
     #: The `runs` of the mask, as `Solid` takes them.
     outline: Table
@@ -63,4 +65,23 @@ class Lines(NamedTuple):
     @property
     def closed(self) -> Array:
         """Whether each branch is a ring that meets no other."""
-        return self.degrees[0] == 2
+        heads, tails = self.branches["nodes"].T
+        return (self.degrees[0] == 2) & (heads == tails)
+
+
+def rows_along(curves: Curves, walks: Sequence[list[int]]) -> tuple[Array, Array]:
+    """Return the points along each walk, with each junction once, and their numbers.
+
+    A walk lists the ends by which it enters curves: ``side * curves + curve``.
+    """
+    count, entered = len(curves.sizes), np.fromiter(chain.from_iterable(walks), np.intp)
+    if not len(entered):
+        return entered, entered
+    lengths = np.array(list(map(len, walks)))
+    later = ranks(lengths) > 0
+    sizes = curves.sizes[entered % count] - later
+    steps = (ranks(sizes) + later.repeat(sizes)) * (1 - entered // count * 2).repeat(
+        sizes
+    )
+    rows = curves.ends.ravel()[entered].repeat(sizes) + steps
+    return rows, np.add.reduceat(sizes, np.flatnonzero(~later))

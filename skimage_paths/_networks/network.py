@@ -21,7 +21,13 @@ from .fibres.filaments import join_filaments
 from .geometry.curves import Curves
 from .lines import Lines, Table
 from .nodes import describe_nodes
-from .plotting import plot_steps
+from .plotting import colours, plot_steps
+from .questions.pieces import check_keep, rejoin, with_sources
+from .questions.points import describe_points, sample_sections
+from .questions.reading import LabelImage
+from .questions.regions import in_regions
+from .questions.summary import summarise, summarise_regions
+from .questions.trees import grow_trees, unrooted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -93,6 +99,19 @@ class RidgeNetwork:
         return self._by_branch(2 * radii * self._lattice.unit)
 
     @cached_property
+    def points(self) -> dict[str, Array]:
+        """A table with a row for each point of `curves`.
+
+        Its columns are the row of the ``branch``, the ``distance`` from its start, the
+        ``step``, which is the length that the point stands for, the pixel coordinates
+        ``coord_0`` and so on, the unit vector ``direction_0`` and so on in physical
+        space, the ``width`` and the ``curvature``. A histogram weighted by ``step``
+        gives the length by width, by direction or by place.
+        """
+        curves = self._measured("`points`").curves(self._lattice)
+        return describe_points(self._lattice, curves)
+
+    @cached_property
     def nodes(self) -> dict[str, Array]:
         """A table with a row for each node number of ``start`` and ``end``.
 
@@ -116,20 +135,36 @@ class RidgeNetwork:
         )
 
     def summary(self, mask: ArrayLike | None = None) -> dict[str, float]:
-        """Describe the whole network, as one row of a study.
+        """Describe the network, as one row of a study.
 
         Parameters
         ----------
         mask : array_like of bool, optional
-            The region that was searched, such as a field of view. Default: the image.
+            The region to describe, such as a field of view. The network is cut as by
+            `within`. Default: the image.
 
         Returns
         -------
         dict
-            ``total_length``; ``length_density``, which is that over the area or volume
-            of the region; ``mean_width``, weighted by length, or NaN without a branch;
-            and the numbers of ``branches``, ``junctions``, ``endpoints``, connected
-            ``networks`` and independent ``loops``.
+            ``total_length``, ``length_density``
+                The length, and that over the area or volume of the region.
+            ``mean_width``, ``median_width``
+                Both are weighted by length.
+            ``branches``, ``junctions``, ``endpoints``, ``networks``, ``loops``
+                Their numbers. ``networks`` counts the connected parts, and ``loops``
+                the independent ones.
+            ``area_fraction``
+                The share of the region that the ridges cover, as their length times
+                their width, or times their cross-section in 3-D.
+            ``tortuosity``
+                The summed lengths over the summed distances between the ends, of the
+                branches that are no loops.
+            ``alignment``
+                From 0 for no preferred direction to 1 for parallel lines.
+            ``cut_ends``
+                How many of the ``endpoints`` lie on the outline of the region or image.
+
+            Without a branch, the widths, ``tortuosity`` and ``alignment`` are NaN.
 
         Examples
         --------
@@ -137,21 +172,168 @@ class RidgeNetwork:
         >>> round(row["total_length"]), round(row["mean_width"]), row["loops"]
         (30, 3, 0)
         """
-        table, total = self.branches, self.total_length
-        size = pixels.region_size(self._lattice, mask)
-        nodes = len(np.unique([table["start"], table["end"]]))
-        networks = len(np.unique(table["network"]))
-        weighted = float(table["width"] @ table["length"])
-        return {
-            "total_length": total,
-            "length_density": total / size if size else math.nan,
-            "mean_width": weighted / total if total else math.nan,
-            "branches": len(self.paths),
-            "junctions": len(self.junctions),
-            "endpoints": len(self.endpoints),
-            "networks": networks,
-            "loops": len(self.paths) - nodes + networks,
-        }
+        lattice, measured = self._lattice, self._lines is not None
+        lines = self._measured("This") if measured else self._pixel_lines()
+        if mask is None:
+            groups, pixels = np.zeros(len(self.paths), int), [math.prod(lattice.shape)]
+            table = summarise(lines, lattice, self.branches, groups, np.array(pixels))
+        else:
+            region, stored = LabelImage.of_mask(lattice, mask), self.branches
+            table = summarise_regions(
+                lines, lattice, region, None if measured else stored
+            )
+        return {name: column.item() for name, column in table.items()}
+
+    def regions(self, labels: ArrayLike) -> dict[str, Array]:
+        """Describe the network in each region of an image.
+
+        Parameters
+        ----------
+        labels : array_like of int
+            The regions, in the shape of the mask that was measured; 0 is left out.
+
+        Returns
+        -------
+        dict of str to ndarray
+            A table with a row for each ``label`` that occurs, and the `summary` of its
+            region. The lengths of regions that fill the image add up to the whole's.
+
+        See Also
+        --------
+        measure_ridges : With `labels`, it measures objects that touch apart.
+
+        Examples
+        --------
+        >>> halves = np.repeat([[1] * 10 + [2] * 20], 3, axis=0)
+        >>> measure_ridges(np.ones((3, 30), bool)).regions(halves)["total_length"].round()
+        array([10., 20.])
+        """
+        lines, lattice = self._measured("`regions`"), self._lattice
+        regions = LabelImage.of_labels(lattice, labels, "labels")
+        return {"label": regions.present} | summarise_regions(lines, lattice, regions)
+
+    def select(self, keep: ArrayLike) -> RidgeNetwork:
+        """Keep some branches, and join those that a removed one had split.
+
+        Parameters
+        ----------
+        keep : array_like of bool
+            A value for each row of `branches`.
+
+        Returns
+        -------
+        RidgeNetwork
+            Its ``branches["source"]`` is the row that each branch, or its longest
+            piece, has here.
+
+        Examples
+        --------
+        >>> tee = np.zeros((30, 61), bool)
+        >>> tee[2:7, :] = tee[2:, 29:32] = True
+        >>> network = measure_ridges(tee)
+        >>> network.select(network.branches["width"] > 4)
+        <RidgeNetwork: 1 branches, 0 junctions, 2 endpoints, total length 61>
+        """
+        lines = with_sources(self._measured("`select`"))
+        return self._with(
+            rejoin(lines, self._lattice, check_keep(keep, len(self.paths)))
+        )
+
+    def within(self, mask: ArrayLike) -> RidgeNetwork:
+        """Cut the centre lines at the outline of a region, and keep what is inside.
+
+        Parameters
+        ----------
+        mask : array_like of bool
+            The region, in the shape of the mask that was measured.
+
+        Returns
+        -------
+        RidgeNetwork
+            A branch that is cut, or has a free end within a pixel of the outline, has
+            ``touches_border``. ``source`` is as for `select`.
+
+        Examples
+        --------
+        >>> left = np.tile(np.arange(30) < 12, (3, 1))
+        >>> round(measure_ridges(np.ones((3, 30), bool)).within(left).total_length)
+        12
+        """
+        lines, lattice = with_sources(self._measured("`within`")), self._lattice
+        return self._with(
+            in_regions(lines, lattice, LabelImage.of_mask(lattice, mask))[0]
+        )
+
+    def tree(self, roots: ArrayLike) -> RidgeNetwork:
+        """Direct each branch away from the root that is nearest along the network.
+
+        A loop is cut where two ways from the roots meet, and no length is lost.
+
+        Parameters
+        ----------
+        roots : array_like
+            One point or rows of points, as indices of pixels. Each stands for the
+            nearest place on the centre lines, or for a junction or end within a width
+            of that. Or an integer image of bodies such as somas: the lines inside them
+            are dropped, and those that reach one start there. In a bool image, each
+            connected part is a body.
+
+        Returns
+        -------
+        RidgeNetwork
+            Beside ``source``, as for `select`, its branches have these columns, which
+            `select` and `within` keep true:
+
+            ``root``
+                The row of the point, or the label of the body.
+            ``parent``
+                The row of the branch before, or -1 at a root.
+            ``depth``
+                The number of branches before.
+            ``strahler``
+                1 at a tip. Where two branches of the highest order meet, it rises by 1.
+            ``distance``
+                The length from the root to the start of the branch.
+
+            A part that reaches no root stays as it is. Its ``root``, ``parent`` and
+            ``depth`` are -1, its ``strahler`` is 0, and its ``distance`` is NaN.
+
+        Examples
+        --------
+        >>> tee = np.zeros((30, 61), bool)
+        >>> tee[2:7, :] = tee[2:, 29:32] = True
+        >>> np.sort(measure_ridges(tee).tree((29, 30)).branches["strahler"])
+        array([1, 1, 2])
+        """
+        lines = with_sources(self._measured("`tree`"))
+        return self._with(grow_trees(lines, self._lattice, roots))
+
+    def profiles(self, image: ArrayLike, distance: float = 0) -> list[Array]:
+        """Read an image along each branch, or straighten the branch.
+
+        Parameters
+        ----------
+        image : array_like
+            A grey image in the shape of the mask that was measured. It is interpolated
+            linearly.
+        distance : float, optional
+            How far to read across the line on either side, in the units of `spacing`.
+
+        Returns
+        -------
+        list of ndarray of float
+            For each branch, a value for each point of `curves`. With a `distance`, a row
+            across the line, in steps of the finest spacing; in 3-D a square, which does
+            not twist along the line. Outside the image the values are NaN.
+
+        Examples
+        --------
+        >>> bar = np.pad(np.ones((3, 30), bool), 5)
+        >>> measure_ridges(bar).profiles(10 * bar, distance=2)[0][15].round()
+        array([ 0., 10., 10., 10.,  0.])
+        """
+        curves = self._measured("`profiles`").curves(self._lattice)
+        return self._by_branch(sample_sections(self._lattice, curves, image, distance))
 
     def label_branches(self, binary: ArrayLike) -> Array:
         """Give each pixel of a mask the row of its branch, plus 1.
@@ -203,11 +385,10 @@ class RidgeNetwork:
         message = f"`max_angle` must be from 0 to pi, in radians; got {max_angle!r}."
         if not 0 <= as_number(max_angle, message) <= math.pi:
             raise ValueError(message)
-        lines = self._measured("`filaments`")
+        lines = unrooted(self._measured("`filaments`"), self._lattice)
         if self.paths:
             lines = join_filaments(lines, self._lattice, max_angle)
-        chunks = getattr(self.skeleton, "chunks", None)
-        return assemble(lines, self._lattice, chunks)
+        return self._with(lines)
 
     def to_networkx(self) -> Any:
         """Return the network as a graph.
@@ -229,8 +410,10 @@ class RidgeNetwork:
         """Write the centre lines as SWC, the format of traced neurons.
 
         Coordinates are x, y and z, which are the axes from last to first, in the units
-        of `spacing`. Each tree starts at its widest free end. SWC cannot hold a loop,
-        so each is cut open at a junction, with a warning; no length is lost.
+        of `spacing`; readers take those for micrometres. After `tree`, each root is a
+        soma: a point of the line's width, or a body as a ball of its size. Other parts
+        start at their widest free end. SWC cannot hold a loop, so each is cut open at
+        a junction, with a warning; no length is lost.
 
         Parameters
         ----------
@@ -247,15 +430,16 @@ class RidgeNetwork:
         >>> file.getvalue().splitlines()[2].split()
         ['1', '3', '-0.5', '1', '0', '1.5', '-1']
         """
-        curves = self._measured("`to_swc`").curves(self._lattice)
-        write(file, exports.as_swc(self._lattice, curves, self.branches))
+        lines = self._measured("`to_swc`")
+        write(file, exports.as_swc(self._lattice, lines, self.branches))
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """The branches of a 2-D network as a GeoJSON ``FeatureCollection``.
 
-        Coordinates are x and y in pixels, and the table gives the properties, with None
-        for values that are not finite.
+        Coordinates are x and y in pixels. Their origin is the centre of the first pixel,
+        and y points down. The table gives the properties, with None for values that are
+        not finite.
         """
         if len(self._lattice.shape) != 2:
             raise Unavailable(
@@ -264,8 +448,13 @@ class RidgeNetwork:
         places = self._measured("GeoJSON").points["place"]
         return exports.as_geojson(self._by_branch(places), self.branches)
 
-    def plot(self, image: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
-        """Draw the centre lines, coloured by width, with a colour bar.
+    def plot(
+        self,
+        image: ArrayLike | None = None,
+        ax: Axes | None = None,
+        color: str = "width",
+    ) -> Axes:
+        """Draw the centre lines in colours, with a colour bar.
 
         A volume is seen along its first axis.
 
@@ -276,13 +465,18 @@ class RidgeNetwork:
             volume is shown by its maximum.
         ax : matplotlib.axes.Axes, optional
             Where to draw. Default: the current axes.
+        color : str, optional
+            A column of `branches`, or "branch" for a colour each and no bar. "width" is
+            the local width. Values that are not finite are grey.
 
         Returns
         -------
         matplotlib.axes.Axes
             The axes drawn on.
         """
-        return plot_steps(self._lattice, *steps_and_widths(self), image, ax)
+        steps, widths = steps_and_widths(self)
+        values = colours(color, self.branches, self.paths, widths)
+        return plot_steps(self._lattice, steps, values, color, image, ax)
 
     @property
     def _lattice(self) -> Lattice:
@@ -296,6 +490,22 @@ class RidgeNetwork:
                 "`measure_ridges`."
             )
         return Lines(*self._lines)
+
+    def _with(self, lines: Lines) -> RidgeNetwork:
+        return assemble(lines, self._lattice, getattr(self.skeleton, "chunks", None))
+
+    def _pixel_lines(self) -> Lines:
+        """Return the paths as lines, for a network that has no curves."""
+        paths, lattice = self._paths(), self._lattice
+        places = np.concatenate([self.endpoints[:0], *self.paths])[:, lattice.axes]
+        cut = ((places == 0) | (places == np.subtract(lattice.shape, 1))).any(axis=1)
+        nodes = np.c_[self.branches["start"], self.branches["end"]]
+        return Lines(
+            {"place": 1.0 * places, "radii": paths.radii, "cut": cut},
+            {"place": places, "radii": paths.radii},
+            {"points": paths.sizes, "pixels": paths.sizes, "nodes": nodes},
+            {},
+        )
 
     def _by_branch(self, values: Array) -> list[Array]:
         stops = np.cumsum(self._measured("This").branches["points"])

@@ -1,32 +1,21 @@
 """What a network says about the pixels of a mask that comes with it."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from .._core.arrays import check_array, is_lazy
-from .._core.binary import foreground_of, read_mask
+from .._core.arrays import check_array
+from .._core.binary import foreground_of
 from .._core.checks import Array
 from .._grid.lattice import Lattice
 from .._kernels.cancellation import raise_if_cancelled
 from .arguments import check_mask_values
 from .geometry.curves import Curves
+from .questions.reading import check_shape
 
 #: The pixels that look for their branch at once.
 BATCH = 1 << 16
-
-
-def region_size(lattice: Lattice, mask: ArrayLike | None) -> float:
-    """Return the area or the volume of `mask`, or of the image."""
-    count = math.prod(lattice.shape)
-    if mask is not None:
-        region = mask != 0 if is_lazy(mask) else read_mask(mask)
-        _check_shape(lattice, np.shape(region), "mask")
-        count = int(np.sum(region))
-    return count * math.prod(lattice.full_spacing[axis] for axis in lattice.axes)
 
 
 def label_branches(lattice: Lattice, paths: Curves, binary: ArrayLike) -> Array:
@@ -36,7 +25,7 @@ def label_branches(lattice: Lattice, paths: Curves, binary: ArrayLike) -> Array:
     radius**2``, so a trunk keeps its flank where a twig leaves it.
     """
     array = check_array(binary, "binary", classes=True)
-    _check_shape(lattice, array.shape, "binary")
+    check_shape(lattice, array.shape, "binary")
     check_mask_values(foreground_of(array))
     mask, labels = lattice.squeeze(array) != 0, np.zeros(lattice.shape, np.int32)
     centres = tuple(np.rint(paths.points / lattice.spacing).astype(np.intp).T)
@@ -55,11 +44,3 @@ def label_branches(lattice: Lattice, paths: Curves, binary: ArrayLike) -> Array:
             labels.flat[flat] = paths.owners[nearest] + 1
         labels[centres] = (paths.owners + 1) * mask[centres]
     return labels.reshape(array.shape)
-
-
-def _check_shape(lattice: Lattice, shape: tuple[int, ...], name: str) -> None:
-    if shape != lattice.full_shape:
-        raise ValueError(
-            f"`{name}` must have the shape of the mask that was measured, "
-            f"{lattice.full_shape}; got {shape}."
-        )

@@ -6,26 +6,36 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import read_array
-from .._core.checks import Array, Shape, missing_extra
+from .._core.checks import Array, Shape, check_choice, missing_extra
 from .._grid.lattice import Lattice
+from .lines import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+def colours(color: str, branches: Table, paths: list[Array], widths: Array) -> Array:
+    """Return the value by which each step between two pixels is coloured."""
+    if check_choice(color, "color", ["branch", *branches]) == "width":
+        return widths
+    values = np.arange(len(paths)) if color == "branch" else branches[color]
+    return np.repeat(values, np.array([len(path) - 1 for path in paths], int))
+
+
 def plot_steps(
     lattice: Lattice,
     steps: Array,
-    widths: Array,
+    values: Array,
+    name: str,
     image: ArrayLike | None,
     ax: "Axes | None",
 ) -> "Axes":
-    """Draw the `steps` between pixels, coloured by their `widths`."""
+    """Draw the `steps` between pixels, coloured by the `values` of that `name`."""
     shape = lattice.full_shape
     shown = lattice.axes[-2:]
     backdrop = None if image is None else _backdrop(image, shape, shown)
     try:
-        from matplotlib import collections, pyplot
+        from matplotlib import collections, colormaps, pyplot, ticker
     except ImportError as error:
         raise missing_extra("`plot`", "matplotlib", "plot") from error
     ax = pyplot.gca() if ax is None else ax
@@ -33,18 +43,29 @@ def plot_steps(
         ax.imshow(backdrop, cmap="gray")
     lines = collections.LineCollection(
         list(steps[..., shown[::-1]]),
-        array=widths,
-        cmap="plasma",
+        cmap=colormaps["plasma"].with_extremes(bad="0.5"),
         capstyle="round",
     )
-    if len(widths):  # one blob must not take up the whole scale
-        lines.set_clim(0, np.percentile(widths, 98))
     ax.add_collection(lines)
     rows, columns = shown
     ax.set(xlim=(-0.5, shape[columns] - 0.5), ylim=(shape[rows] - 0.5, -0.5))
     ax.set_aspect(lattice.full_spacing[rows] / lattice.full_spacing[columns])
-    bar = ax.inset_axes((1.02, 0, 0.04, 1))
-    ax.figure.colorbar(lines, cax=bar, label="width", extend="max")
+    if name == "branch":
+        lines.set_color(colormaps["tab10"](values % 10))
+        return ax
+    lines.set_array(np.ma.masked_invalid(1.0 * values))
+    finite, whole = values[np.isfinite(values)], values.dtype.kind in "biu"
+    if len(finite) and not whole:  # one blob must not take up the whole scale
+        lines.set_clim(
+            0 if name == "width" else finite.min(), np.percentile(finite, 98)
+        )
+    ax.figure.colorbar(
+        lines,
+        cax=ax.inset_axes((1.02, 0, 0.04, 1)),
+        label=name,
+        extend="neither" if whole else "max",
+        ticks=ticker.MaxNLocator(integer=True) if whole else None,
+    )
     return ax
 
 

@@ -1,6 +1,6 @@
 """The columns of `RidgeNetwork.branches`. Each is one entry of `COLUMNS`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,9 +10,10 @@ from .._core.checks import Array
 from .._grid.lattice import Lattice
 from .centres.centre_lines import smoothing
 from .centres.widths import find_bodies
-from .geometry.curves import TINY, norms
+from .geometry.curves import TINY, Curves, norms
 from .graph.graph import label_linked
 from .lines import Lines, Table
+from .orders import describe_trees
 
 #: Curvature magnifies noise, so its curves are smoothed this many times as much.
 CURVATURE_SMOOTHING = 2
@@ -32,6 +33,11 @@ class Branches:
         kinds = np.select([degrees > 2, degrees == 1], [0, 1], 2)
         keys = (kinds * (nodes.max() + 1) + nodes).ravel()
         return np.unique(keys, return_inverse=True)[1].reshape(2, -1)
+
+    @cached_property
+    def trees(self) -> Table:
+        """The columns of a network that has roots."""
+        return describe_trees(self.lines, self.curves.lengths)
 
     def mean(self, values: Array, wanted: Array | None = None) -> Array:
         """Average over the `wanted` points of each branch, or those not NaN."""
@@ -73,18 +79,21 @@ def _orientation(b: Branches) -> Array:
     return np.arccos(abs(np.linalg.eigh(moments)[1][:, 0, -1]).clip(0, 1))
 
 
-def _curvature(b: Branches) -> Array:
-    """Return the mean turn for each unit of length, away from the straightened ends."""
-    sigmas = CURVATURE_SMOOTHING * smoothing(b.lattice, b.curves)
-    curves = b.curves.smooth(sigmas)
+def curvatures(lattice: Lattice, curves: Curves) -> tuple[Array, Array]:
+    """Return the turn for each unit of length, and which points are clear of the ends."""
+    sigmas = CURVATURE_SMOOTHING * smoothing(lattice, curves)
+    curves = curves.smooth(sigmas)
     steps = np.diff(curves.points, axis=0, append=0)
     lengths = np.maximum(norms(steps), TINY)
     turns = norms(np.diff(steps / lengths[:, None], axis=0, prepend=0)) / lengths
     turns[curves.ends] = 0
     reach = np.minimum(2 * sigmas.min(axis=0), curves.lengths / 4) * ~curves.closed
-    inner = (curves.from_ends > reach[curves.owners]).all(axis=0)
+    return turns, (curves.from_ends > reach[curves.owners]).all(axis=0)
+
+
+def _curvature(b: Branches) -> Array:
     # Rounding would otherwise give a straight line a curvature of its own.
-    return np.nan_to_num(b.mean(turns, inner)).round(10)
+    return np.nan_to_num(b.mean(*curvatures(b.lattice, b.curves))).round(10)
 
 
 def _network(b: Branches) -> Array:
@@ -103,6 +112,10 @@ class Column(NamedTuple):
 
 def _profile(name: str, powers: tuple[int, int]) -> Column:
     return Column(lambda b: b.mean(b.lines.points[name]), powers, "intensity")
+
+
+def _tree(name: str, powers: tuple[int, int] = (0, 0)) -> Column:
+    return Column(lambda b: b.trees[name], powers, "root")
 
 
 COLUMNS = {
@@ -124,13 +137,26 @@ COLUMNS = {
     "contrast": _profile("contrast", (0, 0)),
     "fwhm": _profile("fwhm", (1, 1)),
     "integrated_contrast": _profile("integrated_contrast", (1, 2)),
+    "source": Column(lambda b: b.lines.branches["source"], needs="source"),
+    **{name: _tree(name) for name in ("root", "parent", "depth", "strahler")},
+    "distance": _tree("distance", (1, 1)),
 }
 
 
-def tabulate(lines: Lines, lattice: Lattice) -> Table:
-    """Return every column that the lines allow, in the user's units."""
+def tabulate(lines: Lines, lattice: Lattice, names: Iterable[str] = COLUMNS) -> Table:
+    """Return those columns that the lines allow, in the user's units."""
+    if not len(lines.closed):
+        # Columns need a branch, so the dtypes are those of a table for one step.
+        ones = (
+            {key: np.ones((rows, *a.shape[1:]), a.dtype) for key, a in table.items()}
+            for table, rows in zip(lines, (2, 2, 1, 0), strict=True)
+        )
+        step = Lines(*ones)
+        step.branches["points"][:] = step.branches["pixels"][:] = 2
+        return {name: a[:0] for name, a in tabulate(step, lattice, names).items()}
     branches, table = Branches(lines, lattice), {}
-    for name, column in COLUMNS.items():
+    for name in names:
+        column = COLUMNS[name]
         if any(column.needs in each for each in lines):
             values, power = (
                 column.compute(branches),

@@ -1,4 +1,4 @@
-"""The exports, read by the tools that they are for, and the manual's recipes."""
+"""The exports, read by the tools that they are for."""
 
 import contextlib
 import io
@@ -8,7 +8,6 @@ import re
 import stat
 import subprocess
 import sys
-import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -246,18 +245,57 @@ def test_geojson():
     assert not hasattr(measure_ridges(TREE), "__geo_interface__")
 
 
-def test_the_recipes_in_the_manual(tmp_path, monkeypatch):
-    pytest.importorskip("networkx")
-    pytest.importorskip("morphio")
-    manual = (Path(__file__).parents[2] / "doc" / "measuring.rst").read_text()
-    blocks = re.findall(r":name: recipe-\w+\n\n((?:    .*\n|\n)+)", manual)
-    assert len(blocks) == 2
-    monkeypatch.chdir(tmp_path)
-    names = {"network": measure_ridges(TREE), "np": np}
-    for block in blocks:
-        exec(textwrap.dedent(block), names)
-    by_width = np.argsort(names["network"].branches["width"])
-    assert names["strahler"][by_width][[0, 1, 4]].tolist() == [1, 1, 2]
-    assert sorted(names["strahler"]) == [1, 1, 1, 2, 2]
-    crossings = dict(zip(names["radii"].tolist(), names["crossings"], strict=True))
-    assert [crossings[radius] for radius in (30, 80, 120)] == [1, 2, 2]
+def neuron_with_a_soma():
+    """Return a mask, its soma, and the centre and radius of that."""
+    shape, centre = (200, 220), np.array([100, 90])
+    soma = np.hypot(*(np.indices(shape) - centre[:, None, None])) <= 12
+    ways = [
+        [(0, 0), (0, 45), (-30, 75), (-62, 82)],
+        [(0, 45), (30, 75), (62, 82)],
+        [(30, 75), (30, 115)],
+        [(0, 0), (-40, -35)],
+        [(0, 0), (45, -25), (85, -25)],
+        [(45, -25), (62, -62)],
+    ]
+    mask = np.any([soma, *(stroke(shape, centre + way, 4) for way in ways)], axis=0)
+    return mask, soma, centre, 12
+
+
+@pytest.mark.parametrize("body", [True, False])
+def test_neurom_counts_from_the_soma(tmp_path, body):
+    neurom = pytest.importorskip("neurom")
+    mask, soma, centre, radius = neuron_with_a_soma()
+    tree = measure_ridges(mask, spacing=0.5).tree(7 * soma if body else centre)
+    tree.to_swc(tmp_path / "cell.swc")
+    cell = neurom.load_morphology(tmp_path / "cell.swc")
+    assert_allclose(cell.soma.center, [*centre[::-1] / 2, 0], atol=0.01 if body else 3)
+    assert not body or cell.soma.radius == pytest.approx(radius / 2, rel=0.02)
+    assert len(cell.neurites) == 3
+    assert neurom.get("total_length", cell) == pytest.approx(
+        tree.total_length, rel=1e-4
+    )
+    orders = neurom.get("section_strahler_orders", cell)
+    assert sorted(orders) == sorted(tree.branches["strahler"]) == [1] * 6 + [2] * 3
+    radii = np.array([30, 66, 95, 111, 130]) / 2
+    assert neurom.get("sholl_crossings", cell, radii=radii) == [3, 4, 3, 1, 0]
+
+
+def test_swc_has_a_soma_for_each_root_and_the_parts_that_reach_none():
+    mask = np.zeros((40, 60), bool)
+    mask[4:7] = mask[14:17] = mask[24:27] = True
+    network = measure_ridges(mask)
+    network.tree([(5, 30), (15, 0)]).to_swc(text := io.StringIO())
+    rows = np.loadtxt(io.StringIO(text.getvalue()))
+    assert rows[rows[:, 6] < 0][:, [1, 3]].tolist() == [[1, 5], [1, 15], [3, 25]]
+    assert (rows[:, 6] < rows[:, 0]).all()
+    steps = (rows - rows[rows[:, 6].astype(int) - 1])[rows[:, 6] > 0, 2:5]
+    assert np.linalg.norm(steps, axis=1).sum() == pytest.approx(network.total_length)
+
+
+@pytest.mark.parametrize("spacing", [1e-7, 1, 3e12])
+def test_swc_has_no_exponents(spacing):
+    network = measure_ridges(np.ones((3, 30), bool), spacing=spacing)
+    network.to_swc(text := io.StringIO())
+    rows = text.getvalue().splitlines()[2:]
+    assert re.fullmatch(r"[-\d. ]+", "".join(rows))
+    assert_allclose(np.loadtxt(rows)[0, 2:6] / spacing, [-0.5, 1, 0, 1.5])

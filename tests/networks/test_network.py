@@ -79,6 +79,11 @@ def test_summary():
             "endpoints": 1,
             "networks": 1,
             "loops": 1,
+            "area_fraction": LASSO.mean(),
+            "median_width": 2,
+            "tortuosity": 1,
+            "alignment": 21 / length,  # the ring has every direction
+            "cut_ends": 0,
         },
         rel=0.05,
     )
@@ -117,7 +122,12 @@ def test_a_network_without_curves_gives_what_it_can():
     old = RidgeNetwork(
         new.skeleton, new.branches, new.paths, new.junctions, new.endpoints, (2, 2)
     )
-    assert old.summary() == new.summary()
+    from_pixels = {"area_fraction", "median_width", "alignment"}
+    for mask in None, np.ones(FORK.shape, bool), np.indices(FORK.shape)[0] < 70:
+        row = old.summary(mask)
+        for key, value in new.summary(mask).items():
+            exact = mask is None and key not in from_pixels
+            assert row[key] == (value if exact else pytest.approx(value, rel=0.06)), key
     assert_equal(old.label_branches(FORK), new.label_branches(FORK))
     assert_allclose(old.nodes["angle"], new.nodes["angle"], atol=0.1)
     assert old.to_networkx().number_of_edges() == 3
@@ -126,6 +136,12 @@ def test_a_network_without_curves_gives_what_it_can():
         lambda: old.curves,
         lambda: old.widths,
         old.filaments,
+        lambda: old.points,
+        lambda: old.select([True] * 3),
+        lambda: old.within(FORK),
+        lambda: old.regions(FORK),
+        lambda: old.tree((5, 5)),
+        lambda: old.profiles(FORK),
         lambda: old.to_swc("-"),
     ):
         with pytest.raises(ValueError, match="Measure again"):

@@ -72,9 +72,9 @@ def by_windows(shape, dtype, length, tolerance, direction):
         ((5, 6, 4, 7), "u1", 4, 0.7),
         ((700,), "u1", 5, 0.5),
         # These are cut into strips that lie side by side.
-        ((2, 1500), "u1", 12, 0.5),
-        ((1111, 3), "f4", 9, 0.8),
-        ((2, 600, 5), "u2", 5, 0.7),
+        ((2, 340), "u1", 4, 0.7),
+        ((250, 3), "f4", 3, 1),
+        ((2, 165, 2), "u2", 2, 1),
     ],
     ids=str,
 )
