@@ -1,9 +1,7 @@
 """The widget for `measure_ridges`: centre lines in the viewer, and their table."""
 
-import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,27 +10,20 @@ from magicgui import widgets
 from napari import Viewer
 from napari.layers import Image, Labels, Vectors
 from napari.utils.notifications import show_info
-from qtpy.QtWidgets import QFileDialog, QMessageBox
+from qtpy.QtWidgets import QTabWidget
 
 from .._core.arrays import check_array
 from .._core.checks import Array, Shape
-from .._core.files import write
+from .._networks.lines import Table
 from .._networks.measure import measure_array
 from .._networks.network import RidgeNetwork, steps_and_widths
+from .branch_files import save
 from .branch_table import BranchTable
-from .stacks import LayerStack
+from .stacks import AS_IT_IS, LayerStack
 from .tool import Delivery, Length, Operation, Tool
 
-#: The suffix of each format, and its name in the file dialog.
-FORMATS = {
-    ".csv": "CSV (*.csv)",
-    ".swc": "SWC (*.swc)",
-    ".geojson": "GeoJSON (*.geojson)",
-}
 #: A click selects a branch within its width plus this many pixels.
 CLICK_PIXELS = 5
-#: The question about replacing files names at most this many.
-LISTED_FILES = 5
 
 
 class MeasureRidges(Tool):
@@ -45,29 +36,43 @@ class MeasureRidges(Tool):
         )
         self.max_gap = Length("longest gap", 0, "Ends are joined across shorter gaps.")
         self.filaments = widgets.CheckBox(text="follow fibres through crossings")
+        self.viewer, self.table = napari_viewer, BranchTable()
+        self.by_region = widgets.ComboBox(
+            label="by region", choices=partial(self._layers, (Labels,)), nullable=True
+        )
+        self.remove_button = widgets.PushButton(text="Remove the selected rows")
         controls = [self.automatic, self.shortest, self.max_gap, self.filaments]
+        controls.append(self.by_region)
         super().__init__(napari_viewer, controls, (Labels, Image), ("intensity", Image))
-        self.branches = pandas.DataFrame()
+        self.branches, self.regions = pandas.DataFrame(), pandas.DataFrame()
         self.networks: dict[Shape, RidgeNetwork] = {}
         self.lines: Vectors | None = None
         self.summary = widgets.Label()
-        self.table = BranchTable()
+        self.tabs, self.region_table = QTabWidget(), BranchTable()
+        self.tabs.addTab(self.table, "branches")
+        self.tabs.addTab(self.region_table, "regions")
+        self.tabs.setTabVisible(1, False)
         self.table.chosen.connect(self._highlight)
+        self.remove_button.changed.connect(self.remove)
+        self.by_region.changed.connect(lambda: self._revise())
         self.save_button = widgets.PushButton(
             text="Save as CSV, SWC or GeoJSON", enabled=False
         )
         self.save_button.changed.connect(self.save)
         # At full width, with no label.
-        for part in self.summary.native, self.table, self.save_button.native:
+        buttons = self.remove_button.native, self.save_button.native
+        for part in self.summary.native, self.tabs, *buttons:
             self.native.layout().addWidget(part)
 
     def refresh(self) -> None:
         super().refresh()
         self.shortest.visible = not self.automatic.value
+        self.by_region.enabled = idle = self.worker is None
+        self.remove_button.enabled = idle and bool(self.table.selected())
 
     def prepare(self, stack: LayerStack) -> tuple[Operation, Delivery]:
         shortest = None if self.automatic.value else self.shortest.value
-        max_gap, whole = self.max_gap.value, self.filaments.value
+        max_gap, whole, self._stack = self.max_gap.value, self.filaments.value, stack
 
         def measure(mask: Array, intensity: Array | None) -> RidgeNetwork:
             mask = check_array(mask, "binary")
@@ -76,37 +81,39 @@ class MeasureRidges(Tool):
 
         return measure, partial(self._show, stack, "fibres" if whole else "branches")
 
-    def save(self) -> None:
-        """Ask for a file, and write the table or the centre lines to it.
+    def start(
+        self, work: Callable[[], Any], deliver: Callable[[Any], None], count: int
+    ) -> None:
+        """Do `work`, which gives networks, and describe their regions as well."""
+        layer, stack = self.by_region.value, self._stack
+        labels = None if layer is None else LayerStack.of(layer, stack.ndim, AS_IT_IS)
 
-        SWC and GeoJSON hold one image, so each of a stack gets a numbered file.
-        """
-        name, chosen = QFileDialog.getSaveFileName(
-            self.native, "Save the branches", "branches", ";;".join(FORMATS.values())
-        )
-        if not name:
-            return
-        path = Path(name)
-        if (suffix := path.suffix.lower()) not in FORMATS:
-            suffix = next(
-                (s for s, shown in FORMATS.items() if shown == chosen), ".csv"
-            )
-            path = path.with_name(path.name + suffix)
-        files = {
-            path.with_stem("_".join([path.stem, *map(str, index)])): index
-            for index in ([()] if suffix == ".csv" else self.networks)
-        }
-        # The dialog has asked only about the name that it returned.
-        taken = [file for file in files if file != Path(name) and file.exists()]
-        if taken and not self._may_replace(taken):
-            return
-        for file, index in files.items():
-            if suffix == ".csv":
-                write(file, self.branches.to_csv(index=False, lineterminator="\n"))
-            elif suffix == ".swc":
-                self.networks[index].to_swc(file)
-            else:
-                write(file, json.dumps(self.networks[index].__geo_interface__))
+        def describe() -> tuple[list[RidgeNetwork], list[Table]]:
+            parts = stack.beside(labels)
+            pairs = zip(networks := work(), parts, strict=True)
+            return networks, [n.regions(part) for n, part in pairs if part is not None]
+
+        super().start(describe, deliver, count)
+
+    def remove(self) -> None:
+        """Take the selected branches out of the networks."""
+        networks = list(self.networks.values())
+        keep = ~self.branches.index.isin(self.table.selected())
+        parts = np.split(keep, np.cumsum([len(n.paths) for n in networks])[:-1])
+
+        def select() -> list[RidgeNetwork]:
+            return [
+                network if part.all() else _without_image(network.select(part))
+                for network, part in zip(networks, parts, strict=True)
+            ]
+
+        self._revise(select)
+
+    def save(self) -> None:
+        """Ask for a file, and write the table that is shown, or the centre lines."""
+        shown = self.tabs.currentIndex()
+        table = (self.branches, self.regions)[shown]
+        save(self.native, self.tabs.tabText(shown), table, self.networks)
 
     def select_at(self, position: Any) -> None:
         """Select the row of the branch at a place in the world, if there is one."""
@@ -118,7 +125,9 @@ class MeasureRidges(Tool):
         here = abs(np.delete(offsets, shown, axis=1)).max(axis=1, initial=0) <= 0.5
         if len(shown) == 3:  # any depth along the line of sight will do
             ahead = np.array(position, float)
-            ahead[list(self.viewer.dims.displayed)] += self.viewer.camera.view_direction
+            ahead[list(self.viewer.dims.displayed)] += (
+                self.viewer.scene.camera.view_direction
+            )
             sight = (self.lines.world_to_data(ahead) - place)[shown]
             sight /= np.linalg.norm(sight)
             offsets[:, shown] -= np.outer(offsets[:, shown] @ sight, sight)
@@ -129,31 +138,40 @@ class MeasureRidges(Tool):
         else:
             self.table.clearSelection()
 
-    def _may_replace(self, files: list[Path]) -> bool:
-        names = ", ".join(file.name for file in files[:LISTED_FILES])
-        if len(files) > LISTED_FILES:
-            names += f" and {len(files) - LISTED_FILES} more"
-        question = f"{files[0].parent} already holds {names}. Replace?"
-        yes, no = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
-        answer = QMessageBox.question(self.native, "Save", question, yes | no, no)
-        return bool(answer == yes)
+    def _revise(self, work: Callable[[], list[RidgeNetwork]] | None = None) -> None:
+        """Show the networks that `work` makes of the present ones, in their place."""
+        if self.networks and self.worker is None:
+            self._stack, kind = self._shown
 
-    def _show(self, stack: LayerStack, kind: str, results: list[RidgeNetwork]) -> None:
-        self.lines, self.networks = (
-            None,
-            dict(zip(stack.indices(), results, strict=True)),
-        )
-        tables, vectors, widths = [], [], []
+            def deliver(results: tuple[list[RidgeNetwork], list[Table]]) -> None:
+                if self.lines is not None and self.lines in self.viewer.layers:
+                    self.viewer.layers.remove(self.lines)
+                self._show(self._stack, kind, results)
+
+            self.start(work or partial(list, self.networks.values()), deliver, 1)
+
+    def _show(
+        self,
+        stack: LayerStack,
+        kind: str,
+        found: tuple[list[RidgeNetwork], list[Table]],
+    ) -> None:
+        (results, regions), self.lines, self._shown = found, None, (stack, kind)
+        self.networks = dict(zip(stack.indices(), results, strict=True))
+        vectors, widths = [], []
         for index, network in self.networks.items():
-            place: dict[str, Any] = {f"axis_{axis}": i for axis, i in enumerate(index)}
-            tables.append(pandas.DataFrame(place | network.branches))
             steps, sizes = steps_and_widths(network)
             steps = np.dstack(
                 [np.broadcast_to(index, (len(steps), 2, len(index))), steps]
             )
             vectors.append(np.stack([steps[:, 0], steps[:, 1] - steps[:, 0]], axis=1))
             widths.append(sizes)
-        self.branches = pandas.concat(tables, ignore_index=True)
+        self.branches = _stacked(stack, [network.branches for network in results])
+        # It would be missing from the images of a stack that lost no branch.
+        self.branches = self.branches.drop(columns="source", errors="ignore")
+        self.regions = _stacked(stack, regions) if regions else pandas.DataFrame()
+        self.region_table.fill(self.regions)
+        self.tabs.setTabVisible(1, bool(regions))
         self.table.fill(self.branches)
         self.save_button.enabled = True
         self.summary.value = _summarise(results, kind)
@@ -192,11 +210,21 @@ class MeasureRidges(Tool):
             self.select_at(position)
 
     def _highlight(self, rows: list[int]) -> None:
+        self.refresh()
         if self.lines is not None and self.lines in self.viewer.layers:
             chosen = self.lines.features["row"].isin(rows).to_numpy()
             self.lines.edge_color = np.where(
                 chosen[:, None], (1, 0, 1, 1), self._colours
             )
+
+
+def _stacked(stack: LayerStack, tables: list[Table]) -> pandas.DataFrame:
+    """Return the tables of all images as one, with their positions in the stack."""
+    frames = [
+        pandas.DataFrame({f"axis_{axis}": i for axis, i in enumerate(index)} | table)
+        for index, table in zip(stack.indices(), tables, strict=True)
+    ]
+    return pandas.concat(frames, ignore_index=True)
 
 
 def _without_image(network: RidgeNetwork) -> RidgeNetwork:

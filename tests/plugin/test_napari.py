@@ -271,6 +271,58 @@ def test_fibres_their_summary_and_their_files(viewer, run, monkeypatch, tmp_path
     assert saved == sp.measure_ridges(cross).filaments().__geo_interface__
 
 
+def test_selected_rows_are_removed_and_regions_follow(
+    viewer, run, qtbot, monkeypatch, tmp_path
+):
+    mask = np.zeros((2, 60, 120), int)
+    mask[:, 8:12, 10:110] = mask[1, 10:50, 38:42] = 1
+    layer = viewer.add_labels(mask)
+    halves = viewer.add_labels(np.where(np.indices((60, 120))[1] < 60, 3, 8))
+    widget = dock(viewer, "Measure ridges")
+    run(widget, layer=layer, dimensions=2)
+    assert not widget.remove_button.enabled and not widget.tabs.isTabVisible(1)
+
+    def finish():
+        qtbot.waitUntil(lambda: widget.worker is None, timeout=60_000)
+        return (
+            widget.regions[["axis_0", "label", "total_length"]].round().values.tolist()
+        )
+
+    widget.by_region.value = halves
+    assert finish() == [[0, 3, 50], [0, 8, 50], [1, 3, 90], [1, 8, 50]]
+    assert widget.tabs.isTabVisible(1) and widget.region_table.shape[0] == 4
+
+    widget.table.sortByColumn(1, Qt.SortOrder.AscendingOrder)
+    widget.table.choose(int(abs(widget.branches["length"] - 40).argmin()))
+    widget.remove_button.native.click()
+    assert finish() == [[0, 3, 50], [0, 8, 50], [1, 3, 50], [1, 8, 50]]
+    assert widget.branches["length"].round().tolist() == [100, 100]
+    assert len(viewer.layers) == 3 and widget.lines.data[:, 0, 1].max() < 13
+    assert "0 junctions" in widget.summary.value
+
+    path = tmp_path / "regions.csv"
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+    widget.tabs.setCurrentIndex(1)
+    widget.save_button.native.click()
+    assert pandas.read_csv(path)["label"].tolist() == [3, 8, 3, 8]
+
+    widget.table.selectAll()
+    widget.remove_button.native.click()
+    assert [row[2] for row in finish()] == [0] * 4 and len(viewer.layers) == 2
+
+
+def test_a_click_in_a_volume_selects_along_the_line_of_sight(viewer, run):
+    mask = np.zeros((30, 60, 80), int)
+    mask[3:7, 8:12, 5:75] = mask[22:26, 40:44, 5:45] = 1
+    viewer.add_labels(mask)
+    widget = dock(viewer, "Measure ridges")
+    run(widget)
+    viewer.dims.ndisplay = 3
+    widget.select_at((0, 42, 20))
+    viewer.dims.ndisplay = 2
+    assert widget.branches["length"][widget.table.selected()].round().tolist() == [40]
+
+
 @pytest.fixture
 def save(monkeypatch):
     """Save under a name, press a button in any message box, and return their texts."""
