@@ -38,7 +38,7 @@ for ax in axes.flat:
 
 # %%
 # A map is only a step. Here is the whole job on the whole photograph. The `mask` keeps
-# the black surround out of it, and its blurred rim, which would pass for a vessel.
+# the black surround out of it, and its blurred rim.
 
 green = data.retina()[..., 1]
 field = morphology.isotropic_erosion(data.retina()[..., 0] > 40, 6)
@@ -57,3 +57,22 @@ plt.show()
 # The longest branches, in pixels:
 
 pd.DataFrame(network.branches).nlargest(8, "length").round(2)
+
+# %%
+# `~skimage_paths.RidgeNetwork.regions` gives a row for each ring around the optic disc,
+# which is the brightest spot. The vessels get thinner and sparser away from it.
+
+disc = np.unravel_index(filters.gaussian(green, 25).argmax(), green.shape)
+away = np.hypot(*(np.indices(green.shape) - np.reshape(disc, (2, 1, 1))))
+rings = np.digitize(away, [100, 250, 400, 600, 850]) * field
+by_ring = pd.DataFrame(network.regions(rings)).set_index("label")
+
+figure, axes = plt.subplots(1, 2, figsize=(11, 4.6), layout="constrained")
+network.within(rings > 0).plot(green, axes[0])
+axes[0].contour(rings, np.arange(5) + 0.5, colors="white", linewidths=0.7)
+axes[0].set_axis_off()
+axes[1].bar(by_ring.index, 100 * by_ring["area_fraction"])
+axes[1].set(xlabel="Ring, from the disc outwards", ylabel="Area of vessels (%)")
+plt.show()
+
+by_ring[["total_length", "length_density", "median_width", "tortuosity"]].round(3)

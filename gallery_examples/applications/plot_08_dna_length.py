@@ -29,3 +29,19 @@ plt.show()
 pd.DataFrame(strands.branches)[
     ["length", "width", "curvature", "touches_border"]
 ].round(3)
+
+# %%
+# `~skimage_paths.RidgeNetwork.profiles` straightens the strand, and reads its grey
+# values along the middle.
+
+longest = strands.select(strands.branches["length"] == strands.branches["length"].max())
+(straight,) = longest.profiles(image, distance=20)
+(profile,) = longest.profiles(image)
+along = longest.points["distance"]
+
+figure, axes = plt.subplots(2, figsize=(11, 3.2), sharex=True, layout="constrained")
+axes[0].imshow(straight.T, "gray", extent=(0, along[-1], -20.5, 20.5), aspect="auto")
+axes[0].set_ylabel("Across")
+axes[1].plot(along, profile, linewidth=1)
+axes[1].set(xlabel="Distance along the strand (pixels)", ylabel="Grey value")
+plt.show()

@@ -1,4 +1,4 @@
-"""The exports, read by the tools that they are for."""
+"""The exports, read by the tools that they are for, and the manual's recipes."""
 
 import contextlib
 import io
@@ -8,6 +8,7 @@ import re
 import stat
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -299,3 +300,20 @@ def test_swc_has_no_exponents(spacing):
     rows = text.getvalue().splitlines()[2:]
     assert re.fullmatch(r"[-\d. ]+", "".join(rows))
     assert_allclose(np.loadtxt(rows)[0, 2:6] / spacing, [-0.5, 1, 0, 1.5])
+
+
+def test_the_recipes_in_the_manual(tmp_path, monkeypatch):
+    networkx = pytest.importorskip("networkx")
+    manual = (Path(__file__).parents[2] / "doc" / "measuring.rst").read_text()
+    blocks = re.findall(r":name: recipe-\w+\n\n((?: {8}.*\n)+)", manual)
+    monkeypatch.chdir(tmp_path)
+    network = measure_ridges(LOOPS)
+    names = {"network": network, "networkx": networkx}
+    for block in blocks:
+        exec(textwrap.dedent(block), names)
+    graph = networkx.read_gexf("network.gexf")
+    assert graph.graph["mode"] == "static"
+    assert graph.size("length") == pytest.approx(network.total_length)
+    features = json.loads(json.dumps(names["features"], allow_nan=False))
+    lengths = [each["properties"]["measurements"]["length"] for each in features]
+    assert lengths == network.branches["length"].tolist()
