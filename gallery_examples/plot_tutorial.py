@@ -93,7 +93,7 @@ for ax, (title, mask) in zip(axes, trials.items(), strict=True):
 # -------
 #
 # A *branch* runs between two junctions or ends. ``summary`` gives one row for the
-# image, and ``branches`` a row for each branch.
+# field, and ``branches`` a row for each branch. :doc:`/questions` goes on from here.
 
 network = sp.measure_ridges(vessels, spacing=spacing)
 for name, value in network.summary(mask=field).items():

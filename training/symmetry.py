@@ -1,4 +1,4 @@
-"""Which weights must be equal for a network to commute with flips and transpositions.
+"""Which weights must be equal for a model to commute with flips and transpositions.
 
 Each channel belongs to a direction. Turning the image turns the directions, and so
 permutes the channels (Cohen and Welling, "Group equivariant convolutional networks",

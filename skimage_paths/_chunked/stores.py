@@ -1,10 +1,14 @@
 """Arrays in files, in a form that Dask can name at once and send to other processes."""
 
+import math
 import mmap
+import sys
 import uuid
 import weakref
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import dask.array as da
@@ -17,6 +21,10 @@ from .open_files import OpenFile, find_open_file
 
 #: The netCDF library allows one thread at a time, whatever the file.
 _NETCDF_LOCK = SerializableLock("skimage_paths-netCDF")
+#: The drivers by which HDF5 keeps its data in one ordinary file.
+PLAIN_DRIVERS = "sec2", "stdio", "windows"
+#: The bytes up to which a shard of a Zarr array is read whole.
+LARGEST_SHARD = 256 << 20
 #: The arrays that this process has open, by token. It need not open those again.
 _OPEN: weakref.WeakValueDictionary[str, "_Store"] = weakref.WeakValueDictionary()
 #: The latest name of each array, for as long as a graph holds it.
@@ -36,8 +44,9 @@ def is_stored(value: Any) -> bool:
 
 def from_store(source: Any) -> Any:
     """Return a Dask array that reads `source` chunk by chunk."""
+    source = _plain_hdf5(source)
     shape, netcdf = tuple(source.shape), hasattr(source, "chunking")
-    own = source.chunking() if netcdf else getattr(source, "chunks", None)
+    own = source.chunking() if netcdf else _unit_of_reading(source)
     meta = np.empty([0] * len(shape), source.dtype)
     if netcdf:
         # What it reads is masked and scaled, and so unlike what it stores.
@@ -60,6 +69,27 @@ def from_store(source: Any) -> Any:
         asarray=False,
         meta=meta,
     )
+
+
+def _plain_hdf5(source: Any) -> Any:
+    """Return the h5py dataset of an h5netcdf variable that only passes it on."""
+    dataset = getattr(source, "_h5ds", None) if _is_hdf5(source) else None
+    # Along an unlimited dimension, h5netcdf can add values that the dataset lacks.
+    return dataset if dataset is not None and dataset.shape == source.shape else source
+
+
+def _unit_of_reading(source: Any) -> Any:
+    """Return the shards of an array, which are far quicker to read, or its chunks."""
+    chunks, shards = (getattr(source, name, None) for name in ("chunks", "shards"))
+    if not isinstance(shards, tuple):
+        return chunks
+    sides = list(shards)
+    while math.prod(sides) * source.dtype.itemsize > LARGEST_SHARD:
+        counts = np.floor_divide(sides, chunks)
+        if counts[axis := counts.argmax()] == 1:
+            break
+        sides[axis] = int(-(-counts[axis] // 2) * chunks[axis])
+    return sides
 
 
 @dataclass
@@ -105,8 +135,9 @@ class _Store:
         except OSError as error:
             raise OSError(
                 f"A worker cannot read {path!r}: {error}. Every worker must see the "
-                "file at that path, and it must not be open for writing. Or copy the "
-                "array to Zarr first, with `dask.array.from_array(array).to_zarr`."
+                "file at that path and have its compression filters, and it must not "
+                "be open for writing. Or copy the array to Zarr first, with "
+                "`dask.array.from_array(array).to_zarr`."
             ) from None
 
     def __dask_tokenize__(self) -> str:
@@ -119,7 +150,7 @@ class _Store:
             source = None
         elif _is_hdf5(source) or _is_netcdf(source):
             raise TypeError(
-                "This HDF5 or netCDF array is in no plain file, or its file has been "
+                "This HDF5 or netCDF array is not whole in a plain file, or that was "
                 "replaced or shares its name with another open one, so other processes "
                 "cannot read it. Open the file again by its absolute path, use Dask's "
                 "threaded scheduler, or copy it to Zarr first, with "
@@ -151,7 +182,7 @@ def _anchored(source: Any) -> Any:
 
 
 def _is_hdf5(source: Any) -> bool:
-    return type(source).__module__.startswith("h5py.")
+    return type(source).__module__.startswith(("h5py.", "h5netcdf."))
 
 
 def _is_netcdf(source: Any) -> bool:
@@ -176,9 +207,12 @@ def _address(source: Any) -> _Address | None:
         start = whole.offset + source.ctypes.data - whole.ctypes.data
         read, path = _read_memory_map, whole.filename
         details = source.shape, source.dtype, start, source.strides
-    elif _is_hdf5(source) and source.file.driver in ("sec2", "stdio", "windows"):
+    elif _is_hdf5(source):
+        if not hasattr(source, "file") or source.file.driver not in PLAIN_DRIVERS:
+            return None
         source.file.flush()
-        read, path, details = _read_hdf5, source.file.filename, (source.name,)
+        read, path = _read_hdf5, source.file.filename
+        details = source.name, "hdf5plugin" in sys.modules
         if source.file.driver == "sec2":
             descriptor = source.file.id.get_vfd_handle()
     elif _is_netcdf(source):
@@ -201,8 +235,12 @@ def _read_memory_map(
     return np.array(np.ndarray(shape, dtype, file, start, strides)[index])
 
 
-def _read_hdf5(path: str, name: str, index: Any) -> Array:
+def _read_hdf5(path: str, name: str, plugins: bool, index: Any) -> Array:
     import h5py
+
+    if plugins:
+        with suppress(ImportError):  # the dataset may need none of its filters
+            import_module("hdf5plugin")
 
     # The process that made the graph may hold a lock on the file, and has flushed it.
     try:

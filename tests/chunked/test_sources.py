@@ -97,6 +97,49 @@ def test_a_file_is_read_in_another_process(cluster, stored):
     assert_same(np.asarray(result), sp.path_opening(IMAGE, 3))
 
 
+@pytest.mark.skipif(zarr.__version__ < "3", reason="shards came with Zarr 3")
+@pytest.mark.parametrize(("largest", "chunks"), [(2**20, (8, 12)), (50, (8, 6))])
+def test_a_sharded_array_is_read_by_shards(tmp_path, monkeypatch, largest, chunks):
+    monkeypatch.setattr("skimage_paths._chunked.stores.LARGEST_SHARD", largest)
+    stored = zarr.create_array(
+        tmp_path / "a", data=IMAGE, chunks=(4, 3), shards=(8, 12)
+    )
+    result = spd.path_opening(stored, 3)
+    assert result.chunksize == chunks
+    assert_same(result.compute(), sp.path_opening(IMAGE, 3))
+
+
+def test_a_worker_gets_the_filters_of_hdf5plugin(cluster, tmp_path):
+    hdf5plugin = pytest.importorskip("hdf5plugin")
+    image = IMAGE.repeat(8, axis=1) // 16  # HDF5 skips a filter that does not shrink it
+    with h5py.File(tmp_path / "image", "w") as file:
+        stored = file.create_dataset("image", data=image, **hdf5plugin.Zstd())
+        result = spd.path_opening(stored, 3).compute(scheduler=cluster)
+        assert stored.id.get_storage_size() < image.nbytes
+    assert_same(result, sp.path_opening(image, 3))
+
+
+@pytest.mark.parametrize("api", ["h5netcdf", "h5netcdf.legacyapi"])
+def test_a_variable_of_h5netcdf_on_a_cluster(cluster, tmp_path, api):
+    module = pytest.importorskip(api)
+    with pytest.importorskip("h5netcdf").File(tmp_path / "image", "w") as file:
+        file.dimensions = {"y": 16, "x": 18, "t": None}
+        file.create_variable("image", ("y", "x"), data=IMAGE, chunks=(8, 6))
+        file.create_variable("padded", ("t", "x"), "u1", fillvalue=7)
+        file.resize_dimension("t", 2)
+    with h5py.File(tmp_path / "image", "a") as file:
+        file["padded"].resize((1, 18))
+    with getattr(module, "Dataset", getattr(module, "File", None))(
+        tmp_path / "image", "r"
+    ) as file:
+        result = spd.path_opening(file["image"], 3).compute(scheduler=cluster)
+        assert_same(result, sp.path_opening(IMAGE, 3))
+        padded = spd.path_opening(file["padded"], 3)
+        assert padded.compute().tolist() == [[7] * 18] * 2
+        with pytest.raises(TypeError, match="other processes.*to_zarr"):
+            dumps(dict(padded.__dask_graph__()))
+
+
 def test_a_netcdf_variable_keeps_its_group_and_scaling_there(cluster, tmp_path):
     with netCDF4.Dataset(tmp_path / "image", "w") as file:
         file.createDimension("x", 4)

@@ -5,6 +5,7 @@ import json
 import pickle
 import subprocess
 import sys
+from importlib import resources
 from pathlib import Path
 
 import numpy as np
@@ -186,3 +187,16 @@ def test_only_fitting_needs_pytorch():
     """
     printed = subprocess.check_output([sys.executable, "-P", "-c", code], text=True)
     assert "needs PyTorch" in printed and "skimage_paths[learn]" in printed
+
+
+def test_the_weights_come_with_the_credits_of_their_data():
+    notice = (resources.files(sp) / "_segmentation" / "models" / "NOTICE").read_text()
+    credited = {
+        "High-Resolution",
+        "CHASE_DB1",
+        "FIVES",
+        "ROSSA",
+        "TopoMortar",
+        "AxonDeepSeg",
+    }
+    assert {name for name in credited if name in notice} == credited
