@@ -26,8 +26,14 @@ import known_graphs
 #: The scenes of each kind and flaw, in 2-D and in 3-D.
 REPEATS = {2: 6, 3: 3}
 COUNTS = "junctions", "endpoints", "loops"
-#: Scattered arcs: their width, the gap in each, and whether their outline is rough.
-FIBRES = (4, 0, False), (4, 6, False), (7, 0, False), (5, 0, True)
+#: Scattered arcs: their width, the gap in each, and what else is hard about them.
+FIBRES = (
+    (4, 0, "plain"),
+    (4, 6, "plain"),
+    (7, 0, "plain"),
+    (5, 0, "rough"),
+    (4, 0, "wavy"),
+)
 
 Drawing = tuple[known_graphs.Scene, Array, Array]
 
@@ -60,12 +66,14 @@ def graph_errors(scenes: Iterator[Drawing]) -> list[float]:
     return [*100 * errors, *100 * counts]
 
 
-def arcs(width: int, gap: int, rough: bool, seed: int) -> Iterator[tuple[Array, list]]:
+def arcs(width: int, gap: int, flaw: str, seed: int) -> Iterator[tuple[Array, list]]:
     """Yield masks of scattered arcs that cover the same share, and their curves."""
     for number in range(8):
         rng = np.random.default_rng([seed, number])
-        mask, curves = drawn.scattered_arcs(rng, 240 // width, width=width, gap=gap)
-        yield drawn.fray(mask, rng, 0.1) if rough else mask, curves
+        mask, curves = drawn.scattered_arcs(
+            rng, 240 // width, width=width, gap=gap, wave=0.4 * (flaw == "wavy")
+        )
+        yield drawn.fray(mask, rng, 0.1) if flaw == "rough" else mask, curves
 
 
 def whole_fibres(scenes: Iterator[tuple[Array, list]], width: int, gap: int) -> float:
@@ -84,9 +92,9 @@ def main(seed: int = 1000) -> None:
         errors = graph_errors(drawings(kind.__name__, ndim, seed))
         case = f"{ndim}-D {kind.__name__}"
         print(f"{case:16}" + "".join(f"{error:10.2f}" for error in errors), flush=True)
-    for width, gap, rough in FIBRES:
-        share = whole_fibres(arcs(width, gap, rough, seed), width, gap)
-        print(f"whole fibres, {width=}, {gap=}, {rough=}: {share:.1f} %", flush=True)
+    for width, gap, flaw in FIBRES:
+        share = whole_fibres(arcs(width, gap, flaw, seed), width, gap)
+        print(f"whole fibres, {width=}, {gap=}, {flaw}: {share:.1f} %", flush=True)
 
 
 if __name__ == "__main__":

@@ -105,16 +105,20 @@ def plus(figure, *curves, counts):
     return Figure([*figure.curves, *curves], counts)
 
 
-def scattered_arcs(rng, count=60, shape=(600, 600), width=4, gap=0):
+def scattered_arcs(rng, count=60, shape=(600, 600), width=4, gap=0, wave=0):
     """Return a mask of arcs 80 to 220 long, and their centre lines.
 
-    Each arc loses a piece `gap` long from somewhere in its middle.
+    Each arc loses a piece `gap` long from somewhere in its middle. It winds to either
+    side of its course by the angle `wave`.
     """
     mask, arcs = np.zeros(shape, bool), []
     while len(arcs) < count:
         length, bend = rng.uniform(80, 220), rng.uniform(-1, 1) / 100
         along = length * _steps(length)[:, 0]
         flat = np.c_[np.sin(bend * along), 1 - np.cos(bend * along)] / bend
+        if wave:
+            angle = bend * along + wave * np.sin(along / rng.uniform(12, 30) + length)
+            flat = np.c_[np.cos(angle), np.sin(angle)].cumsum(axis=0) * along[1]
         turn = np.linalg.qr(rng.normal(size=(len(shape),) * 2))[0][:2]
         points = flat @ turn + rng.uniform(0, shape)
         if (points < width).any() or (points > np.subtract(shape, width + 1)).any():

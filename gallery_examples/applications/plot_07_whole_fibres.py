@@ -35,8 +35,8 @@ axes[2].legend()
 plt.show()
 
 # %%
-# Which way do they run? Each row of `~skimage_paths.RidgeNetwork.points` has a direction
-# and the length that it stands for. Stretching the sample aligns its fibres.
+# Which way do they run? Each row of `~skimage_paths.RidgeNetwork.points` has a
+# direction and the length that it stands for. Stretching the sample aligns its fibres.
 
 roses = {}
 for name, stretch in ("As they are", 1), ("Stretched to twice the width", 2):

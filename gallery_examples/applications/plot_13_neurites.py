@@ -3,8 +3,8 @@ Neurites for each cell
 ======================
 
 `~skimage_paths.RidgeNetwork.tree` gives each branch to the cell body that is nearest
-along the network, and counts its order from there. Where the neurites of two cells touch,
-they are parted half way. The culture here is generated.
+along the network, and counts its order from there. Where the neurites of two cells
+touch, they are parted half way. The culture here is generated.
 """
 
 import matplotlib.pyplot as plt

@@ -1,52 +1,39 @@
 """`measure_ridges`, chunk by chunk.
 
-Each chunk is thinned with a halo. Its piece of the skeleton and of the outline is
-small, so the pieces are gathered, and measured together as they are in memory.
+Only the runs of each chunk are gathered. The steps that need pixels paint tiles from
+those, in tasks of their own; the rest is done as it is in memory.
 """
 
 import math
-from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import dask
 import numpy as np
 
-from .._core.arrays import check_array
 from .._core.binary import Foreground, foreground_of, join_foregrounds
-from .._core.checks import Array, Shape, check_positive
+from .._core.checks import Array, check_positive
 from .._core.named_axes import align, axis_names
 from .._grid.lattice import Lattice
 from .._networks.arguments import (
     check_companion,
     check_fitting,
-    check_label_values,
     check_mask_values,
     warn_of_colour,
 )
-from .._networks.assembly import no_lines
-from .._networks.canvas import by_chunk
-from .._networks.centres.profiles import (
-    Probes,
-    add_profiles,
-    measure_profiles,
-    place_probes,
-)
-from .._networks.geometry.solid import Solid, find_runs
-from .._networks.lines import Lines, Table
-from .._networks.network import RidgeNetwork, assemble
-from .._networks.skeleton.thinning import Skeleton, thin_labels
+from .._networks.geometry.runs import Runs
+from .._networks.measure import mask_runs, measure_runs
+from .._networks.network import RidgeNetwork
+from .._networks.skeleton.windows import Tiling
 from .blocks import Block, Channel
 from .sources import Lazy, as_lazy
 
 #: The default of `max_width`, in pixels of the finest axis.
 MAX_WIDTH = 50
-#: The pixels that a halo needs whatever the width: for closing holes, and for the taps
-#: of an interpolation.
-LEAST_HALO = 4
 
-#: The skeleton of each label, the runs of the whole mask, and its values other than 0.
-Piece = tuple[dict[int, Skeleton], Array, Foreground | None]
+#: What `mask_runs` gives for a chunk, and its values other than 0.
+Piece = tuple[Array, Array, Foreground | None]
 
 
 def lazy_measure_ridges(
@@ -68,18 +55,15 @@ def lazy_measure_ridges(
     image = _companion(intensity_image, "intensity_image", binary, mask)
     regions = _companion(labels, "labels", binary, mask)
 
-    lines = None
+    runs = outline = np.empty(0, np.intp)
     if mask.size:
         channel = Channel(mask, extras=(("labels", regions),) if labelled else ())
-        work = channel.reduce(partial(_thin, lattice), _halos(lattice, widest), _join)
-        skeletons, runs, values = work.compute()
+        work = channel.reduce(partial(_runs, lattice), [0] * mask.ndim, _join)
+        runs, outline, values = work.compute()
         check_mask_values(values)
-        lines = fitting(sorted(skeletons.items()))
-    if lines is None:
-        lines = no_lines(lattice, labelled, image is not None)
-    elif image is not None:
-        _add_grey(lines, Solid(lattice, runs), image)
-    return assemble(lines, lattice, mask.chunks)
+    cells = math.prod(map(max, mask.chunks)) * int(lattice.repeats.prod())
+    tiling = Tiling(cells, widest, _in_tasks)
+    return measure_runs(fitting, runs, outline, image, tiling, mask.chunks)
 
 
 def _companion(value: Any, name: str, binary: Any, mask: Lazy) -> Lazy | None:
@@ -91,77 +75,19 @@ def _companion(value: Any, name: str, binary: Any, mask: Lazy) -> Lazy | None:
     return array.rechunk(mask.chunks)
 
 
-def _halos(lattice: Lattice, distance: float) -> list[int]:
-    halos = [0] * len(lattice.full_shape)
-    for axis, side, size in zip(
-        lattice.axes, lattice.shape, lattice.spacing, strict=True
-    ):
-        halos[axis] = math.ceil(min(distance / size + LEAST_HALO, side))
-    return halos
-
-
-def _thin(lattice: Lattice, block: Block) -> Piece:
-    values = block.values[block.core]
-    mask, labels = lattice.squeeze(block.values) != 0, None
-    if block.extras:
-        check_label_values(labels := lattice.squeeze(np.asarray(block.extras[0])))
-    origin, start = (
-        tuple(at[a] for a in lattice.axes) for at in (block.origin, block.start)
-    )
-    own = lattice.squeeze(values) != 0
-    core = np.array([start, np.add(start, own.shape)])
-    return (
-        dict(thin_labels(lattice, mask, labels, origin, core) if own.any() else ()),
-        find_runs(own, start, lattice.shape),
-        foreground_of(values),
+def _runs(lattice: Lattice, block: Block) -> Piece:
+    labels = np.asarray(block.extras[0]) if block.extras else None
+    origin = tuple(block.origin[axis] for axis in lattice.axes)
+    return *mask_runs(lattice, block.values, labels, origin), foreground_of(
+        block.values
     )
 
 
 def _join(pieces: list[Piece]) -> Piece:
-    skeletons, runs, values = zip(*pieces, strict=True)
-    by_label = defaultdict(list)
-    for each in skeletons:
-        for label, skeleton in each.items():
-            by_label[label].append(skeleton)
-    joined = {label: Skeleton.join(parts) for label, parts in by_label.items()}
-    return joined, np.concatenate(runs), join_foregrounds(values)
+    runs, outlines, values = zip(*pieces, strict=True)
+    return np.concatenate(runs), np.concatenate(outlines), join_foregrounds(values)
 
 
-def _add_grey(lines: Lines, solid: Solid, image: Lazy) -> None:
-    """Read the image only around the centre lines, in a second pass."""
-    lattice, places = solid.lattice, lines.pixels["place"]
-    image, probes = lattice.squeeze(image), place_probes(lines, solid)
-    # A stretch is measured as a whole, with the chunk in which it starts.
-    starts = solid.pixels(
-        probes.points[probes.stretches.searchsorted(probes.stretches)]
-    )
-    starts = starts.clip(0, np.subtract(lattice.shape, 1))
-    profiles = []
-    for rows in by_chunk(image.chunks, starts).values():
-        own = probes.select(rows)
-        reach = own.reach(lattice).max() + LEAST_HALO * lattice.spacing
-        low = solid.pixels(own.points.min(axis=0) - reach).clip(0)
-        high = solid.pixels(own.points.max(axis=0) + reach) + 1
-        task = partial(_profiles, lattice, own, tuple(low))
-        profiles.append(dask.delayed(task)(image[tuple(map(slice, low, high))]))
-    blocks, corners = image.to_delayed(), [np.cumsum((0, *c)) for c in image.chunks]
-    groups, values = by_chunk(image.chunks, places), []
-    for place, rows in groups.items():
-        within = places[rows] - [c[i] for c, i in zip(corners, place, strict=True)]
-        values.append(dask.delayed(partial(_values, within))(blocks[place]))
-    profiles, values = dask.compute(profiles, values)
-    add_profiles(lines, profiles)
-    lines.pixels["intensity"] = np.empty(len(places))
-    lines.pixels["intensity"][np.concatenate(list(groups.values()))] = np.concatenate(
-        values
-    )
-
-
-def _profiles(lattice: Lattice, probes: Probes, origin: Shape, image: Any) -> Table:
-    return measure_profiles(
-        lattice, probes, check_array(image, "intensity_image"), origin
-    )
-
-
-def _values(pixels: Array, image: Any) -> Array:
-    return check_array(image, "intensity_image")[tuple(pixels.T)]
+def _in_tasks(calls: list[Callable[[Runs], Any]], runs: Runs) -> list[Any]:
+    held = dask.delayed(runs, traverse=False)
+    return list(dask.compute(*(dask.delayed(call)(held) for call in calls)))

@@ -81,7 +81,7 @@ def _plain_hdf5(source: Any) -> Any:
 def _unit_of_reading(source: Any) -> Any:
     """Return the shards of an array, which are far quicker to read, or its chunks."""
     chunks, shards = (getattr(source, name, None) for name in ("chunks", "shards"))
-    if not isinstance(shards, tuple):
+    if chunks is None or not isinstance(shards, tuple):
         return chunks
     sides = list(shards)
     while math.prod(sides) * source.dtype.itemsize > LARGEST_SHARD:

@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from .._core.arrays import check_array
 from .._core.binary import Foreground, check_binary
 from .._core.channels import may_be_colour
-from .._core.checks import Shape, as_number, warn
+from .._core.checks import Array, Shape, check_positive, warn
 from .._grid.lattice import Lattice
 from .fitting import Fitting
 
 #: Beyond this ratio of spacings, rounding would move points from pixel to pixel.
 MOST_UNEQUAL = 1e6
+#: Beyond this spacing, or its inverse, a volume would leave the range of floats.
+LARGEST = 1e90
 
 
 def check_fitting(
@@ -29,17 +32,14 @@ def check_fitting(
         raise ValueError(
             f"`spacing` must differ by a factor of at most 1e6; got {spacing!r}."
         )
+    if not 1 / LARGEST < lattice.unit < LARGEST:
+        raise ValueError(f"`spacing` must lie between 1e-90 and 1e90; got {spacing!r}.")
     shortest = min_branch_length
     if shortest is not None:
-        message = (
-            f"`min_branch_length` must be None or a number >= 0; got {shortest!r}."
-        )
-        if not as_number(shortest, message) >= 0:
-            raise ValueError(message)
+        if not (isinstance(shortest, float | np.floating) and shortest == math.inf):
+            shortest = check_positive(shortest, "min_branch_length", or_zero=True)
         shortest = float(shortest) / lattice.unit
-    message = f"`max_gap` must be a finite number >= 0; got {max_gap!r}."
-    if not 0 <= as_number(max_gap, message) < math.inf:
-        raise ValueError(message)
+    max_gap = check_positive(max_gap, "max_gap", or_zero=True)
     diagonal = math.hypot(*lattice.shape * lattice.spacing) * lattice.unit
     return Fitting(lattice, shortest, min(max_gap, diagonal) / lattice.unit, labelled)
 
@@ -80,3 +80,19 @@ def check_label_values(labels: Any, name: str = "labels") -> None:
             f"`{name}` must lie from 0 to 2**63 - 1; got values from {labels.min()} to "
             f"{labels.max()}."
         )
+
+
+def check_keep(keep: Any, count: int) -> Array:
+    """Return a user's choice among `count` branches."""
+    array = check_array(keep, "keep")
+    if array.dtype != bool and array.size:
+        raise TypeError(
+            f"`keep` must hold True or False for each branch; got dtype {array.dtype}. "
+            "For numbers of rows, pass `np.isin(np.arange(len(network.paths)), rows)`."
+        )
+    if array.shape != (count,):
+        raise ValueError(
+            f"`keep` must have a value for each of the {count} branches; got shape "
+            f"{array.shape}."
+        )
+    return array.astype(bool)

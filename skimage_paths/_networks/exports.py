@@ -81,7 +81,7 @@ def as_swc(lattice: Lattice, lines: Lines, branches: Table) -> str:
 def _in_order(
     curves: Curves, branches: Table, rooted: Array, at_somas: Array, somas: int
 ) -> tuple[list[int], list[int]]:
-    """Return the points that follow the `somas`, and the number of each row's parent."""
+    """Return the points that follow the `somas`, and each row's parent."""
     nodes = np.array([branches["start"], branches["end"]])
     leaving = defaultdict(list)
     for (side, branch), node in np.ndenumerate(nodes):

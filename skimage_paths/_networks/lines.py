@@ -25,24 +25,12 @@ class Lines(NamedTuple):
     #: Along the paths: `place`, `radii`, and perhaps `intensity`.
     pixels: Table
     #: For each branch: its number of `points` and of `pixels`, its two `nodes`, and
-    #: perhaps its `label` and `source`. In a tree, its `root` if it starts at one, or -1,
-    #: and then the `soma`: the root's place and radius.
+    #: perhaps its `label` and `source`. In a tree, its `root` if it starts at one, or
+    #: -1, and then the `soma`: the root's place and radius.
     branches: Table
-    #: The `runs` of the mask, as `Solid` takes them.
+    #: The `runs` of the mask, as `Solid` takes them. Perhaps its `labels`, as rows of
+    #: the flat start and stop of a run and its label.
     outline: Table
-
-    @classmethod
-    def join(cls, parts: Sequence["Lines"]) -> "Lines":
-        """Put lines together that share no node."""
-        points, pixels, branches, outline = (
-            {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
-            for tables in zip(*parts, strict=True)
-        )
-        counts = np.array([len(part.branches["nodes"]) for part in parts])
-        branches["nodes"] += np.repeat(2 * (np.cumsum(counts) - counts), counts)[
-            :, None
-        ]
-        return cls(points, pixels, branches, outline)
 
     def curves(self, lattice: Lattice) -> Curves:
         """Return the smooth centre lines, in physical coordinates."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import check_array
@@ -13,6 +12,7 @@ from .._core.binary import foreground_of
 from .._core.checks import Array, Shape
 from .._core.limits import require_memory
 from .._core.named_axes import align, axis_names
+from .._grid.lattice import Lattice
 from .arguments import (
     check_companion,
     check_fitting,
@@ -21,10 +21,13 @@ from .arguments import (
     warn_of_colour,
 )
 from .assembly import no_lines
-from .centres.profiles import add_profiles, measure_profiles, place_probes
-from .geometry.solid import Solid, find_runs
+from .canvas import Chunks
+from .centres.profiles import add_grey
+from .fitting import Fitting
+from .geometry.runs import find_runs
+from .geometry.solid import Solid
 from .network import RidgeNetwork, assemble
-from .skeleton.thinning import PIXEL_BYTES, thin_labels
+from .skeleton.windows import PIXEL_BYTES, Tiling
 
 
 def measure_ridges(
@@ -141,22 +144,38 @@ def measure_array(
     lattice = fitting.lattice
     image = _companion(intensity_image, "intensity_image", shape)
     regions = _companion(labels, "labels", shape)
-    if regions is not None:
-        check_label_values(regions := lattice.squeeze(regions))
+    origin = (0,) * len(lattice.shape)
+    runs, outline = mask_runs(lattice, array, regions, origin)
+    return measure_runs(fitting, runs, outline, image, Tiling(), None)
 
-    mask, origin = lattice.squeeze(array) != 0, (0,) * len(lattice.shape)
-    whole = np.array([origin, lattice.shape])
-    lines = fitting(thin_labels(lattice, mask, regions, origin, whole))
+
+def measure_runs(
+    fitting: Fitting,
+    runs: Array,
+    outline: Array,
+    image: Any,
+    tiling: Tiling,
+    chunks: Chunks | None,
+) -> RidgeNetwork:
+    """Return the network of what `mask_runs` found. The grey `image` may be lazy."""
+    lines, lattice = fitting(runs, tiling), fitting.lattice
     if lines is None:
-        lines = no_lines(lattice, labelled, image is not None)
+        lines = no_lines(lattice, fitting.labelled, image is not None)
     elif image is not None:
-        image = lattice.squeeze(image)
-        lines.pixels["intensity"] = image[tuple(lines.pixels["place"].T)].astype(float)
-        probes = place_probes(
-            lines, Solid(lattice, find_runs(mask, origin, mask.shape))
-        )
-        add_profiles(lines, [measure_profiles(lattice, probes, image, origin)])
-    return assemble(lines, lattice, None)
+        add_grey(lines, Solid(lattice, outline), lattice.squeeze(image))
+    return assemble(lines, lattice, chunks)
+
+
+def mask_runs(
+    lattice: Lattice, mask: Array, labels: Array | None, origin: Shape
+) -> tuple[Array, Array]:
+    """Return the runs of each label in a part of the mask, and the changes of all."""
+    mask = lattice.squeeze(mask) != 0
+    runs = whole = find_runs(mask, origin, lattice.shape)
+    if labels is not None:
+        check_label_values(labels := lattice.squeeze(labels))
+        runs = find_runs(labels * mask, origin, lattice.shape)
+    return runs, whole[:, :2].ravel()
 
 
 def _companion(value: ArrayLike | None, name: str, shape: Shape) -> Array | None:

@@ -15,14 +15,15 @@ from .._core.checks import Array, as_number
 from .._core.files import write
 from .._grid.lattice import Lattice
 from . import exports, pixels
+from .arguments import check_keep
 from .assembly import fields
 from .canvas import Chunks
 from .fibres.filaments import join_filaments
 from .geometry.curves import Curves
 from .lines import Lines, Table
 from .nodes import describe_nodes
+from .pieces import rejoin, with_sources
 from .plotting import colours, plot_steps
-from .questions.pieces import check_keep, rejoin, with_sources
 from .questions.points import describe_points, sample_sections
 from .questions.reading import LabelImage
 from .questions.regions import in_regions
@@ -205,7 +206,8 @@ class RidgeNetwork:
         Examples
         --------
         >>> halves = np.repeat([[1] * 10 + [2] * 20], 3, axis=0)
-        >>> measure_ridges(np.ones((3, 30), bool)).regions(halves)["total_length"].round()
+        >>> network = measure_ridges(np.ones((3, 30), bool))
+        >>> network.regions(halves)["total_length"].round()
         array([10., 20.])
         """
         lines, lattice = self._measured("`regions`"), self._lattice
@@ -322,9 +324,9 @@ class RidgeNetwork:
         Returns
         -------
         list of ndarray of float
-            For each branch, a value for each point of `curves`. With a `distance`, a row
-            across the line, in steps of the finest spacing; in 3-D a square, which does
-            not twist along the line. Outside the image the values are NaN.
+            For each branch, a value for each point of `curves`. With a `distance`, a
+            row across the line, in steps of the finest spacing; in 3-D a square, which
+            does not twist along the line. Outside the image the values are NaN.
 
         Examples
         --------
@@ -346,7 +348,8 @@ class RidgeNetwork:
         Returns
         -------
         ndarray of int
-            0 outside the mask, and on its connected parts that have no branch.
+            0 outside the mask, and on its connected parts that have no branch. If it
+            was measured with `labels`, a pixel gets only a branch of its own label.
 
         Examples
         --------
@@ -355,13 +358,14 @@ class RidgeNetwork:
         >>> measure_ridges(mask).label_branches(mask)[:, 9].tolist()
         [1, 1, 0, 0, 2, 2, 2]
         """
-        return pixels.label_branches(self._lattice, self._paths(), binary)
+        lines = None if self._lines is None else Lines(*self._lines)
+        return pixels.label_branches(self._lattice, self._paths(), lines, binary)
 
     def filaments(self, max_angle: float = math.pi / 4) -> RidgeNetwork:
         """Follow each fibre through its crossings.
 
         At each junction, the branches that continue each other best in direction and
-        width are joined. The pairs are chosen together, as a matching. Two fibres may
+        width are joined. The best pairs are chosen first. Two fibres may
         share a stretch, as they do in a shallow crossing.
 
         Parameters
@@ -437,7 +441,7 @@ class RidgeNetwork:
     def __geo_interface__(self) -> dict[str, Any]:
         """The branches of a 2-D network as a GeoJSON ``FeatureCollection``.
 
-        Coordinates are x and y in pixels. Their origin is the centre of the first pixel,
+        Coordinates are x and y in pixels. The origin is the centre of the first pixel,
         and y points down. The table gives the properties, with None for values that are
         not finite.
         """

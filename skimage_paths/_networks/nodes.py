@@ -4,8 +4,8 @@ import numpy as np
 
 from .._core.checks import Array
 from .._grid.lattice import Lattice
-from .geometry.curves import Curves, norms, ranks
-from .graph.junctions import AIM_PIXELS, AIM_RADII
+from .geometry.arms import end_arms
+from .geometry.curves import Curves, angles, ranks
 from .lines import Table
 
 
@@ -17,11 +17,6 @@ def pairs_at_nodes(nodes: Array) -> Array:
     return order[np.array([first, first + 1 + ranks(later)])]
 
 
-def angles(first: Array, second: Array) -> Array:
-    """Return the angles between unit vectors."""
-    return 2 * np.arctan2(norms(first - second), norms(first + second))
-
-
 def describe_nodes(lattice: Lattice, curves: Curves, branches: Table) -> Table:
     """Return `RidgeNetwork.nodes`."""
     nodes, ends = np.r_[branches["start"], branches["end"]], curves.ends.ravel()
@@ -30,11 +25,7 @@ def describe_nodes(lattice: Lattice, curves: Curves, branches: Table) -> Table:
     radii, smallest = np.zeros(len(degrees)), np.full(len(degrees), np.nan)
     if len(nodes):
         np.maximum.at(radii, nodes, curves.radii[ends])
-        chords = np.maximum(
-            AIM_RADII * curves.radii[curves.ends], AIM_PIXELS * lattice.grain
-        )
-        chords = np.minimum(chords, curves.lengths / 2)
-        headings = np.concatenate(curves.headings(0 * chords, chords))
+        headings = np.concatenate(end_arms(curves, lattice.grain).tangents)
         pairs = pairs_at_nodes(nodes)
         np.fmin.at(smallest, nodes[pairs[0]], angles(*headings[pairs]))
     return {f"coord_{axis}": column for axis, column in enumerate(places.T)} | {

@@ -10,13 +10,9 @@ from .._core.checks import Array
 from .._grid.lattice import Lattice
 from .centres.centre_lines import smoothing
 from .centres.widths import find_bodies
-from .geometry.curves import TINY, Curves, norms
-from .graph.graph import label_linked
+from .geometry.curves import STAIRS, TINY, Curves, label_linked, norms
 from .lines import Lines, Table
 from .orders import describe_trees
-
-#: Curvature magnifies noise, so its curves are smoothed this many times as much.
-CURVATURE_SMOOTHING = 2
 
 
 class Branches:
@@ -80,15 +76,37 @@ def _orientation(b: Branches) -> Array:
 
 
 def curvatures(lattice: Lattice, curves: Curves) -> tuple[Array, Array]:
-    """Return the turn for each unit of length, and which points are clear of the ends."""
-    sigmas = CURVATURE_SMOOTHING * smoothing(lattice, curves)
-    curves = curves.smooth(sigmas)
+    """Return the turn for each unit of length, and which points are clear of the ends.
+
+    The steps of the pixels are no bends, so each curve is smoothed as much as it can be
+    without leaving them.
+    """
+    sigmas, able = 2 * smoothing(lattice, curves), ~curves.closed
+    coarse = curves.smooth(sigmas)
+    turns, shares = (
+        _turns(coarse),
+        curves.from_ends[0] / np.maximum(curves.lengths, TINY)[curves.owners],
+    )
+    while (able := able & (4 * sigmas.min(axis=0) < curves.lengths)).any():
+        # The cost of a Gaussian grows with its width, so it gets fewer points.
+        coarse = coarse.resample(sigmas.min(axis=0) / 2).smooth(2 * sigmas)
+        arc = coarse.arc[coarse.ends[0]][curves.owners]
+        arc += shares * coarse.lengths[curves.owners]
+        misses = norms((coarse.points_at(arc) - curves.points) / lattice.spacing)
+        able &= curves.mean(misses**2) < STAIRS**2
+        sigmas = sigmas * (1 + able)
+        wider = np.interp(arc, coarse.arc, _turns(coarse))
+        turns = np.where(able[curves.owners], wider, turns)
+    reach = np.minimum(2 * sigmas.min(axis=0), curves.lengths / 4) * ~curves.closed
+    return turns, (curves.from_ends > reach[curves.owners]).all(axis=0)
+
+
+def _turns(curves: Curves) -> Array:
     steps = np.diff(curves.points, axis=0, append=0)
     lengths = np.maximum(norms(steps), TINY)
     turns = norms(np.diff(steps / lengths[:, None], axis=0, prepend=0)) / lengths
     turns[curves.ends] = 0
-    reach = np.minimum(2 * sigmas.min(axis=0), curves.lengths / 4) * ~curves.closed
-    return turns, (curves.from_ends > reach[curves.owners]).all(axis=0)
+    return turns
 
 
 def _curvature(b: Branches) -> Array:

@@ -52,6 +52,24 @@ def test_chunks_equal_the_whole(shape, chunks, options):
     assert_same_network(lazy, whole)
 
 
+def test_chunks_equal_the_whole_where_thinning_goes_far():
+    noise = np.random.default_rng(0).normal(size=(2, 50, 60, 70))
+    fields = ndimage.gaussian_filter(noise, (0, 2, 2, 2))
+    mask = (abs(fields) < 0.3 * fields.std()).all(axis=0)
+    lazy = spd.measure_ridges(da.from_array(mask, 20), max_width=6)
+    assert_same_network(lazy, sp.measure_ridges(mask))
+
+
+@pytest.mark.parametrize(("chunks", "max_width"), [(100, None), (31, 3)])
+def test_a_closed_lumen_is_filled_across_chunks(chunks, max_width):
+    z, y, x = np.indices((20, 20, 200)) - np.reshape([9.6, 9.7, 100], (3, 1, 1, 1))
+    tube = (np.hypot(z, y) < 7) & (abs(x) < 95)
+    mask = tube & ((np.hypot(z, y) > 4) | (abs(x) > 88))
+    lazy = spd.measure_ridges(da.from_array(mask, chunks), max_width=max_width)
+    assert lazy.branches["length"] == pytest.approx([189], abs=1)
+    assert_same_network(lazy, sp.measure_ridges(mask))
+
+
 def test_labels_and_sides_of_one():
     mask = tangle((200, 240))[1][None]
     labels = np.add.outer(np.arange(200) // 90, np.arange(240) // 70 * 5)[None]
@@ -79,6 +97,12 @@ def test_the_mask_is_computed_once_whatever_is_done_with_the_result():
     assert network.filaments().summary(da.ones(mask.shape))["total_length"] > 0
     assert network.label_branches(mask).max() == len(network.paths)
     assert calls == [(100, 100)] * 4
+
+
+def test_a_grey_image_is_no_mask_for_a_summary():
+    image, mask = tangle((60, 60))
+    with pytest.raises(ValueError, match="`mask`"):
+        sp.measure_ridges(mask).summary(da.from_array(image, 25))
 
 
 def test_memory_does_not_grow_with_the_volume():

@@ -132,6 +132,17 @@ def test_equal_calls_and_no_others_share_their_tasks():
     assert one.stdout == other.stdout != "", one.stderr
 
 
+def check_a_network():
+    mask = np.zeros((60, 90), bool)
+    mask[29:32] = True
+    grey, half = da.from_array(3.0 * mask, 30), da.from_array(2 * (mask.cumsum(1) > 45))
+    network = spd.measure_ridges(da.from_array(mask, 25), intensity_image=grey)
+    assert network.skeleton.compute().sum() == pytest.approx(90 * 3)
+    assert network.branches["intensity_mean"] == 3
+    assert network.summary(half)["total_length"] == pytest.approx(45)
+    assert network.profiles(grey)[0] == pytest.approx(3)
+
+
 def test_under_query_planning():
     if not hasattr(da, "array_expr_enabled"):
         pytest.skip("this Dask has no query planning for arrays")
@@ -140,6 +151,7 @@ def test_under_query_planning():
         import chunked.test_graphs as t
         assert t.da.array_expr_enabled()
         t.check_results()
+        t.check_a_network()
         assert t.names() == t.names()
         """,
         DASK_ARRAY__QUERY_PLANNING="True",

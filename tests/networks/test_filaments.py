@@ -1,7 +1,5 @@
 """Whole fibres from branches."""
 
-import itertools
-
 import drawn
 import numpy as np
 import pytest
@@ -13,7 +11,7 @@ from ridge_scenes import stroke
 from scipy import ndimage
 
 from skimage_paths import measure_ridges
-from skimage_paths._networks.fibres.pairing import match
+from skimage_paths._networks.geometry.arms import match
 
 
 def lengths(network):
@@ -59,6 +57,18 @@ def test_rings_stay_closed(radius):
     assert lengths(fibres) == pytest.approx([2 * np.pi * radius] * 2, rel=0.03)
     assert_equal(fibres.branches["start"], fibres.branches["end"])
     assert fibres.summary()["loops"] == 2 and not len(fibres.endpoints)
+
+
+@pytest.mark.parametrize(
+    ("radius", "oval", "width"),
+    [(60, 0.25, 7), (40, 0.3, 4), (90, 0.2, 9), (60, 0.15, 4)],
+)
+def test_rings_that_cross_four_times_are_two_fibres(radius, oval, width):
+    t = np.linspace(0, 2 * np.pi, 900)[:, None]
+    circle = radius * np.c_[np.sin(t + 0.4), np.cos(t + 0.4)]
+    rings = [circle * (1 + sign * oval * np.cos(2 * t)) for sign in (1, -1)]
+    fibres = measure_ridges(Figure(rings, (8, 4, 0)).draw(width)).filaments()
+    assert (len(fibres.paths), len(fibres.endpoints)) == (2, 0)
 
 
 def test_a_tree_is_a_trunk_and_its_side_branches():
@@ -173,16 +183,12 @@ def test_the_parts_of_the_result_agree(seed, ndim, max_gap, max_angle):
         st.tuples(st.integers(0, 6), st.integers(0, 6), st.integers(1, 9)), max_size=9
     )
 )
-def test_the_matching_is_the_best_of_all(edges):
+def test_a_pair_gives_way_only_to_one_that_is_no_dearer(edges):
     edges = np.array([edge for edge in edges if edge[0] != edge[1]], int).reshape(-1, 3)
-
-    def gain(chosen):
-        items = edges[chosen, :2].ravel()
-        return edges[chosen, 2].sum() if len(set(items)) == len(items) else -1
-
-    every = itertools.product([False, True], repeat=len(edges))
-    best = max(gain(np.array(chosen, bool)) for chosen in every)
-    assert gain(match(edges.T[:2], 1.0 * edges[:, 2])) == best
+    chosen = edges[match(edges.T[:2], edges[:, 2])]
+    assert len(set(chosen[:, :2].ravel())) == 2 * len(chosen)
+    for *ends, cost in edges:
+        assert (np.isin(chosen[:, :2], ends).any(axis=1) & (chosen[:, 2] <= cost)).any()
 
 
 def test_winding_fibres_are_not_parted_at_their_crossings():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_equal
 from processes import assert_interrupted, assert_refused, linux, outcomes
 from scipy import ndimage
 from skimage import measure
@@ -15,11 +15,17 @@ from skimage import measure
 from skimage_paths import measure_ridges
 from skimage_paths._grid.lattice import Lattice
 from skimage_paths._networks import fitting
-from skimage_paths._networks.geometry.solid import Solid, find_runs
-from skimage_paths._networks.skeleton import holes, thinning
+from skimage_paths._networks.geometry.runs import find_runs
+from skimage_paths._networks.geometry.solid import Solid
+from skimage_paths._networks.skeleton import holes, thinning, windows
 
 spacings = st.lists(st.sampled_from([1, 1, 1, 1.3, 2, 4.5]), min_size=2, max_size=3)
 seeds = st.integers(0, 999)
+
+
+def fewer(times):
+    """Draw so many times fewer examples than the profile asks for."""
+    return settings(max_examples=max(settings().max_examples // times, 1))
 
 
 def noise(shape, sigma, seed):
@@ -40,7 +46,7 @@ def winding(spacing, seed):
     return sum(f**2 for f in fields) + 0.02 * noise(shape, 1, seed) < 0.1
 
 
-@settings(max_examples=25)
+@fewer(4)
 @given(spacings, seeds, st.randoms(use_true_random=False))
 def test_flips_and_transposition_keep_the_length(spacing, seed, random):
     mask = winding(spacing, seed)
@@ -49,6 +55,20 @@ def test_flips_and_transposition_keep_the_length(spacing, seed, random):
     turned = measure_ridges(flipped.transpose(order), spacing=np.take(spacing, order))
     length = measure_ridges(mask, spacing=spacing).total_length
     assert turned.total_length == pytest.approx(length, rel=0.02)
+
+
+@fewer(6)
+@given(spacings, seeds, st.lists(st.integers(1, 40), min_size=6, max_size=6))
+def test_moving_a_mask_changes_nothing(spacing, seed, margins):
+    mask = np.pad(winding(spacing, seed), 1)
+    margins = np.reshape(margins, (3, 2))[: mask.ndim]
+    here, there = (
+        measure_ridges(each, spacing=spacing) for each in (mask, np.pad(mask, margins))
+    )
+    assert_equal([path + margins[:, 0] for path in here.paths], there.paths)
+    for name, column in here.branches.items():
+        # The curves are stored in the coordinates of the image, which round.
+        assert_allclose(there.branches[name], column, 1e-9, 1e-9, err_msg=name)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +83,7 @@ def test_ridges_on_a_plane_of_symmetry_of_the_image(spacing, seed):
     assert np.ptp(lengths) < 0.005 * lengths[0]
 
 
-@settings(max_examples=15)
+@fewer(6)
 @given(spacings, seeds, st.floats(1e-6, 1e6))
 def test_scaling_the_spacing_scales_the_results(spacing, seed, scale):
     mask = winding(spacing, seed)
@@ -110,7 +130,10 @@ def test_thinning_keeps_the_topology_and_leaves_only_curves(ndim, seed, sigma, l
         noise((40, 30) if ndim == 2 else (12, 14, 13), sigma, seed) > level, 1
     )
     lattice = Lattice(mask.shape, (1.0,) * ndim)
-    cells = thinning._burn(mask.copy(), lattice, np.zeros(ndim, np.int64))[0] + 1
+    ties = np.random.default_rng(seed).random(mask.sum(), np.float32)
+    cells = np.c_[
+        np.unravel_index(thinning.burn(mask.copy(), ties, lattice)[0], mask.shape)
+    ]
     thin, around = np.zeros_like(mask), np.ones((3,) * ndim)
     thin[tuple(cells.T)] = True
 
@@ -131,7 +154,7 @@ def test_rays_stop_where_small_steps_leave_the_mask(spacing, seed, inside):
     rng, shape = np.random.default_rng(seed), (9, 12, 8)[: len(spacing)]
     mask = noise(shape, 1.5, seed) > 0
     lattice = Lattice(shape, tuple(spacing))
-    solid = Solid(lattice, find_runs(mask, (0,) * mask.ndim, shape))
+    solid = Solid(lattice, find_runs(mask, (0,) * mask.ndim, shape)[:, :2].ravel())
     assert (
         solid.has(np.array(list(product(*map(range, shape))))) == mask.ravel()
     ).all()
@@ -166,7 +189,7 @@ def test_the_memory_check_holds_for_dense_masks(
     def record(needed, lower):
         bounds.append(tracemalloc.get_traced_memory()[0] + needed)
 
-    for module in fitting, holes, thinning:
+    for module in fitting, holes, thinning, windows:
         monkeypatch.setattr(module, "require_memory", record)
     tracemalloc.start()
     measure_ridges(mask, spacing=spacing)

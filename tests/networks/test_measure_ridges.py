@@ -100,6 +100,7 @@ def test_a_side_of_1_is_no_dimension(axes):
         measure_ridges(mask, spacing=spacing),
     )
     assert_equal(found.branches, flat.branches)
+    assert_equal(measure_ridges(mask, spacing=(0.5, 0.5)).branches, flat.branches)
     assert_equal(found.skeleton, np.expand_dims(flat.skeleton, axes))
     assert_equal(np.delete(found.junctions, axes, axis=1), flat.junctions)
 
@@ -161,6 +162,9 @@ def test_any_form_of_a_mask_gives_the_same_and_is_left_alone(form):
         ({"spacing": "1 mm"}, TypeError, "`spacing`"),
         ({"min_branch_length": -1}, ValueError, "`min_branch_length`.*>= 0"),
         ({"min_branch_length": np.nan}, ValueError, "`min_branch_length`"),
+        ({"min_branch_length": 10**400}, ValueError, "`min_branch_length`"),
+        ({"max_gap": 10**400}, ValueError, "`max_gap`"),
+        ({"spacing": 1e308}, ValueError, "`spacing` must lie between"),
         ({"min_branch_length": "auto"}, TypeError, "`min_branch_length`"),
         ({"intensity_image": np.dstack([STAR] * 3)}, ValueError, "one channel"),
     ],

@@ -1,5 +1,7 @@
 """`measure_ridges` on what microscopes and cameras give, at several sizes."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from ridge_scenes import at_angle, stroke
@@ -129,3 +131,82 @@ def test_a_process_is_as_wide_beside_its_cell_body(body, width, ndim):
     mask = stroke(shape, [centre, np.array([36, 44, 190])[-ndim:]], width)
     table = measure_ridges(mask | stroke(shape, [centre, centre + 0.1], body)).branches
     assert table["width"][table["length"].argmax()] == pytest.approx(width, rel=0.15)
+
+
+@pytest.mark.parametrize("angle", [0, 23, 45])
+@pytest.mark.parametrize(("width", "across"), [(30, 14), (16, 6), (50, 14), (44, 30)])
+def test_a_channel_keeps_both_arms_around_an_island(width, across, angle):
+    along, aside = at_angle(angle + 90, 300), at_angle(angle, 300)
+    channel = (abs(aside) <= width / 2) & (abs(along) < 130)
+    row = measure_ridges(channel & (np.hypot(along / 2, aside) > across / 2)).summary()
+    assert (row["loops"], row["junctions"], row["endpoints"]) == (1, 2, 2)
+
+
+@pytest.mark.parametrize(("radius", "strut"), [(12, 4), (8, 3), (15, 7), (18, 4)])
+def test_a_strut_across_a_vessel_is_no_stenosis(radius, strut):
+    side = 2 * radius + 8
+    z, y, x = (
+        np.indices((side, side, 110))
+        - np.c_[[side / 2, side / 2 + 0.3, 55]][..., None, None]
+    )
+    mask = (np.hypot(z, y) <= radius) & (abs(x) < 50) & (np.hypot(x, y) > strut / 2)
+    network, area = measure_ridges(mask), mask[..., 55].sum()
+    narrowest = network.branches["min_width"].min()
+    assert network.summary()["loops"] or narrowest > 0.88 * 2 * np.sqrt(area / np.pi)
+
+
+@pytest.mark.parametrize(
+    ("radius", "reach", "count", "width"),
+    [(70, 35, 12, 3), (30, 30, 5, 3), (120, 48, 9, 4), (50, 60, 7, 5)],
+)
+def test_a_thin_process_is_no_bump_on_a_large_body(radius, reach, count, width):
+    middle = np.full(2, radius + reach + 10)
+    mask = stroke(2 * middle, [middle, middle + 0.1], 2 * radius)
+    for angle in 0.1 + 2 * np.pi * np.arange(count) / count:
+        way = np.array([np.sin(angle), np.cos(angle)])
+        mask |= stroke(mask.shape, [middle, middle + (radius + reach) * way], width)
+    distances = np.hypot(*(measure_ridges(mask).endpoints - middle).T)
+    assert distances == pytest.approx([radius + reach + width / 2] * count, abs=4)
+
+
+@pytest.mark.parametrize("width", [3, 4, 9])
+@pytest.mark.parametrize("angle", [1.5, 3, 8, 42])
+def test_the_steps_of_the_pixels_are_no_bends(angle, width):
+    mask = (abs(at_angle(angle, 240)) <= width / 2) & (
+        abs(at_angle(angle + 90, 240)) < 100
+    )
+    assert measure_ridges(mask).branches["curvature"] == pytest.approx([0], abs=0.002)
+
+
+def dashes(side):
+    y, x = np.indices((side, side))
+    return (y % 4 == 0) & (x % 12 < 8)
+
+
+def test_the_memory_does_not_grow_with_max_gap():
+    mask = dashes(300)
+    tracemalloc.start()
+    network = measure_ridges(mask, max_gap=400)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 16 * mask.size + 2080 * mask.sum()
+    assert network.branches["length"] == pytest.approx([296] * 75, abs=1)
+
+
+def test_each_label_is_measured_as_if_it_were_alone():
+    mask = stroke((60, 200), [(10, 5), (50, 90), (20, 195)], 7) | dashes(200)[:60]
+    labels = np.add.outer(np.arange(60) // 25 * 9, np.arange(200) // 45)
+    table = measure_ridges(mask, labels=labels).branches
+    for label in np.unique(labels)[1:]:
+        alone = measure_ridges(mask & (labels == label)).branches
+        for name in "length", "width":
+            own = table[name][table["label"] == label]
+            assert np.sort(own) == pytest.approx(np.sort(alone[name]))
+
+
+def test_a_pixel_gets_only_a_branch_of_its_own_label():
+    mask, labels = np.zeros((20, 100), bool), np.zeros((20, 100), int)
+    mask[8:12], labels[:, :30], labels[:, 60:] = True, 4, 2
+    network = measure_ridges(mask, labels=labels)
+    found = np.r_[0, network.branches["label"]][network.label_branches(mask)]
+    assert (found == labels * mask).all()

@@ -7,8 +7,6 @@ from scipy import special
 
 from skimage_paths import measure_ridges
 
-PROFILE = ["contrast", "fwhm", "integrated_contrast"]
-
 
 def blurred(offsets, width, sigma=0.9):
     """Return the exact profile of a band of height 1 under a Gaussian blur."""
@@ -72,7 +70,8 @@ def test_a_neighbour_gives_nan_or_the_right_value(distance, labelled):
     table = measure_ridges(mask, intensity_image=image, labels=labels).branches
     area = table["integrated_contrast"][0]
     assert area == pytest.approx(50, rel=0.05) or (distance < 16 and np.isnan(area))
-    assert len({bool(np.isnan(table[name][0])) for name in PROFILE}) == 1
+    assert np.isnan(table["fwhm"][0]) == np.isnan(area)
+    assert table["contrast"][0] == pytest.approx(50 * blurred(0, 1), rel=0.12)
 
 
 def test_a_flat_or_infinite_image_has_no_width():

@@ -52,17 +52,17 @@ def releases_with(name):
     ]
 
 
-def assert_close(now, then):
+def assert_close(now, then, rtol=1e-6):
     """Require the same up to rounding, but let a table gain columns."""
     if isinstance(then, dict):
         for key, value in then.items():
-            assert_close(now[key], value)
+            assert_close(now[key], value, rtol)
     elif isinstance(then, list):
         for pair in zip(now, then, strict=True):
-            assert_close(*pair)
+            assert_close(*pair, rtol)
     else:
         assert np.shape(now) == np.shape(then)
-        np.testing.assert_allclose(now, then, rtol=1e-6, atol=1e-6)
+        np.testing.assert_allclose(now, then, rtol=rtol, atol=1e-6)
 
 
 def test_the_releases_are_found():
@@ -102,7 +102,9 @@ def test_results_stay(name, result):
 def test_estimates_stay_near(name, result):
     now = ESTIMATES[name]()
     assert (now.shape, now.dtype) == (result.shape, result.dtype)
-    assert abs(1.0 * now - result).sum() < 0.5 * result.sum()
+    # Each release has had a new model. In 0.1, `sensitivity` widened the mask.
+    share = 0.25 if name == "mask by hand" else 0.12 if "probability" in name else 0.04
+    assert abs(1.0 * now - result).sum() < share * result.sum()
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -132,4 +134,11 @@ def test_pickled_networks_keep_their_methods(release, method):
     networks = load(RELEASES[release] / "networks.pickle")
     derived = load(RELEASES[release] / "methods.pickle")
     for (network, _), then in zip(networks, derived, strict=True):
-        assert_close(METHODS[method](network), then[method])
+        now = METHODS[method](network)
+        if method == "nodes":
+            # Angles were those of chords, which cut the bends: a ring had far below pi.
+            angles, rings = then[method].pop("angle"), now["degree"] == 2
+            assert_close(now["angle"][~rings], angles[~rings], 0.1)
+            assert (now["angle"] > angles)[rings].all()
+        # SWC files had six significant digits.
+        assert_close(now, then[method], 1e-5 if method == "to_swc" else 1e-6)

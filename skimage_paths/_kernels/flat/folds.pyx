@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from libc.stdint cimport uint16_t, uint32_t, uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from skimage_paths._kernels.common cimport key_t, poll, prefetch
 from skimage_paths._kernels.flat.fold cimport fold
+from skimage_paths._kernels.sums cimport sum_keys, sum_singles
 
 cdef enum:
     MAX_AXES = 64
@@ -55,28 +56,16 @@ cdef uint64_t sum_box(
     const Py_ssize_t* sides,
     Py_ssize_t axes,
 ) noexcept nogil:
-    cdef Py_ssize_t i, at = 0
+    cdef Py_ssize_t i
     cdef uint64_t total = 0
-    cdef uint16_t few
-    cdef uint32_t part
-    if axes > 1:
-        for i in range(sides[0]):
-            total += sum_box(pixels + i * strides[0], strides + 1, sides + 1, axes - 1)
-        return total
-    # The narrower a sum, the more of them a vector holds.
-    while at < sides[0]:
-        few = part = 0
-        for i in range(at, min(at + 256, sides[0])):
-            if sizeof(key_t) == 1:
-                few += pixels[i]
-            else:
-                part += pixels[i]
-        total += few + part
-        at += 256
+    if axes == 1:
+        return sum_keys(pixels, sides[0])
+    for i in range(sides[0]):
+        total += sum_box(pixels + i * strides[0], strides + 1, sides + 1, axes - 1)
     return total
 
 
-cdef double sum_floats(
+cdef double sum_float_box(
     const uint32_t* pixels,
     const Py_ssize_t* strides,
     const Py_ssize_t* sides,
@@ -84,31 +73,15 @@ cdef double sum_floats(
     uint32_t flip,
 ) noexcept nogil:
     # The same for keys of float32, whose order `flip` may have reversed.
-    cdef double lanes[16]
     cdef double total = 0
-    cdef Py_ssize_t i, k, whole = sides[0] // 16
-    if axes > 1:
-        for i in range(sides[0]):
-            total += sum_floats(
-                pixels + i * strides[0], strides + 1, sides + 1, axes - 1, flip
-            )
-        return total
-    memset(lanes, 0, sizeof(lanes))
-    for i in range(whole):
-        for k in range(16):
-            lanes[k] += float_of(pixels[16 * i + k] ^ flip)
-    for i in range(16 * whole, sides[0]):
-        total += float_of(pixels[i] ^ flip)
-    for k in range(4):
-        total += (lanes[k] + lanes[k + 4]) + (lanes[k + 8] + lanes[k + 12])
+    cdef Py_ssize_t i
+    if axes == 1:
+        return sum_singles(pixels, sides[0], flip)
+    for i in range(sides[0]):
+        total += sum_float_box(
+            pixels + i * strides[0], strides + 1, sides + 1, axes - 1, flip
+        )
     return total
-
-
-cdef inline float float_of(uint32_t key) noexcept nogil:
-    cdef float value = 0
-    key ^= ((key >> 31) - 1) | 0x80000000U
-    memcpy(&value, &key, sizeof(key))
-    return value
 
 
 def run(
@@ -181,7 +154,7 @@ def run(
                     poll(&done, step[COUNT] * (length * sizeof(key_t) // 256 + 1))
                     at += length
                 if step[SUMMED] and sizeof(key_t) == 4:
-                    sums[tile, s] = sum_floats(
+                    sums[tile, s] = sum_float_box(
                         <uint32_t*>pixels + step[TARGET], padded, own, axes,
                         -<uint32_t>reverse,
                     )

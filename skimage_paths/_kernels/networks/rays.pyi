@@ -6,6 +6,8 @@ def cast(
     shift: int,
     shape: Array,
     inside: bool,
+    layers: Array,
+    origins: Array,
     points: Array,
     directions: Array,
     limits: Array,

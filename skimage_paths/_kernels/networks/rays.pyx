@@ -29,6 +29,8 @@ def cast(
     int shift,
     const int64_t[::1] shape,
     bint inside,
+    const int64_t[:, :] layers,
+    const int64_t[:, :, :] origins,
     const double[:, :, :] points,
     const double[:, :, :] directions,
     const double[:, :] limits,
@@ -39,12 +41,13 @@ def cast(
 
     `runs` gets the multiple of each direction that leads from its point to the stop,
     and `at_border` whether that is the border of the image, which has up to 3 axes.
+    The mask is a stack of such images. A point has its layer, and its own origin.
     """
     cdef Py_ssize_t i, j, axis, first, ndim = shape.shape[0], done = 0
     cdef int64_t here, stride
     cdef int64_t[3] steps, room
     cdef double[3] exits, periods
-    cdef double run, speed, pixel
+    cdef double run, speed, pixel, within
     cdef bint beyond
     with nogil:
         for i in range(points.shape[1]):
@@ -53,6 +56,8 @@ def cast(
                 for axis in range(ndim - 1, -1, -1):
                     speed = directions[j, i, axis]
                     pixel = floor(points[j, i, axis] + 0.5)
+                    within = points[j, i, axis] - pixel
+                    pixel += origins[j, i, axis]
                     if not 0 <= pixel < shape[axis]:
                         beyond = True
                         break
@@ -66,7 +71,8 @@ def cast(
                     if fabs(speed) > 1e-30:
                         periods[axis] = 1 / fabs(speed)
                         exits[axis] = 0.5 * periods[axis]
-                        exits[axis] -= (points[j, i, axis] - pixel) / speed
+                        exits[axis] -= within / speed
+                here += layers[j, i] * stride
                 while not beyond and run < limits[j, i]:
                     if holds(&changes[0], &table[0], shift, here) != inside:
                         break

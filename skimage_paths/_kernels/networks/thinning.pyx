@@ -29,13 +29,9 @@ cdef enum:
     WAITING = 2  # it was not simple in its turn
     QUEUED = 4
     BURNT_END = 8
-    FLOODED = 16
-    # The longest run that `position_of` looks along, and the bits of its signature.
+    ADDED = 16
+    # The longest run that `signature_of` looks along.
     LONGEST_RUN = 8
-    SIGNATURE_BITS = 11
-
-#: What `fill_outside` writes.
-OUTSIDE = FLOODED
 
 
 cdef inline uint32_t along_rows(uint32_t bits) noexcept nogil:
@@ -81,15 +77,15 @@ cdef inline uint32_t neighbours(
 
 cdef struct Candidate:
     int64_t rank
-    uint64_t position
+    uint64_t tie
     Py_ssize_t pixel
 
 
 cdef inline bint precedes(const Candidate* a, const Candidate* b) noexcept nogil:
     if a.rank != b.rank:
         return a.rank < b.rank
-    if a.position != b.position:
-        return a.position < b.position
+    if a.tie != b.tie:
+        return a.tie < b.tie
     return a.pixel < b.pixel
 
 
@@ -120,38 +116,21 @@ cdef int sort(Candidate* items, Py_ssize_t count, Py_ssize_t* done) except -1 no
     return 0
 
 
-cdef inline uint64_t position_of(
-    const uint8_t* state,
-    Py_ssize_t pixel,
-    const Py_ssize_t* offsets,
-    const Py_ssize_t* strides,
-    const int64_t* middle,
-    Py_ssize_t ndim,
+cdef inline uint64_t signature_of(
+    const uint8_t* pixel, const Py_ssize_t* offsets, Py_ssize_t count
 ) noexcept nogil:
-    # What settles ties alike for any order and direction of the axes: the squared
-    # distance from the middle of the whole image, whose doubled indices are `middle`.
-    cdef uint64_t squares = 0, signature = 0
-    cdef int64_t along, total = 0, most = 0, least = 0
-    cdef Py_ssize_t axis, k, run, rest = pixel
-    for axis in range(ndim):
-        along = 2 * (rest // strides[axis]) - middle[axis]
-        along, rest = max(along, -along), rest % strides[axis]
-        squares, total = squares + <uint64_t> along * along, total + along
-        most, least = max(most, along), min(least, along) if axis else along
-    # Near the planes of symmetry, two neighbours can be equally far. There the runs of
-    # the mask in every direction decide.
-    cdef int64_t second = total - most - (least if ndim == 3 else 0)
-    if (
-        least <= 1
-        or most - second <= 2
-        or (ndim == 3 and (second - least <= 2 or -3 <= 2 * most - total <= 3))
-    ):
-        for k in range(27 if ndim == 3 else 9):
-            run = 0
-            while run < LONGEST_RUN and state[pixel + (run + 1) * offsets[k]] & PRESENT:
-                run += 1
-            signature += run * run
-    return squares << SIGNATURE_BITS | signature
+    # What settles ties alike at any place, and for any order and direction of the axes:
+    # how many runs of each length the mask, as it was at first, has from the pixel.
+    cdef uint64_t signature = 0
+    cdef Py_ssize_t k, run
+    cdef const uint8_t* other
+    for k in range(count):
+        run, other = 0, pixel + offsets[k]
+        while run < LONGEST_RUN and other[0] == PRESENT:
+            run, other = run + 1, other + offsets[k]
+        # Edges count apart from faces and corners.
+        signature += <uint64_t> (1 + 2 * (k & 1)) << 7 * run
+    return signature
 
 
 cdef struct Times:
@@ -166,11 +145,11 @@ cdef struct Fire:
     # A pixel's number leads to its `times`, and back to it through `pixels`.
     const uint32_t* numbers
     Times* times
+    const uint32_t* ties
     const Py_ssize_t* pixels
     const Py_ssize_t* offsets
     const Py_ssize_t* strides
     const double* spacing
-    const int64_t* middle
     Py_ssize_t ndim, count
     Py_ssize_t* queue
     Py_ssize_t queued
@@ -180,10 +159,8 @@ cdef inline Times* times_of(Fire* fire, Py_ssize_t pixel) noexcept nogil:
     return &fire.times[fire.numbers[pixel]]
 
 
-cdef inline uint64_t position_in(Fire* fire, Py_ssize_t pixel) noexcept nogil:
-    return position_of(
-        fire.state, pixel, fire.offsets, fire.strides, fire.middle, fire.ndim
-    )
+cdef inline uint32_t tie_of(Fire* fire, Py_ssize_t pixel) noexcept nogil:
+    return fire.ties[fire.numbers[pixel]]
 
 
 cdef inline void fetch(Fire* fire, Py_ssize_t pixel) noexcept nogil:
@@ -265,7 +242,7 @@ cdef void regrow(Fire* fire, Py_ssize_t end) noexcept nogil:
     # Give an end back the pixels that burnt as its ends, the last one first.
     cdef Py_ssize_t k, other, last = end
     cdef uint32_t bits
-    cdef uint64_t far, furthest = 0
+    cdef uint32_t tie, highest = 0
     cdef float due, latest = 0
     while True:
         for k in range(fire.count):
@@ -275,10 +252,10 @@ cdef void regrow(Fire* fire, Py_ssize_t end) noexcept nogil:
             bits = neighbours(&fire.state[other], fire.offsets, fire.count)
             if bits & (bits - 1):
                 continue
-            far = position_in(fire, other)
+            tie = tie_of(fire, other)
             due = times_of(fire, other).due
-            if last == end or due > latest or (due == latest and far > furthest):
-                last, latest, furthest = other, due, far
+            if last == end or due > latest or (due == latest and tie > highest):
+                last, latest, highest = other, due, tie
         if last == end:
             times_of(fire, end).birth = times_of(fire, end).due
             return
@@ -290,19 +267,20 @@ def thin(
     const uint32_t[::1] numbers,
     const Py_ssize_t[::1] pixels,
     const float[::1] depths,
+    const uint32_t[::1] ties,
     const Py_ssize_t[::1] offsets,
     const Py_ssize_t[::1] strides,
     const double[::1] spacing,
-    const int64_t[::1] middle,
     double tick,
     double least,
     double share,
 ):
     """Burn the mask `state` down to curves, which keep its lowest bit.
 
-    `pixels` and `depths` list the mask from their second entry on, and `numbers` holds
-    each pixel's place in them, or 0. Returns the time at which each became part of a
-    curve, or for a free end the time at which the fire reached it.
+    `pixels`, `depths` and `ties` list the mask from their second entry on, and
+    `numbers` holds each pixel's place in them, or 0. Of two pixels that are alike, that
+    with the lower tie goes first. Returns the time at which each became part of a curve,
+    or for a free end the time at which the fire reached it; and when the fire went out.
 
     The fire reaches each pixel at its depth, and takes it if it is simple. If not, it
     comes back with the next neighbour that burns, in a straight line from where that
@@ -320,8 +298,8 @@ def thin(
     times = np.zeros((total, 4), np.float32)
     cdef float[:, ::1] table = times
     cdef Fire fire = Fire(
-        &state[0], &numbers[0], <Times*> &table[0, 0], &pixels[0], &offsets[0],
-        &strides[0], &spacing[0], &middle[0], strides.shape[0], offsets.shape[0],
+        &state[0], &numbers[0], <Times*> &table[0, 0], &ties[0], &pixels[0],
+        &offsets[0], &strides[0], &spacing[0], strides.shape[0], offsets.shape[0],
         &queue[0], 0,
     )
     cdef Times* own
@@ -354,7 +332,7 @@ def thin(
                     kept += 1
                 elif can_burn(&fire, pixel, &bits):
                     candidates[found] = Candidate(
-                        rank_of(&fire, pixel), position_in(&fire, pixel), pixel
+                        rank_of(&fire, pixel), tie_of(&fire, pixel), pixel
                     )
                     found += 1
             fire.queued = kept
@@ -373,75 +351,88 @@ def thin(
         for i in range(1, total):
             if state[pixels[i]] == PRESENT:  # an end that stopped burning
                 regrow(&fire, pixels[i])
-    return times[:, 2]
+    return times[:, 2], times[:, 1].max()
 
 
 def shrink_to_plugs(
-    uint8_t[::1] state,
-    const Py_ssize_t[::1] added,
-    const Py_ssize_t[::1] offsets,
-    const Py_ssize_t[::1] strides,
-    const int64_t[::1] middle,
+    uint8_t[::1] state, const Py_ssize_t[::1] added, const Py_ssize_t[::1] offsets
 ):
     """Remove the `added` voxels again, but for those that keep a tunnel closed.
 
-    They are 1 in `state`, like the mask (Aktouf, Bertrand and Perroton 2002).
+    They are 1 in `state`, like the mask (Aktouf, Bertrand and Perroton 2002). Each
+    round takes one layer of them, and the number of rounds is returned.
     """
-    cdef Py_ssize_t queued = added.shape[0], done = 0, found, i, k, pixel, other
+    cdef Py_ssize_t queued = added.shape[0], done = 0, rounds = 0, found, i, k, pixel
     cdef Py_ssize_t[::1] queue = np.append(added, 0)
     cdef int64_t[:, ::1] room = np.empty((queued + 1, 3), np.int64)
     cdef Candidate* candidates = <Candidate*> &room[0, 0]
-    cdef uint64_t far
     with nogil:
+        for i in range(queued):
+            state[queue[i]] = PRESENT | ADDED
         while queued:
+            found = 0
             for i in range(queued):
-                far = position_of(
-                    &state[0], queue[i], &offsets[0], &strides[0], &middle[0], 3
-                )
-                candidates[i] = Candidate(0, far, queue[i])
-            found, queued = queued, 0
+                pixel = queue[i]
+                poll(&done, 27)
+                if stays_closed(&state[pixel], &offsets[0]):
+                    candidates[found] = Candidate(
+                        0, signature_of(&state[pixel], &offsets[0], 27), pixel
+                    )
+                    found += 1
+            queued, rounds = 0, rounds + 1
             sort(candidates, found, &done)
             for i in range(found):
                 pixel = candidates[i].pixel
                 poll(&done, 27)
-                if not void_is_one_part(neighbours(&state[pixel], &offsets[0], 27)):
-                    state[pixel] = PRESENT | WAITING
-                    continue
-                state[pixel] = 0
-                for k in range(27):
-                    other = pixel + offsets[k]
-                    if state[other] & WAITING:
-                        state[other], queue[queued] = PRESENT, other
-                        queued += 1
+                if stays_closed(&state[pixel], &offsets[0]):
+                    state[pixel] = 0
+                    for k in range(27):
+                        if state[pixel + offsets[k]] & WAITING:
+                            state[pixel + offsets[k]] = PRESENT | ADDED
+                            queue[queued], queued = pixel + offsets[k], queued + 1
+    return rounds
 
 
-def fill_outside(uint8_t[::1] state, const Py_ssize_t[::1] strides):
-    """Set the empty voxels that are connected to the frame to `OUTSIDE`.
+cdef inline bint stays_closed(uint8_t* voxel, const Py_ssize_t* offsets) noexcept nogil:
+    # Tell whether an added voxel can go. If not, it waits for a neighbour to go.
+    if void_is_one_part(neighbours(voxel, offsets, 27)):
+        return True
+    voxel[0] |= WAITING
+    return False
 
-    Unlike a labelling, this needs no second volume, and can be interrupted.
+
+def keep_cavities(
+    const int64_t[:, ::1] gaps, uint8_t[::1] inner, const int64_t[::1] offsets
+):
+    """Clear `inner` for all `gaps` that are connected to one that is not inner.
+
+    Gaps are the flat start and stop of what lies between the runs of a mask, in order.
+    `offsets` lead to the four rows beside a row.
     """
-    cdef Py_ssize_t size = state.shape[0], count = 1, done = 0, first, last, start, k, i
-    stack = np.zeros(1 << 12, np.intp)
-    cdef Py_ssize_t[::1] seeds = stack
+    cdef Py_ssize_t count = gaps.shape[0], done = 0, seed, size, i, k, low, high, middle
+    cdef Py_ssize_t[::1] part = np.empty(count, np.intp)
+    cdef uint8_t[::1] seen = np.zeros(count, np.uint8)
+    cdef bint closed
     with nogil:
-        while count:
-            count -= 1
-            first = last = seeds[count]
-            if state[first]:
+        for seed in range(count):
+            if seen[seed] or not inner[seed]:
                 continue
-            # Rows begin and end in the frame, so a run may go on into the next row.
-            while first > 0 and not state[first - 1]:
-                first -= 1
-            while last < size and not state[last]:
-                state[last], last = FLOODED, last + 1
-            for i in range(first, seeds[count]):
-                state[i] = FLOODED
-            for k in range(4):
-                start = first + (strides[k // 2] if k % 2 else -strides[k // 2])
-                for i in range(max(start, 0), min(start + last - first, size)):
-                    if not state[i] and (i == start or i == 0 or state[i - 1]):
-                        if count == seeds.shape[0]:
-                            with gil:
-                                seeds = stack = np.resize(stack, 2 * count)
-                        seeds[count], count = i, count + 1
-            poll(&done, last - first)
+            part[0], seen[seed], size, i, closed = seed, True, 1, 0, True
+            while i < size:
+                for k in range(4):
+                    low, high = 0, count
+                    while low < high:
+                        middle = (low + high) >> 1
+                        if gaps[middle, 1] <= gaps[part[i], 0] + offsets[k]:
+                            low = middle + 1
+                        else:
+                            high = middle
+                    while low < count and gaps[low, 0] < gaps[part[i], 1] + offsets[k]:
+                        closed &= inner[low]
+                        if inner[low] and not seen[low]:
+                            part[size], seen[low], size = low, True, size + 1
+                        low += 1
+                i += 1
+                poll(&done, 100)
+            for i in range(size):
+                inner[part[i]] = closed

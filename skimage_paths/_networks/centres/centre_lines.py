@@ -11,25 +11,22 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..._grid.lattice import Lattice
+from ..geometry.arms import NOISE, arm_lengths, fit_ends
 from ..geometry.curves import TINY, Curves, norms
 from ..geometry.sections import centre_in_sections
 from ..geometry.solid import Solid
 from ..graph.graph import SkeletonGraph
 from ..graph.junctions import fused_lengths, place_junctions
-from ..graph.tracing import CHORD, blob_axes
+from ..graph.pruning import is_bump
+from ..graph.tracing import blob_axes
 
 #: Curves are smoothed over this share of their radius, as a ridge cannot bend faster,
 #: and each coordinate over this many pixels of its own axis, to remove the staircase.
-SMOOTH_RADII, SMOOTH_PIXELS = 0.7, 2.5
+SMOOTH_RADII, SMOOTH_PIXELS = 0.7, 2.4
 #: The points in that distance.
 POINTS = 3
 #: The share of a branch that is its core, however short it is.
 LEAST_CORE = 0.3
-#: A skeleton strays into the corners of an end over this many radii, or over more where
-#: the border cuts the ridge, which it may do at any angle.
-CAP_RADII, CUT_CAP_RADII = 2, 3
-#: The pixels by which a skeleton stops short of where a ball would.
-CAP_PIXELS = 2
 #: Within this many radii of an end, sections take in its outline and cannot centre.
 TIP_RADII = 0.8
 
@@ -50,13 +47,8 @@ def smoothing(lattice: Lattice, curves: Curves) -> Array:
     return np.maximum(SMOOTH_RADII * radii, SMOOTH_PIXELS * pixels)
 
 
-def fit_centre_lines(
-    solid: Solid, graph: SkeletonGraph, draft: bool = False
-) -> CentreLines:
-    """Return a curve for each edge, with a first estimate of its radii.
-
-    A `draft` takes half the time, and serves only to judge the junctions.
-    """
+def fit_centre_lines(solid: Solid, graph: SkeletonGraph) -> CentreLines:
+    """Return a curve for each edge, with a first estimate of its radii."""
     chains, ends = graph.chains(), graph.ends()
     free, thinned = ends.degrees == 1, chains.points[chains.ends]
     if (dots := np.flatnonzero(chains.lengths == 0)).size:
@@ -64,6 +56,12 @@ def fit_centre_lines(
         stubs = blob_axes(solid, thinned[0, dots]) * TINY**0.5
         points[chains.ends[:, dots]] += [-stubs, stubs]
         chains = replace(chains, points=points)
+    caps = _cap_lengths(solid, graph.chains(extents=True), chains.radii[chains.ends])
+    fused = fused_lengths(solid, ends)
+    cuts = np.where(free, caps, fused)
+    arms = arm_lengths(chains.reduce(np.minimum, chains.radii), solid.grain)
+    spare = chains.lengths - np.minimum(LEAST_CORE * chains.lengths, arms)
+    cuts *= np.minimum(1, spare / np.maximum(cuts.sum(axis=0), TINY))
     sigmas = smoothing(solid.lattice, chains)
     scales = sigmas.min(axis=0)
     steps = scales / POINTS
@@ -76,24 +74,11 @@ def fit_centre_lines(
         return replace(centred.smooth(sigmas), radii=radii)
 
     def headings(curves: Curves) -> Array:
-        return curves.headings(0 * scales, scales + CHORD * solid.step)
+        lengths = arm_lengths(cores.radii[cores.ends], solid.step)
+        return fit_ends(curves, 0 * lengths, lengths, solid.grain).tangents
 
-    caps = chains.radii[chains.ends]
-    if not draft:
-        caps = _cap_lengths(solid, graph.chains(extents=True), caps)
-    fused = fused_lengths(solid, ends)
-    cuts = np.where(free, caps, fused)
-    spare = (1 - LEAST_CORE) * chains.lengths
-    cuts *= np.minimum(1, spare / np.maximum(cuts.sum(axis=0), TINY))
     cores = centre(chains.resample(steps, cuts).smooth(sigmas))
     trusted = cores.points[cores.ends]
-
-    if draft:
-        junctions, cuts = place_junctions(solid, cores, ends, thinned)
-        cores = cores.resample(steps, cuts)
-        return CentreLines(
-            cores.extend(junctions), norms(junctions - cores.points[cores.ends])
-        )
 
     # Follow the bend of each cap to within a radius of its end, and then go straight.
     short = TIP_RADII * cores.radii[cores.ends]
@@ -105,7 +90,7 @@ def fit_centre_lines(
     # A ray may end in a pit or slip off a thin line, where the skeleton goes on.
     beyond = ((thinned - tips) * aims).sum(axis=-1)
     aside = norms(thinned - tips - beyond[..., None] * aims)
-    missed = free & (beyond > 0)
+    missed = free & (beyond > NOISE * solid.step)
     missed &= np.minimum(aside / 2, cores.radii[cores.ends]) < solid.grain
     tips[missed] = _run_on(solid, thinned, aims, missed)[missed]
 
@@ -129,12 +114,15 @@ def _cap_lengths(solid: Solid, chains: Curves, depths: Array) -> Array:
 
     The radii of `chains` are their extents, and `depths` are those of their ends.
     """
-    tips, slack = chains.points[chains.ends], CAP_PIXELS * solid.step
-    cut_off = solid.to_border(tips) < chains.radii[chains.ends] + 2 * slack
-    reach = np.where(cut_off, CUT_CAP_RADII, CAP_RADII)[:, chains.owners] * chains.radii
-    reach += slack + (depths - 2 * chains.radii[chains.ends])[:, chains.owners]
-    offsets = chains.points - np.repeat(tips, chains.sizes, axis=1)
-    in_cap = (norms(offsets) < reach) & (chains.from_ends < 2 * reach)
+    tips, extents = chains.points[chains.ends], chains.radii[chains.ends]
+    reach = norms(chains.points - np.repeat(tips, chains.sizes, axis=1))
+    reach += (2 * extents - depths)[:, chains.owners]
+    # A cap's own radius is that halfway along what sticks out.
+    halfway = (reach - chains.radii).clip(0, chains.lengths[chains.owners]) / 2
+    arc = chains.arc[chains.ends][:, chains.owners] + [[1], [-1]] * halfway
+    own = np.interp(arc, chains.arc, chains.radii)
+    in_cap = is_bump(reach, own, chains.radii, solid.step)
+    in_cap &= chains.from_ends < 2 * (reach + solid.step)
     return chains.reduce(np.maximum, in_cap * chains.from_ends)
 
 

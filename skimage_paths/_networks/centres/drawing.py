@@ -30,7 +30,8 @@ def draw(solid: Solid, curves: Curves, bridged: Array) -> Curves:
 
     fine = refined(curves.radii)
     pixels = solid.pixels(fine.points * solid.spacing)
-    pixels = pixels.clip(0, np.subtract(solid.lattice.shape, 1))
+    origins = solid.origins(pixels)
+    pixels = (pixels + origins).clip(0, np.subtract(solid.lattice.shape, 1)) - origins
     for end in fine.ends[~solid.has(pixels[fine.ends])]:
         pixels[end] = _nearest_pixel(solid, pixels[end])
     kept = np.r_[True, np.diff(pixels, axis=0).any(axis=1)]

@@ -4,34 +4,37 @@ Profiles are averaged over short stretches first, as noise would raise the peak 
 single one. The ground is the mean of the flanks on all sides, so a slope cancels.
 """
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._core.checks import Array, Shape
+from ..._core.arrays import check_array
+from ..._core.checks import Array
 from ..._grid.lattice import Lattice
 from ..._kernels import networks as kernels
+from ..canvas import around, by_chunk_of, read_boxes
 from ..geometry.curves import Curves, ranks
 from ..geometry.sections import fans
 from ..geometry.solid import Solid
 from ..lines import Lines, Table
 
-#: The rays of a profile in 3-D, the samples along a ray, and how many of those lie on
-#: the ridge and its blur. The rest are the flank.
-RAYS, SAMPLES, INNER = 8, 28, 21
+#: The samples along a ray, and how many of those lie on the ridge and its blur. The
+#: rest are the flank.
+SAMPLES, INNER = 28, 21
 #: The sections of a stretch, at most.
 STRETCH = 32
 #: The blur of a ridge reaches beyond half its full width by this share of that width,
 #: which for a Gaussian makes three sigmas. Wide ridges are not blurred that much, and
 #: get this many pixels plus a smaller share.
 BLUR_SHARE, BLUR_PIXELS, WIDE_BLUR_SHARE = 0.85, 4, 0.2
-#: The pixels beyond the mask that count as ridge, before the blur is known and at
-#: least.
-FIRST_MARGIN, LEAST_MARGIN = 3, 1.5
+#: The pixels over which blur is taken to spill beyond a mask, until it is measured.
+#: Half of that is the least.
+SPILL = 3
 #: The blur found may widen the window to this many times the first.
 MOST_GROWTH = 2
-#: The pixels over which the blur of a neighbour, a junction or an end spoils a profile.
-SPILL = 3
+#: The pixels beside a point that an interpolation reads.
+TAPS = 4
 #: The names of what is measured.
 PROFILE = ("contrast", "fwhm", "integrated_contrast")
 
@@ -47,39 +50,67 @@ class Probes(NamedTuple):
     radii: Array
     #: How far all rays can go before they come near other ridges, or leave the image.
     room: Array
+    #: The same for each ray of the profile alone.
+    flanks: Array
 
     def select(self, wanted: Array) -> "Probes":
         """Return some of the sections."""
         return Probes(*(column[wanted] for column in self))
 
-    def reach(self, lattice: Lattice) -> Array:
-        """Return how far from each point pixels may be read."""
-        return _furthest(lattice, self.radii)
 
-
-def _first_window(lattice: Lattice, radii: Array) -> Array:
-    return radii + max(
-        FIRST_MARGIN * lattice.step, LEAST_MARGIN * lattice.spacing.max()
-    )
+def _windows(lattice: Lattice, radii: Array) -> tuple[Array, Array]:
+    """Return the least and the first half-width of what counts as ridge."""
+    least = radii + SPILL / 2 * lattice.spacing.max()
+    return least, np.maximum(least, radii + SPILL * lattice.step)
 
 
 def _furthest(lattice: Lattice, radii: Array) -> Array:
-    return MOST_GROWTH * _first_window(lattice, radii) * SAMPLES / INNER
+    return MOST_GROWTH * _windows(lattice, radii)[1] * SAMPLES / INNER
 
 
-def place_probes(lines: Lines, solid: Solid) -> Probes:
+def add_grey(lines: Lines, solid: Solid, image: Any) -> None:
+    """Add what `image` shows on and across the lines; a lazy one is read only there."""
+    lattice, pixels, probes = solid.lattice, lines.pixels["place"], _place(lines, solid)
+    # A stretch is measured as a whole, with the chunk in which it starts.
+    starts = probes.points[probes.stretches.searchsorted(probes.stretches)]
+    starts = solid.pixels(starts).clip(0, np.subtract(lattice.shape, 1))
+    reaches = _furthest(lattice, probes.radii.max()) / lattice.spacing + TAPS
+    across = [
+        (
+            partial(_measure, lattice, probes.select(rows)),
+            around(probes.points[rows] / lattice.spacing, reaches),
+        )
+        for rows in by_chunk_of(image, starts)
+    ]
+    groups = by_chunk_of(image, pixels)
+    along = [(partial(_values, pixels[rows]), around(pixels[rows])) for rows in groups]
+    found = read_boxes(image, [*across, *along])
+    add_profiles(lines, found[: len(across)])
+    lines.pixels["intensity"] = np.empty(len(pixels))
+    for rows, values in zip(groups, found[len(across) :], strict=True):
+        lines.pixels["intensity"][rows] = values
+
+
+def _values(pixels: Array, block: Any, origin: Array) -> Array:
+    return check_array(block, "intensity_image")[tuple((pixels - origin).T)]
+
+
+def _place(lines: Lines, solid: Solid) -> Probes:
     """Choose the sections, given the whole mask with the ridges of all labels."""
     lattice, spill = solid.lattice, SPILL * solid.step
     curves = lines.curves(lattice)
-    tangents, room = curves.tangents(), np.empty(len(curves.radii))
+    tangents, room, flanks = curves.tangents(), np.empty(len(curves.radii)), []
     limits = _furthest(lattice, curves.radii) + spill
+    least = _windows(lattice, curves.radii)[0]
     for part, rays in fans(tangents):
         # A ray starts beyond the steps in the outline of its own ridge.
-        starts = solid.cast(curves.points[part], rays, limits[part]).runs
-        starts = np.maximum(starts, curves.radii[part]) + LEAST_MARGIN * solid.grain
+        own = solid.cast(curves.points[part], rays, limits[part]).runs
+        starts = np.maximum(own, curves.radii[part]) + SPILL / 2 * solid.grain
         points = curves.points[part] + starts[..., None] * rays
         runs, at_border = solid.cast(points, rays, limits[part], inside=False)
-        room[part] = (starts + runs - spill * ~at_border).min(axis=0)
+        free = starts + runs - spill * ~at_border
+        room[part] = free.min(axis=0)
+        flanks.append((free * (own < least[part]))[:: len(lattice.shape) - 1].T)
     room[~lines.points["clear"]] = 0
     # What lies beside the next few sections spills into this one.
     spread, (first, last) = room.copy(), curves.ends[:, curves.owners]
@@ -87,9 +118,8 @@ def place_probes(lines: Lines, solid: Solid) -> Probes:
         np.minimum(
             spread, room[np.clip(np.arange(len(room)) + shift, first, last)], out=spread
         )
-    rows = np.flatnonzero(spread > curves.radii)
-    columns = (_stretches(curves), curves.points, tangents, curves.radii, spread)
-    return Probes(rows, *(column[rows] for column in columns))
+    columns = curves.points, tangents, curves.radii, spread, np.concatenate(flanks)
+    return Probes(np.arange(len(room)), _stretches(curves), *columns)
 
 
 def _stretches(curves: Curves) -> Array:
@@ -99,58 +129,87 @@ def _stretches(curves: Curves) -> Array:
     return (np.cumsum(counts) - counts)[curves.owners] + within
 
 
-def measure_profiles(
-    lattice: Lattice, probes: Probes, image: Array, origin: Shape
-) -> Table:
-    """Return `PROFILE` and `rows` for the probes that nothing spoils.
+def _measure(lattice: Lattice, probes: Probes, image: Any, origin: Array) -> Table:
+    """Return `rows`, their `PROFILE`, and a `one_sided` contrast where they have none.
 
     `image` is the part of the whole that starts at `origin`.
     """
+    image = check_array(image, "intensity_image")
     image = np.ascontiguousarray(image, np.result_type(image.dtype, np.float32))
-    volume = image if image.ndim == 3 else image[None]
-    _, numbers = np.unique(probes.stretches, return_inverse=True)
+    _, starts, numbers = np.unique(
+        probes.stretches, return_index=True, return_inverse=True
+    )
     radii = np.bincount(numbers, probes.radii) / np.bincount(numbers)
-    first = windows = _first_window(lattice, radii)
+    least, first = _windows(lattice, radii)
+
+    def describe(windows: Array, used: Array) -> Array:
+        reaches, rows = windows * SAMPLES / INNER, np.flatnonzero(used.any(axis=1))
+        profiles = _mean_profiles(
+            lattice,
+            probes.select(rows),
+            used[rows],
+            numbers[rows],
+            reaches,
+            image,
+            origin,
+        )
+        return _describe(profiles, reaches, radii + lattice.grain)
+
     # The first round finds the blur, and the second measures all of it.
+    windows, share = first, INNER / SAMPLES
     for _ in range(2):
-        reaches = windows * SAMPLES / INNER
-        fits = probes.room >= reaches[numbers]
-        used, owners = probes.select(fits), numbers[fits]
-        profiles = _mean_profiles(lattice, used, owners, reaches, volume, origin)
-        found = _describe(profiles, reaches, radii + lattice.grain)
+        whole = probes.room * share >= windows[numbers]
+        found = describe(windows, np.broadcast_to(whole[:, None], probes.flanks.shape))
         blur = np.minimum(
             BLUR_SHARE * found[1],
             BLUR_PIXELS * lattice.step + WIDE_BLUR_SHARE * found[1],
         )
-        least = radii + LEAST_MARGIN * lattice.spacing.max()
         windows = np.where(np.isnan(blur), first, found[1] / 2 + blur)
         windows = windows.clip(least, MOST_GROWTH * first)
-    return {"rows": used.rows} | dict(zip(PROFILE, found[:, owners], strict=True))
+    table = dict(zip(PROFILE, np.where(whole, found[:, numbers], np.nan), strict=True))
+
+    flanks = probes.flanks * share
+    windows = np.maximum.reduceat(flanks.max(axis=1), starts).clip(least, first)
+    free = flanks >= np.where(np.isnan(found[0]), windows, np.inf)[numbers, None]
+    table["one_sided"] = np.where(
+        free.any(axis=1), describe(windows, free)[0, numbers], np.nan
+    )
+    return table | {"rows": probes.rows}
 
 
 def _mean_profiles(
     lattice: Lattice,
     probes: Probes,
+    used: Array,
     owners: Array,
     reaches: Array,
-    volume: Array,
-    origin: Shape,
+    image: Array,
+    origin: Array,
 ) -> Array:
-    """Return the mean along each ray of each stretch: (stretches, rays, samples)."""
-    shares, ndim = (np.arange(SAMPLES) + 0.5) / SAMPLES, len(lattice.shape)
-    sums = np.zeros((len(reaches), 2 if ndim == 2 else RAYS, SAMPLES))
-    for part, rays in fans(probes.tangents, RAYS):
-        ends = (rays * reaches[owners[part], None] / lattice.spacing).swapaxes(0, 1)
-        centres = probes.points[part] / lattice.spacing - origin
-        points = centres[:, None, None] + ends[:, :, None] * shares[:, None]
-        values = np.empty(points.shape[:-1])
-        points = np.ascontiguousarray(points).reshape(-1, ndim)
-        kernels.sampling.interpolate(volume, points, values.reshape(-1))
-        present, starts = np.unique(owners[part], return_index=True)
-        with np.errstate(invalid="ignore"):
+    """Return the mean along each ray of each stretch: (stretches, rays, samples).
+
+    A ray that is never `used` gets the mean of the others.
+    """
+    shares, volume = (
+        (np.arange(SAMPLES) + 0.5) / SAMPLES,
+        image.reshape(-1, *image.shape[-2:]),
+    )
+    sums = np.zeros((len(reaches), used.shape[1], SAMPLES))
+    counts = np.zeros((*sums.shape[:2], 1))
+    np.add.at(counts[..., 0], owners, used)
+    with np.errstate(invalid="ignore"):
+        for part, rays in fans(probes.tangents, every=2):
+            ends = (rays * reaches[owners[part], None] / lattice.spacing).swapaxes(0, 1)
+            centres = probes.points[part] / lattice.spacing - origin
+            points = centres[:, None, None] + ends[:, :, None] * shares[:, None]
+            values = np.empty(points.shape[:-1])
+            points = np.ascontiguousarray(points).reshape(-1, image.ndim)
+            kernels.sampling.interpolate(volume, points, values.reshape(-1))
+            values[~used[part]] = 0
+            present, starts = np.unique(owners[part], return_index=True)
             sums[present] += np.add.reduceat(values, starts)
-    counts = np.bincount(owners, minlength=len(reaches))[:, None, None]
-    return np.divide(sums, counts, out=sums * np.nan, where=counts > 0)
+        pooled = sums.sum(axis=1, keepdims=True) / counts.sum(axis=1, keepdims=True)
+        return np.where(counts > 0, sums / counts, pooled)
 
 
 @np.errstate(invalid="ignore", divide="ignore")
@@ -162,7 +221,7 @@ def _describe(profiles: Array, reaches: Array, radii: Array) -> Array:
     # The length or the area that each sample stands for.
     flat = profiles.shape[1] == 2
     cells = steps[:, None, None] * (
-        1 + 0 * distances if flat else 2 * np.pi * distances / RAYS
+        1 + 0 * distances if flat else 2 * np.pi * distances / profiles.shape[1]
     )
     area = (heights[..., :-1] * cells).sum(axis=(1, 2))
     inner = np.where(distances < radii[:, None, None], heights[..., :-1], 0)
@@ -180,8 +239,15 @@ def _describe(profiles: Array, reaches: Array, radii: Array) -> Array:
 
 
 def add_profiles(lines: Lines, parts: list[Table]) -> None:
-    """Store what `measure_profiles` gave; the other points get NaN."""
-    for name in PROFILE:
-        lines.points[name] = np.full(len(lines.points["radii"]), np.nan)
+    """Store what `_measure` gave.
+
+    A branch with no whole profile gets its contrast from the flanks that are free.
+    """
+    sizes = lines.branches["points"]
+    for name in *PROFILE, "one_sided":
+        lines.points[name] = np.full(sizes.sum(), np.nan)
         for part in parts:
             lines.points[name][part["rows"]] = part[name]
+    contrast, owners = lines.points["contrast"], np.arange(len(sizes)).repeat(sizes)
+    lacking = ~np.isin(owners, owners[~np.isnan(contrast)])
+    contrast[lacking] = lines.points.pop("one_sided")[lacking]

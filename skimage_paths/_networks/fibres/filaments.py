@@ -1,46 +1,36 @@
-"""Follow fibres through junctions, and make lines of them.
-
-An *end* is ``side * branches + branch``, where side 0 is the head. `pairing` says which
-ends continue each other; this module walks from end to end, and joins the tables.
-"""
-
-from collections.abc import Iterator
+"""Follow fibres through junctions, and make lines of them."""
 
 import numpy as np
 
 from ..._core.checks import Array
 from ..._grid.lattice import Lattice
 from ..centres.profiles import PROFILE
-from ..geometry.curves import Curves, norms
+from ..geometry.curves import norms
 from ..geometry.solid import Solid
-from ..lines import Lines, Table
-from .editing import cut_pieces, extend_to, own_nodes
-from .pairing import Pairing, pair_ends
-from .seams import Seams, find_seams
+from ..lines import Lines
+from ..pieces import cut, extend_to, follow
+from .pairing import find_walks
+from .strands import find_seams, own_radii
 from .tips import hidden_tips
 
-#: At a seam, the two fibres together are this many radii longer than the one line. The
-#: arms of a right angle would each gain one radius, and a little for the rounded
-#: corner.
-LEAST_OVERLAP = 3
-#: Or the line has this many squared radii too much, which such a corner has not.
-LEAST_EXCESS = 2
+#: At a seam, the tips of the two fibres lie this many radii apart. Those of the arms of
+#: a bend would each be one radius from its corner.
+LEAST_OVERLAP = 2
 
 
 def join_filaments(lines: Lines, lattice: Lattice, max_angle: float) -> Lines:
     """Return lines whose branches are whole fibres."""
     curves, count = lines.curves(lattice), len(lines.closed)
-    pairing = pair_ends(lines, curves, lattice, max_angle)
-    walks, closed = zip(*_walks(pairing, lines.closed), strict=True)
+    walks, closed = zip(
+        *find_walks(lines, curves, lattice.grain, max_angle), strict=True
+    )
     uses = np.bincount(np.concatenate(walks) % count, minlength=count)
     points = lines.points | {"shared": (uses > 1)[curves.owners]}
-    points, point_counts = _gather(points, curves, walks)
-    pixels, pixel_counts = _gather(lines.pixels, lines.paths(), walks)
-    nodes = own_nodes(np.array(closed))
-    branches = {"points": point_counts, "pixels": pixel_counts, "nodes": nodes}
-    if "label" in lines.branches:
-        branches["label"] = lines.branches["label"][[walk[0] % count for walk in walks]]
-    joined = Lines(points, pixels, branches, lines.outline)
+    joined = follow(lines._replace(points=points), lattice, walks)
+    joined.branches.pop("source", None)
+    # Each fibre has two ends of its own, or is closed.
+    nodes = np.arange(2 * len(walks)).reshape(-1, 2)
+    joined.branches["nodes"], points = nodes - np.outer(closed, [0, 1]), joined.points
 
     # A shared stretch is as wide and as dark as two fibres, and tells nothing of one.
     shared, fibres = points.pop("shared"), joined.curves(lattice)
@@ -67,64 +57,26 @@ def _settle_ends(lines: Lines, solid: Solid, covered: Array) -> Lines:
     bounds = fibres.ends + [[1], [-1]] * dropped
     covered = covered & (dropped == 0)
 
-    def part(seams: Seams) -> tuple[Lines, Array, Array]:
-        """Return the pieces, the way to their tips, and the one before each seam."""
-        ends = np.hstack([bounds, [seams.after, seams.before]])
-        hidden = np.hstack([covered, np.ones((2, len(seams.radii)), bool)])
+    def part(seams: Array) -> tuple[Lines, Array, Array]:
+        """Return the pieces, their tips, and the one before each seam."""
+        ends = np.hstack([bounds, seams[::-1]])
+        hidden = np.hstack([covered, seams >= 0])
         order = np.argsort(ends, axis=1)
         ends, hidden = (np.take_along_axis(a, order, 1) for a in (ends, hidden))
-        pieces = cut_pieces(lines, lattice, ends)
-        way = hidden_tips(solid, pieces.curves(lattice), pieces.points["clear"], hidden)
-        return pieces, way, ends[1].searchsorted(seams.before)
+        pieces = cut(lines, lattice, ends)
+        tips = hidden_tips(
+            solid, pieces.curves(lattice), pieces.points["clear"], hidden
+        )
+        return pieces, tips, ends[1].searchsorted(seams[0])
 
     seams = find_seams(fibres, clear, lines.points["gap"], lattice.grain)
-    pieces, way, first = part(seams)
+    (before, after), (pieces, tips, first) = seams, part(seams)
     # A bent fibre has arms that meet. Two fibres go on past each other.
-    gained = norms(way[-1, 1, first] - fibres.points[seams.before])
-    gained += norms(way[-1, 0, first + 1] - fibres.points[seams.after])
-    gained -= fibres.arc[seams.after] - fibres.arc[seams.before]
-    real = (
-        gained > np.where(seams.excess > LEAST_EXCESS, 0, LEAST_OVERLAP) * seams.radii
-    )
+    radii = own_radii(fibres, lattice.grain)[fibres.owners[before]]
+    real = norms(tips[1, first] - tips[0, first + 1]) > LEAST_OVERLAP * radii
     gaps = np.cumsum(lines.points["gap"])
-    real |= gaps[seams.after] > gaps[seams.before]  # a bridge that was a mistake
+    real |= gaps[after] > gaps[before]  # a bridge that was a mistake
     if not real.all():
-        pieces, way, _ = part(Seams(*(column[real] for column in seams)))
-    for tips in way:
-        extend_to(pieces, lattice, tips)
+        pieces, tips, _ = part(seams[:, real])
+    extend_to(pieces, lattice, tips)
     return pieces
-
-
-def _walks(pairing: Pairing, rings: Array) -> Iterator[tuple[list[int], bool]]:
-    """Yield the ends at which a fibre enters its branches, and whether it is closed."""
-    count, done = len(rings), set(pairing.passed)
-    ends = np.arange(2 * count).reshape(2, -1).T.ravel().tolist()
-    for first in sorted(ends, key=lambda end: end in pairing.onward):
-        walk, end = [], first
-        while end % count not in done:
-            done.add(end % count)
-            walk.append(end)
-            if (leaving := (end + count) % (2 * count)) not in pairing.onward:
-                yield walk, bool(rings[first % count])
-                break
-            *between, end = pairing.onward[leaving]
-            walk += between
-        else:
-            if walk:
-                yield walk, True
-
-
-def _gather(
-    table: Table, curves: Curves, walks: tuple[list[int], ...]
-) -> tuple[Table, Array]:
-    """Return the rows along each walk, with each junction once, and their numbers."""
-    ends, count, rows = curves.ends.ravel().tolist(), len(curves.sizes), []
-    for walk in walks:
-        rows.append([ends[walk[0]]])
-        for end in walk:
-            way = 1 if end < count else -1
-            rows[-1] += range(
-                ends[end] + way, ends[(end + count) % (2 * count)] + way, way
-            )
-    index = np.concatenate(rows)
-    return {key: a[index] for key, a in table.items()}, np.array(list(map(len, rows)))

@@ -4,12 +4,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from ..._core.checks import Array
 from ..._kernels import networks as kernels
 
 #: A length below this is 0, but for rounding.
 TINY = 1e-9
+#: The steps of the pixels move an outline or a centre line by about this many.
+STAIRS = 0.4
 
 
 def ranks(sizes: Array) -> Array:
@@ -17,9 +21,21 @@ def ranks(sizes: Array) -> Array:
     return np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
 
 
+def label_linked(pairs: Array, size: int) -> Array:
+    """Number the connected groups of `size` items; each column of `pairs` links two."""
+    # This class narrows the indices to 32 bits, without which SciPy 1.11.2 goes wrong.
+    links = sparse.coo_matrix((np.ones(pairs.shape[1]), tuple(pairs)), (size, size))
+    return np.asarray(connected_components(links, directed=False)[1])
+
+
 def norms(vectors: Array) -> Array:
     """Return the length of each row; `numpy.linalg.norm` is slow on short ones."""
     return np.sqrt(np.einsum("...x,...x", vectors, vectors))
+
+
+def dot(first: Array, second: Array) -> Array:
+    """Return the product of each two rows, as a row of one number."""
+    return np.einsum("...x,...x", first, second)[..., None]
 
 
 def unit(vectors: Array) -> Array:
@@ -30,17 +46,9 @@ def unit(vectors: Array) -> Array:
     return units
 
 
-def arc_misfit(points: Array) -> Array:
-    """Return the rms distance of each row of points from the arc that fits it best."""
-    offsets = points - points.mean(axis=1, keepdims=True)
-    along = unit(points[:, -1] - points[:, 0])[:, None]
-    x = (offsets * along).sum(axis=-1)
-    across = offsets - x[..., None] * along
-    # With the squared distance as its third term, the fit is a circle and no parabola.
-    design = np.stack([np.ones_like(x), x, norms(offsets) ** 2], axis=-1)
-    basis = np.linalg.qr(design + TINY)[0]
-    residues = across - basis @ (basis.swapaxes(1, 2) @ across)
-    return np.sqrt((residues**2).sum(axis=-1).mean(axis=1))
+def angles(first: Array, second: Array) -> Array:
+    """Return the angles between unit vectors."""
+    return 2 * np.arctan2(norms(first - second), norms(first + second))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +91,11 @@ class Curves:
         """The distance of each point from the head and from the tail of its curve."""
         return abs(self.arc - self.arc[self.ends][:, self.owners])
 
+    @cached_property
+    def own_radii(self) -> Array:
+        """The radius of each curve without its swellings: the lower quartile."""
+        return self.quantile(self.radii, 0.25)
+
     def mean(self, values: Array) -> Array:
         """Average a value of each point over each curve."""
         return np.bincount(self.owners, values) / self.sizes
@@ -104,11 +117,6 @@ class Curves:
         """Return the points that lie `distances` inwards from each end."""
         inwards = distances.clip(0, self.lengths) * [[1], [-1]]
         return self.points_at(self.arc[self.ends] + inwards)
-
-    def headings(self, near: Array, far: Array) -> Array:
-        """Return the outward direction of each end, between two distances from it."""
-        outwards = np.array([-1, 1])[:, None, None]
-        return outwards * unit(outwards * (self.at(near) - self.at(far)))
 
     def points_at(self, arc: Array) -> Array:
         """Return the points at some values of `arc`."""

@@ -11,7 +11,7 @@ from .curves import Curves, norms, unit
 from .solid import Solid
 
 #: A section of a tube is sampled by this many rays.
-RAYS = 20
+RAYS = 16
 #: A ray has gone into another branch after this many radii, in 2-D and in 3-D, where a
 #: tube may be flattened.
 LONGEST_RAY = {2: 2, 3: 4}
@@ -29,11 +29,16 @@ class Sections(NamedTuple):
     #: Whether every ray stopped near by, and whether one stopped at the border.
     bounded: Array
     cut: Array
+    #: The length of the shortest ray.
+    shortest: Array
 
 
-def fans(tangents: Array, rays: int = RAYS) -> Iterator[tuple[slice, Array]]:
-    """Yield batches of points, and the directions across them: (rays, points, ndim)."""
-    angles = (np.arange(rays)[:, None, None] + 0.5) * 2 * np.pi / rays
+def fans(tangents: Array, every: int = 1) -> Iterator[tuple[slice, Array]]:
+    """Yield batches of points, and the directions across them: (rays, points, ndim).
+
+    In 3-D, only `every` so many of the `RAYS` are given.
+    """
+    angles = (np.arange(0, RAYS, every)[:, None, None] + 0.5) * 2 * np.pi / RAYS
     for start in range(0, len(tangents), BATCH):
         part = slice(start, start + BATCH)
         along = tangents[part]
@@ -50,11 +55,13 @@ def cut_sections(solid: Solid, curves: Curves) -> Sections:
     count, ndim = curves.points.shape
     typical = curves.mean(curves.radii)[curves.owners]
     limits = LONGEST_RAY[ndim] * np.maximum(curves.radii, typical) + solid.spacing.max()
-    found = Sections(np.empty(count), curves.points.copy(), *np.empty((2, count), bool))
+    (radii, shortest), (bounded, cut) = np.empty((2, count)), np.empty((2, count), bool)
+    found = Sections(radii, curves.points.copy(), bounded, cut, shortest)
     for part, rays in fans(curves.tangents()):
         runs, at_border = solid.cast(curves.points[part], rays, limits[part])
         longest, masses = runs.max(axis=0), runs ** (ndim - 1)
         found.bounded[part] = (longest < limits[part]) & (longest > 0)
+        found.shortest[part] = runs.min(axis=0)
         found.cut[part] = at_border.any(axis=0)
         found.radii[part] = masses.mean(axis=0) ** (1 / (ndim - 1))
         weights = masses * runs * (1 - 1 / ndim) / np.where(longest, masses.sum(0), 1)

@@ -1,25 +1,40 @@
-"""A mask whose pixels are solid boxes, stored as runs, and rays through it."""
+"""A mask whose pixels are solid boxes, and rays through it."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.checks import Array, Shape
+from ..._core.checks import Array
 from ..._grid.lattice import Lattice
 from ..._kernels import networks as kernels
+from .runs import Windows
 
 
-def find_runs(mask: Array, origin: Shape, shape: Shape) -> Array:
-    """Return where the runs of `mask` start and stop, as flat indices in `shape`.
+class Atlas(NamedTuple):
+    """Coordinates in which the layers of a stack lie one below the other.
 
-    `mask` is the part of that image which starts at `origin`.
+    They count from the corner of each layer's mask. So all labels are measured at once,
+    and not even rounding depends on where a mask lies in its image.
     """
-    padded = np.pad(mask, [(0, 0)] * (mask.ndim - 1) + [(1, 1)])
-    changes = padded[..., 1:] != padded[..., :-1]
-    *rows, columns = np.unravel_index(np.flatnonzero(changes), changes.shape)
-    corner = [row + start for row, start in zip(rows, origin, strict=False)]
-    return np.ravel_multi_index([*corner, 0 * columns + origin[-1]], shape) + columns
+
+    #: The pixel of each layer that is at 0, and the layer's first row.
+    origins: Array
+    starts: Array
+
+    @classmethod
+    def of(cls, boxes: Windows, apart: int) -> "Atlas":
+        """Lay out bounding boxes, with more than `apart` rows around each."""
+        heights = (boxes.high - boxes.low)[:, 0]
+        margins = heights + apart
+        starts = np.cumsum(heights + 2 * margins) - heights - 2 * margins - margins[0]
+        origins = boxes.low.copy()
+        origins[:, 0] -= starts + margins
+        return cls(origins, starts)
+
+    def layers(self, pixels: Array) -> Array:
+        """Return the layer of each pixel."""
+        return self.starts[1:].searchsorted(pixels[..., 0], "right")
 
 
 class Rays(NamedTuple):
@@ -32,12 +47,15 @@ class Rays(NamedTuple):
 class Solid:
     """Its memory grows with the outline of the mask. Points are physical, one a row."""
 
-    def __init__(self, lattice: Lattice, changes: Array) -> None:
+    def __init__(
+        self, lattice: Lattice, changes: Array, atlas: Atlas | None = None
+    ) -> None:
         self.lattice, self.spacing = lattice, lattice.spacing
         self.step, self.grain = lattice.step, lattice.grain
         self._shape = np.array(lattice.shape, np.int64)
+        self.atlas = atlas or Atlas(0 * self._shape[None], np.zeros(1, np.int64))
         self._changes = np.sort(changes, kind="stable").astype(np.int64, copy=False)
-        size = math.prod(lattice.shape)
+        size = len(self.atlas.starts) * math.prod(lattice.shape)
         self._shift = (size // max(len(changes), 1)).bit_length()
         bounds = np.arange((size >> self._shift) + 2, dtype=np.int64) << self._shift
         self._table = self._changes.searchsorted(bounds).astype(np.int64, copy=False)
@@ -48,19 +66,29 @@ class Solid:
 
     def has(self, pixels: Array) -> Array:
         """Tell which pixels are in the mask."""
-        axes = tuple(np.moveaxis(pixels, -1, 0))
-        flat = np.ravel_multi_index(axes, self.lattice.shape, mode="clip")
+        layers = self.atlas.layers(pixels)
+        pixels = pixels + self.atlas.origins.take(layers, 0)
+        axes, shape = np.moveaxis(pixels, -1, 0), (len(self.atlas.starts), *self._shape)
+        flat = np.ravel_multi_index((layers, *axes), shape, mode="clip")
         within = ((pixels >= 0) & (pixels < self._shape)).all(axis=-1)
         return within & (self._changes.searchsorted(flat, "right") % 2 == 1)
+
+    def origins(self, pixels: Array) -> Array:
+        """Return what to add to each pixel for its place in the image."""
+        return self.atlas.origins.take(self.atlas.layers(pixels), 0)
 
     def holds(self, points: Array) -> Array:
         """Tell which points are in the mask."""
         return self.has(self.pixels(points))
 
-    def to_border(self, points: Array) -> Array:
-        """Return the distance from each point to the border of the image."""
-        halves = self._shape * self.spacing / 2
-        return (halves - abs(points - halves + self.spacing / 2)).min(axis=-1)
+    def at_border(self, points: Array, limits: Array | float) -> Array:
+        """Tell from which points the mask reaches the image's border in `limits`."""
+        flat, axes = points.reshape(-1, points.shape[-1]), np.eye(points.shape[-1])
+        rays = np.broadcast_to(
+            np.r_[axes, -axes][:, None], (2 * len(axes), *flat.shape)
+        )
+        found = self.cast(flat, rays, np.ravel(limits)).at_border
+        return np.reshape(found.any(axis=0), points.shape[:-1])
 
     def cast(
         self,
@@ -75,12 +103,15 @@ class Solid:
         """
         shape = directions.shape[:2]
         runs, at_border = np.empty(shape), np.empty(shape, np.uint8)
+        layers = self.atlas.layers(points / self.spacing)
         kernels.rays.cast(
             self._changes,
             self._table,
             self._shift,
             self._shape,
             inside,
+            np.broadcast_to(layers, shape),
+            np.broadcast_to(self.atlas.origins.take(layers, 0), directions.shape),
             np.broadcast_to(points / self.spacing, directions.shape),
             directions / self.spacing,
             np.broadcast_to(np.asarray(limits, float), shape),

@@ -6,18 +6,20 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..._core.checks import Array
-from ..geometry.curves import TINY, Curves, norms
+from ..._kernels.cancellation import raise_if_cancelled
+from ..geometry.arms import Arms, continuation, end_arms, match
+from ..geometry.curves import TINY, Curves, dot, norms
 from ..geometry.solid import Solid
 from .graph import Node, SkeletonGraph
-from .junctions import AIM_PIXELS, AIM_RADII
+from .tracing import CHORD
 
 #: Two ends face each other if each lies within this angle of the other's direction,
 #: give or take a radius.
 FACING = np.radians(25)
 #: An end that meets a ridge at a smaller angle than this runs beside it.
 LEAST_INCIDENCE = np.radians(20)
-#: A piece that is not this many of its widths long has no direction.
-LEAST_LENGTH = 1.2
+#: The ends that are tried around each point ahead, and the pairs in a batch.
+NEAREST, BATCH = 4, 4096
 
 
 def bridge_gaps(
@@ -26,16 +28,16 @@ def bridge_gaps(
     """Join the ends of `curves` in their `graph`; return the points of the bridges."""
     radii = np.tile(curves.mean(curves.radii), (2, 1))
     degrees = graph.ends().degrees
-    aimed = (curves.lengths > LEAST_LENGTH * 2 * radii) | (degrees[::-1] > 1)
+    # A piece that is no longer than it is wide has no direction.
+    aimed = (curves.lengths > solid.grain + 2 * radii) | (degrees[::-1] > 1)
     free = np.flatnonzero((degrees == 1) & aimed)
-    chords = np.maximum(AIM_RADII * radii, AIM_PIXELS * solid.grain)
-    near = np.minimum(radii, curves.lengths / 4)
-    headings = np.concatenate(curves.headings(near, near + chords))[free]
+    arms = end_arms(curves, solid.grain).take(np.unravel_index(free, radii.shape))
     tips, radii = curves.points[curves.ends.ravel()[free]], radii.ravel()[free]
+    headings = arms.ahead(radii)[1]
     every = graph.nodes_at_ends()
     nodes = [every[end] for end in free]
 
-    pairs = _facing_pairs(tips, headings, radii, max_gap)
+    pairs = _facing_pairs(solid, tips, arms, max_gap)
     links = [(nodes[a], nodes[b], min(radii[a], radii[b])) for a, b in pairs]
     single = np.setdiff1d(np.arange(len(free)), pairs)
     hits = _ridges_ahead(solid, graph, tips[single], headings[single], max_gap)
@@ -62,24 +64,40 @@ def bridge_gaps(
     return np.concatenate(bridges)
 
 
-def _facing_pairs(
-    tips: Array, headings: Array, radii: Array, max_gap: float
-) -> list[tuple[int, int]]:
-    """Return pairs of ends, the best first, in which no end comes twice."""
-    pairs = KDTree(tips).query_pairs(max_gap + TINY**0.5, output_type="ndarray").T
-    offsets = tips[pairs[::-1]] - tips[pairs]
-    ahead = (offsets * headings[pairs]).sum(axis=-1)
-    aside = norms(offsets - ahead[..., None] * headings[pairs])
-    allowed = radii[pairs].max(axis=0) + np.tan(FACING) * ahead
-    opposed = headings[pairs].prod(axis=0).sum(axis=-1) < -np.cos(2 * FACING)
-    facing = np.flatnonzero(((ahead > 0) & (aside <= allowed)).all(axis=0) & opposed)
-    costs = (ahead + aside / np.tan(FACING)).sum(axis=0)[facing]
-    chosen, taken = [], set[int]()
-    for first, second in pairs.T[facing[np.argsort(costs)]].tolist():
-        if taken.isdisjoint((first, second)):
-            chosen.append((first, second))
-            taken |= {first, second}
-    return chosen
+def _facing_pairs(solid: Solid, tips: Array, arms: Arms, max_gap: float) -> Array:
+    """Return rows of two ends that continue each other, with no end twice."""
+    tree, found, distance = KDTree(tips), [np.empty((2, 0), np.intp)], max_gap
+    # Only the ends nearest to a few points ahead are tried, however many are in reach.
+    while len(tips) and distance > 0:
+        raise_if_cancelled()
+        others = tree.query(tips + distance * arms.tangents, NEAREST)[1].clip(
+            max=len(tips) - 1
+        )
+        pairs = np.array([np.arange(len(tips)).repeat(NEAREST), others.ravel()])
+        offsets = tips[pairs[::-1]] - tips[pairs]
+        ahead = dot(offsets, arms.tangents[pairs])
+        aside = norms(offsets - ahead * arms.tangents[pairs]) - arms.radii[pairs].max(
+            axis=0
+        )
+        facing = (np.maximum(aside, 0) < np.tan(FACING) * ahead[..., 0]).all(axis=0)
+        found.append(
+            np.sort(
+                pairs[:, facing & (norms(offsets[0]) < max_gap + TINY**0.5)], axis=0
+            )
+        )
+        distance = distance / 2 * (distance > 2 * solid.step)
+    pairs = np.array(
+        divmod(np.unique([len(tips), 1] @ np.hstack(found)), max(len(tips), 1))
+    )
+    turns, costs = np.empty((2, pairs.shape[1]))
+    for start in range(0, len(costs), BATCH):
+        raise_if_cancelled()
+        part = slice(start, start + BATCH)
+        first, second = map(arms.take, pairs[:, part])
+        turns[part], costs[part] = continuation(first, second, solid.grain)
+    costs = (1 + costs) * (norms(tips[pairs[0]] - tips[pairs[1]]) + solid.step) ** 2
+    facing = turns <= 2 * FACING
+    return pairs.T[facing][match(pairs[:, facing], costs[facing])]
 
 
 def _ridges_ahead(
@@ -100,7 +118,7 @@ def _ridges_ahead(
     owners = chains.owners[nearest]
     behind, ahead = (
         chains.points[np.clip(nearest + step, *chains.ends[:, owners])]
-        for step in (-AIM_PIXELS // 2, AIM_PIXELS // 2)
+        for step in (-CHORD, CHORD)
     )
     along = abs(((ahead - behind) * headings[ends]).sum(axis=-1))
     steep = along <= np.cos(LEAST_INCIDENCE) * norms(ahead - behind)

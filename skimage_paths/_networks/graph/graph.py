@@ -1,11 +1,11 @@
 """A skeleton as nodes joined by chains of pixels, and the edits that simplify it."""
 
+from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..._core.checks import Array
 from ..geometry.curves import Curves
@@ -29,7 +29,7 @@ class Edge:
 
     head: Node
     tail: Node
-    pixels: list[int]
+    pixels: deque[int]
     length: float
 
     def turn_from(self, node: Node) -> None:
@@ -37,6 +37,10 @@ class Edge:
         if self.head is not node:
             self.head, self.tail = self.tail, self.head
             self.pixels.reverse()
+
+    def pixels_from(self, node: Node) -> Iterable[int]:
+        """Return the pixels in the order that starts at `node`."""
+        return self.pixels if self.head is node else reversed(self.pixels)
 
     @property
     def is_ring(self) -> bool:
@@ -79,26 +83,28 @@ class SkeletonGraph:
         self._count = new.stop
         return list(range(new.start, new.stop))
 
-    def places(self, pixels: list[int] | Array) -> Array:
+    def places(self, pixels: Iterable[int]) -> Array:
         """Return the points of some pixels."""
-        return self.points.take(pixels, 0)
+        return self.points.take(list(pixels), 0)
 
     def split(self, edge: Edge, indices: list[int]) -> list[Node]:
         """Return nodes at the rising `indices` of an edge's pixels; cut it there."""
-        last = len(edge.pixels) - 1
+        whole, last = list(edge.pixels), len(edge.pixels) - 1
         nodes = {
-            index: Node(edge.pixels[index], self.radii[edge.pixels[index]])
+            index: Node(whole[index], self.radii[whole[index]])
             for index in [0, *indices, last]
         } | {0: edge.head, last: edge.tail}
         self.remove(edge)
         for first, second in pairwise(nodes):
-            pixels, share = edge.pixels[first : second + 1], (second - first) / last
+            pixels, share = whole[first : second + 1], (second - first) / last
             self.add(nodes[first], nodes[second], pixels, share * edge.length)
         return [nodes[index] for index in indices]
 
-    def add(self, head: Node, tail: Node, pixels: list[int], length: float) -> Edge:
+    def add(self, head: Node, tail: Node, pixels: Iterable[int], length: float) -> Edge:
         """Join two nodes."""
-        edge = Edge(head, tail, pixels, length)
+        edge = Edge(
+            head, tail, pixels if isinstance(pixels, deque) else deque(pixels), length
+        )
         self.edges[edge] = None
         head.edges.append(edge)
         tail.edges.append(edge)
@@ -118,12 +124,17 @@ class SkeletonGraph:
         """If just two edges meet at `node`, replace them with one and return it."""
         if len(node.edges) != 2 or node.edges[0].is_ring:
             return None
-        first, second = node.edges
-        for edge in (first, second):
-            edge.turn_from(node)
-            self.remove(edge)
-        pixels = first.pixels[:0:-1] + second.pixels
-        return self.add(first.tail, second.tail, pixels, first.length + second.length)
+        # The longer one grows, so that a branch with many bumps takes linear time.
+        short, long = sorted(node.edges, key=lambda edge: len(edge.pixels))
+        self.remove(short)
+        self.remove(long)
+        short.turn_from(node)
+        added, length = islice(short.pixels, 1, None), short.length + long.length
+        if long.head is node:
+            long.pixels.extendleft(added)
+            return self.add(short.tail, long.tail, long.pixels, length)
+        long.pixels.extend(added)
+        return self.add(long.head, short.tail, long.pixels, length)
 
     def contract(self, link: Edge) -> None:
         """Replace two junctions with one, halfway along the `link` between them."""
@@ -131,13 +142,14 @@ class SkeletonGraph:
         middle, half = len(link.pixels) // 2, link.length / 2
         radius = max(link.head.radius, link.tail.radius) + half
         merged = Node(link.pixels[middle], radius)
-        leads = link.pixels[middle:0:-1], link.pixels[middle:-1]
+        whole = list(link.pixels)
+        leads = whole[middle:0:-1], whole[middle:-1]
         for node, lead in zip((link.head, link.tail), leads, strict=True):
             while node.edges:
                 edge = node.edges[0]
                 edge.turn_from(node)
                 self.remove(edge)
-                self.add(merged, edge.tail, lead + edge.pixels, edge.length + half)
+                self.add(merged, edge.tail, [*lead, *edge.pixels], edge.length + half)
 
     def sort(self) -> None:
         """Turn and order the edges as their ends come in the image."""
@@ -161,7 +173,7 @@ class SkeletonGraph:
         sizes = np.array([len(edge.pixels) for edge in self.edges])
         closed = np.array([edge.is_ring for edge in self.edges])
         radii = (self.extents if extents else self.radii)[pixels]
-        return Curves(self.places(pixels), radii, sizes, closed)
+        return Curves(self.points.take(pixels, 0), radii, sizes, closed)
 
     def nodes_at_ends(self) -> list[Node]:
         """Return the head of each edge, and then the tail of each."""
@@ -191,10 +203,3 @@ class Ends:
         nodes, columns = self.nodes.ravel(), values.reshape(self.nodes.size, -1).T
         sums = [np.bincount(nodes, column)[nodes] for column in columns]
         return np.transpose(sums).reshape(values.shape)
-
-
-def label_linked(pairs: Array, size: int) -> Array:
-    """Number the connected groups of `size` items; each column of `pairs` links two."""
-    # This class narrows the indices to 32 bits, without which SciPy 1.11.2 goes wrong.
-    links = sparse.coo_matrix((np.ones(pairs.shape[1]), tuple(pairs)), (size, size))
-    return np.asarray(connected_components(links, directed=False)[1])

@@ -3,12 +3,14 @@
 import heapq
 import math
 from collections.abc import Callable
-from itertools import count
+from itertools import count, islice
+from typing import Any
 
-from ..._core.checks import Array
-from ..._grid.lattice import Lattice
+import numpy as np
+
 from ..._kernels.cancellation import raise_if_cancelled
-from ..geometry.curves import norms
+from ..geometry.curves import norms, unit
+from ..geometry.solid import Solid
 from .graph import Edge, Node, SkeletonGraph
 
 #: The pixels by which the rough outline of a mask may stick out.
@@ -16,60 +18,51 @@ ROUGHNESS = 3
 #: A pit in the outline may lie just at a junction, so its size is the largest among
 #: this many pixels of each branch.
 AROUND = 5
-#: The corner of a square end sticks out by 0.4 of its radius, and that of a cube by
-#: 0.7.
-CORNER = 0.6
+#: A spur that sticks out by this many of its own radii is a twig, on any ridge.
+TWIG = 6
 #: Junctions are one if their distance is below this share of their radii together plus
 #: this many pixels: their inscribed balls then overlap well.
-OVERLAP, OVERLAP_PIXELS = 0.75, 1.5
+OVERLAP, OVERLAP_PIXELS = 0.75, 2
 
 
-def is_bump(
-    reach: float, own: float, radius: float, extent: float, step: float
-) -> bool:
+def is_bump(reach: Any, own: Any, extent: Any, step: float) -> Any:
     """Tell whether what reaches so far from the middle of a ridge is only a bump on it.
 
-    `own` is its radius outside the ridge, which has a `radius` and an `extent`. A thin
-    twig needs less length than a thick one.
+    `own` is its radius outside the ridge, whose greatest radius is `extent`. All may be
+    arrays.
     """
-    corner = CORNER * extent
-    needed = min(corner + 2 * own, max(radius, corner))
-    return reach < extent + ROUGHNESS * step + needed
+    return reach - extent - ROUGHNESS * step < np.minimum(TWIG * own, extent)
 
 
-def simplify(graph: SkeletonGraph, lattice: Lattice, most: float = math.inf) -> None:
+def simplify(solid: Solid, graph: SkeletonGraph, most: float = math.inf) -> None:
     """Clean `graph` by the local width, but keep the spurs of length `most` or more."""
-    most = min(most, 2 * (2 * graph.extents.max() + ROUGHNESS * lattice.step))
+    most = min(most, 2 * (2 * graph.extents.max() + ROUGHNESS * solid.step))
 
     def is_noise(spur: Edge) -> bool:
         tip, root = _tip_and_root(spur)
         if spur.length + tip.radius >= most:
             return False
         near = [
-            pixel
-            for edge in root.edges
-            for pixel in (
-                edge.pixels[:AROUND] if edge.head is root else edge.pixels[-AROUND:]
-            )
+            p for edge in root.edges for p in islice(edge.pixels_from(root), AROUND)
         ]
-        radius, extent = graph.radii[near].max(), graph.extents[near].max()
-        distances = _distances(graph, spur, root)
+        extent = graph.extents[near].max()
+        distances = norms(graph.places(spur.pixels) - graph.points[root.pixel])
         furthest = distances.max()
-        own = graph.extents.take(spur.pixels)[distances >= min(extent, furthest)].max()
-        return is_bump(furthest + tip.radius, own, radius, extent, lattice.step)
+        own = graph.extents.take(spur.pixels)[distances >= min(extent, furthest)].mean()
+        return is_bump(furthest + tip.radius, own, extent, solid.step)
+
+    def overlap(link: Edge) -> bool:
+        radii = graph.radii[link.head.pixel] + graph.radii[link.tail.pixel]
+        return link.length < OVERLAP * radii + OVERLAP_PIXELS * solid.step
 
     # A spur behind a knot of adjacent junctions would outlast the true end beside it.
-    for link in [e for e in graph.edges if len(e.pixels) == 2]:
-        if link in graph.edges and link.is_link:
-            graph.contract(link)
-    remove_tiny_loops(graph, lattice.step)
+    merge_junctions(solid, graph, [e for e in graph.edges if len(e.pixels) == 2])
     before = None
     while before != graph.edges:
         raise_if_cancelled()
         before = graph.edges.copy()
         prune(graph, is_noise)
-        remove_tiny_loops(graph, lattice.step)
-        _merge_close_junctions(graph, lattice.step)
+        merge_junctions(solid, graph, list(filter(overlap, graph.edges)))
 
 
 def prune(graph: SkeletonGraph, is_short: Callable[[Edge], bool]) -> None:
@@ -94,31 +87,33 @@ def _tip_and_root(spur: Edge) -> tuple[Node, Node]:
     return (spur.head, spur.tail) if free else (spur.tail, spur.head)
 
 
-def _distances(graph: SkeletonGraph, edge: Edge, node: Node) -> Array:
-    return norms(graph.places(edge.pixels) - graph.points[node.pixel])
+def merge_junctions(solid: Solid, graph: SkeletonGraph, edges: list[Edge]) -> bool:
+    """Contract those `edges` that are links, the shortest first; tell if any was.
 
-
-def remove_tiny_loops(graph: SkeletonGraph, step: float) -> None:
-    """Remove each loop that stays within the width of its node."""
+    The two ways round a hole stay two links, and loops round no hole are removed.
+    """
+    count = len(graph.edges)
+    for link in sorted(edges, key=lambda edge: edge.length):
+        if link in graph.edges and link.is_link:
+            twins = set(link.head.edges).intersection(link.tail.edges) - {link}
+            middle = link.pixels[len(link.pixels) // 2]
+            if all(_in_sight(solid, graph, middle, twin) for twin in twins):
+                graph.contract(link)
     for loop in [edge for edge in graph.edges if edge.head is edge.tail]:
-        node, distances = loop.head, _distances(graph, loop, loop.head)
-        if distances.max() >= 2 * (node.radius + step):
-            continue
-        graph.remove(loop)
-        if distances.max() > node.radius + step:  # it may be all that an arm has
-            way = loop.pixels[: distances.argmax() + 1]
-            graph.add(node, Node(way[-1], graph.radii[way[-1]]), way, loop.length / 2)
-        elif not node.edges:
-            graph.add_dot(node)
-        graph.dissolve(node)
+        if _in_sight(solid, graph, (node := loop.head).pixel, loop):
+            graph.remove(loop)
+            if not node.edges:
+                graph.add_dot(node)
+            graph.dissolve(node)
+    return len(graph.edges) < count
 
 
-def _merge_close_junctions(graph: SkeletonGraph, step: float) -> None:
-    """Merge junctions whose inscribed balls overlap well, the closest first."""
-    for link in sorted((e for e in graph.edges if e.is_link), key=lambda e: e.length):
-        radii = graph.radii[link.head.pixel] + graph.radii[link.tail.pixel]
-        if (
-            link in graph.edges
-            and link.length < OVERLAP * radii + OVERLAP_PIXELS * step
-        ):
-            graph.contract(link)
+def _in_sight(solid: Solid, graph: SkeletonGraph, pixel: int, edge: Edge) -> bool:
+    """Tell whether no hole lies between a pixel and any of an edge."""
+    ways = graph.places(edge.pixels) - graph.points[pixel]
+    # In a thin, rough ridge, even pixels that are close have no straight way between.
+    needed = norms(ways) - ROUGHNESS * solid.grain
+    if needed.max() <= 0:
+        return True
+    runs = solid.cast(graph.points[[pixel]], unit(ways)[:, None], needed[:, None]).runs
+    return bool((runs[:, 0] >= needed).all())

@@ -9,7 +9,7 @@ from scipy import sparse
 from ..._core.checks import Array
 from ..._grid.neighbours import forward_steps, neighbour_steps
 from ..._kernels.cancellation import raise_if_cancelled
-from ..geometry.curves import Curves, unit
+from ..geometry.curves import unit
 from ..geometry.solid import Solid
 from ..skeleton.thinning import Skeleton
 from .graph import Node, SkeletonGraph
@@ -22,11 +22,16 @@ AXIS_BONUS = 1.15
 
 def trace(solid: Solid, skeleton: Skeleton) -> SkeletonGraph:
     """Return the graph of a skeleton, with an edge for each step between junctions."""
-    places = np.transpose(np.unravel_index(skeleton.cells, solid.lattice.cells))
+    repeats, layers = solid.lattice.repeats, skeleton.cells[:, 0]
+    places = skeleton.cells[:, 1:] - solid.atlas.origins[layers] * repeats
+    lone = np.arange(len(places))  # a lone pixel is no ridge
+    for step in neighbour_steps(len(repeats)):
+        lone = lone[~solid.has(places[lone] // repeats + step)]
+    links = _neighbours(places)
     # Later steps settle ties by this order, which no flip or transposition changes.
-    remoteness = ((2.0 * places + 1 - solid.lattice.cells) ** 2).sum(axis=1)
-    order = np.argsort(remoteness, kind="stable")
-    links, places = _neighbours(places)[order][:, order].sorted_indices(), places[order]
+    order = np.argsort(skeleton.ties, kind="stable")
+    order = order[~np.isin(order, lone)]
+    links, places = links[order][:, order].sorted_indices(), places[order]
     degrees = np.diff(links.indptr)
     depths, extents = skeleton.depths[order], skeleton.extents[order]
     flat = (degrees > 1) & (places.shape[1] == 3)
@@ -40,31 +45,10 @@ def trace(solid: Solid, skeleton: Skeleton) -> SkeletonGraph:
             nodes[pixels[0]] = Node(pixels[0], reaches[pixels[0]])
         graph.add(nodes[pixels[0]], nodes[pixels[-1]], pixels, 0.0)
     if graph.edges:
-        chains = graph.chains()
-        graph.set_lengths(chains.resample(CHORD * solid.step).lengths.round(6))
-        _bound_tips(solid, graph, chains)
-
+        graph.set_lengths(graph.chains().resample(CHORD * solid.step).lengths.round(6))
     for pixel in np.flatnonzero(degrees == 0).tolist():  # what is left of a blob
         graph.add_dot(nodes[pixel])
     return graph
-
-
-def _bound_tips(solid: Solid, graph: SkeletonGraph, chains: Curves) -> None:
-    """Cut the reach of each tip down to the mask ahead; a late fire overstates it."""
-    headings = chains.headings(
-        0 * chains.lengths, np.full(len(chains.sizes), CHORD * solid.step)
-    )
-    tips = chains.ends.ravel()
-    runs = solid.cast(
-        chains.points[tips], headings.reshape(1, len(tips), -1), graph.extents.max()
-    ).runs[0]
-    for node, run in zip(
-        graph.nodes_at_ends(),
-        np.maximum(runs, chains.radii[tips]).tolist(),
-        strict=True,
-    ):
-        if len(node.edges) == 1:
-            node.radius = graph.extents[node.pixel] = min(node.radius, run)
 
 
 def blob_axes(solid: Solid, points: Array) -> Array:
@@ -106,6 +90,7 @@ def _neighbours(places: Array) -> sparse.csr_array:
     `skimage.graph.pixel_graph` takes longer for the links than thinning does.
     """
     # With one pixel to spare along each axis, no step wraps round to another pixel.
+    places = places - places.min(axis=0, initial=0)
     sides = places.max(axis=0, initial=0) + 2
     strides = np.r_[np.cumprod(sides[:0:-1])[::-1], 1]
     steps, indices, present = neighbour_steps(len(sides)), places @ strides, {}

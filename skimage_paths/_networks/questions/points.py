@@ -16,7 +16,7 @@ from .reading import EDGE, read_image, sample
 
 
 def steps_of(curves: Curves) -> Array:
-    """Return the length that each point stands for: half the way to either neighbour."""
+    """Return the length that each point stands for: halfway to either neighbour."""
     halves = np.diff(curves.arc) / 2
     halves[curves.ends[1, :-1]] = 0
     return (np.r_[0, halves] + np.r_[halves, 0])[: len(curves.points)]

@@ -1,6 +1,8 @@
 """Check and read the images that come with a question, in memory or lazy."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from ..._core.binary import check_binary, foreground_of, read_mask
 from ..._core.checks import Array, Shape
 from ..._grid.lattice import Lattice
 from ..arguments import check_label_values
-from ..canvas import by_chunk
+from ..canvas import around, by_chunk_of, read_boxes
 
 #: A point this near to the edge between two pixels lies in the later one. The middle of
 #: a bar of even width runs along such an edge, and must not flicker across it.
@@ -82,19 +84,12 @@ def pixels_at(places: Array) -> Array:
 def each_block(image: Any, function: Callable[[Array, Shape], Any]) -> list[Any]:
     """Return `function` of each chunk and its corner; masked values are 0."""
 
-    def filled(block: Any, corner: Shape) -> Any:
-        return function(np.asarray(np.ma.filled(block, 0)), corner)
+    def filled(block: Any, corner: Array) -> Any:
+        return function(np.asarray(np.ma.filled(block, 0)), tuple(corner.tolist()))
 
-    if not is_lazy(image):
-        return [filled(image, (0,) * image.ndim)]
-    import dask
-
-    starts = [np.cumsum((0, *sides)).tolist() for sides in image.chunks]
-    tasks = [
-        dask.delayed(filled)(block, [s[i] for s, i in zip(starts, at, strict=True)])
-        for at, block in np.ndenumerate(image.to_delayed())
-    ]
-    return list(dask.compute(*tasks))
+    chunks = image.chunks if is_lazy(image) else [[side] for side in image.shape]
+    spans = (pairwise(np.cumsum((0, *sides))) for sides in chunks)
+    return read_boxes(image, [(filled, np.transpose(box)) for box in product(*spans)])
 
 
 def sample(image: Any, places: Array, read: Callable[[Any, Array], Array]) -> Array:
@@ -107,15 +102,15 @@ def sample(image: Any, places: Array, read: Callable[[Any, Array], Array]) -> Ar
         return read(image, places)
     if not len(places):
         return read(np.zeros((1,) * image.ndim, image.dtype), places)
-    import dask
+    groups = by_chunk_of(image, places)
+    tasks = [(partial(_shifted, read, places[g]), around(places[g])) for g in groups]
+    return np.concatenate(read_boxes(image, tasks))[np.argsort(np.concatenate(groups))]
 
-    groups, tasks = list(by_chunk(image.chunks, places).values()), []
-    for rows in groups:
-        low = np.floor(places[rows].min(axis=0)).astype(np.intp)
-        high = np.ceil(places[rows].max(axis=0)).astype(np.intp) + 1
-        block = image[tuple(map(slice, low.tolist(), high.tolist()))]
-        tasks.append(dask.delayed(read)(block, places[rows] - low))
-    return np.concatenate(dask.compute(*tasks))[np.argsort(np.concatenate(groups))]
+
+def _shifted(
+    read: Callable[[Any, Array], Array], places: Array, block: Any, origin: Array
+) -> Array:
+    return read(block, places - origin)
 
 
 def _labels(block: Any, pixels: Array) -> Array:
@@ -123,7 +118,7 @@ def _labels(block: Any, pixels: Array) -> Array:
 
 
 def _census(block: Array, _: Shape) -> Array:
-    """Return the values and how often each occurs. Counting runs spares most sorting."""
+    """Return the values and how often each occurs. Runs spare most sorting."""
     flat = block.ravel()
     starts = np.flatnonzero(np.r_[flat.size > 0, flat[1:] != flat[:-1]])
     values, inverse = np.unique(flat[starts], return_inverse=True)

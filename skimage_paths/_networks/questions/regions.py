@@ -9,7 +9,7 @@ from ..._grid.lattice import Lattice
 from ..._grid.neighbours import neighbour_steps
 from ..geometry.curves import Curves, ranks
 from ..lines import Lines
-from .pieces import SAME, cut, interpolate, owners_of, path_ends, rejoin
+from ..pieces import SAME, cut, interpolate, owners_of, path_ends, rejoin
 from .reading import EDGE, LabelImage, pixels_at
 
 #: The pixels by which the path of a piece may be shortened to end in its region.
@@ -79,7 +79,7 @@ def split(lines: Lines, lattice: Lattice, regions: LabelImage) -> Pieces:
 def in_regions(
     lines: Lines, lattice: Lattice, regions: LabelImage
 ) -> tuple[Lines, Array]:
-    """Return the pieces outside label 0, with their cut ends marked, and their labels."""
+    """Return the pieces outside label 0, with cut ends marked, and their labels."""
     lines, labels, beyond = split(lines, lattice, regions)
     lines.points["cut"][lines.curves(lattice).ends[beyond != labels]] = True
     lines.branches["region"] = labels

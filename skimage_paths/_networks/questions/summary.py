@@ -8,8 +8,8 @@ from ..._core.checks import Array
 from ..._grid.lattice import Lattice
 from ..geometry.curves import Curves
 from ..lines import Lines, Table
+from ..pieces import with_sources
 from ..table import tabulate
-from .pieces import with_sources
 from .points import steps_of
 from .reading import LabelImage
 from .regions import in_regions

@@ -17,7 +17,7 @@ from ..._core.checks import Array, Shape
 from ..._grid.lattice import Lattice
 from ..geometry.curves import TINY
 from ..lines import Lines
-from .pieces import cut, follow, rejoin
+from ..pieces import cut, follow, rejoin
 from .reading import LabelImage, each_block
 from .regions import split
 
@@ -58,8 +58,8 @@ def _check_points(lattice: Lattice, given: Any) -> Array:
     outside = (points < -0.5) | (points > np.subtract(lattice.full_shape, 0.5))
     if outside.any():
         raise ValueError(
-            f"`roots` must lie in the image of shape {lattice.full_shape}, as indices of "
-            f"pixels; got {points[outside.any(axis=1)][0].tolist()}."
+            f"`roots` must lie in the image of shape {lattice.full_shape}, as indices "
+            f"of pixels; got {points[outside.any(axis=1)][0].tolist()}."
         )
     return points[:, lattice.axes]
 

@@ -1,41 +1,24 @@
-"""Cut lines into pieces, and join those that no junction parts any more.
+"""Cut lines into pieces, join pieces, and lengthen them, in curves and paths alike.
 
 A place on the curves is a *mark*: the number of a point, with a fraction towards the
 next. An *end* is ``side * branches + branch``, where side 0 is the head.
 """
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..._core.arrays import check_array
-from ..._core.checks import Array
-from ..._grid.lattice import Lattice
-from ..geometry.curves import Curves, ranks
-from ..lines import Lines, Table, rows_along
+from .._core.checks import Array
+from .._grid.lattice import Lattice
+from .geometry.curves import TINY, Curves, ranks
+from .lines import Lines, Table, rows_along
 
 #: Marks that are this near to each other are one, but for rounding.
 SAME = 1e-6
 #: What a pixel along a path counts against one across it. This tells the passes of a
 #: path apart where it crosses itself.
 PACE = 0.05
-
-
-def check_keep(keep: Any, count: int) -> Array:
-    """Return a user's choice among `count` branches."""
-    array = check_array(keep, "keep")
-    if array.dtype != bool and array.size:
-        raise TypeError(
-            f"`keep` must hold True or False for each branch; got dtype {array.dtype}. "
-            "For numbers of rows, pass `np.isin(np.arange(len(network.paths)), rows)`."
-        )
-    if array.shape != (count,):
-        raise ValueError(
-            f"`keep` must have a value for each of the {count} branches; got shape "
-            f"{array.shape}."
-        )
-    return array.astype(bool)
 
 
 def with_sources(lines: Lines) -> Lines:
@@ -117,7 +100,7 @@ def path_ends(lines: Lines, curves: Curves, marks: Array) -> Array:
     return found
 
 
-def follow(lines: Lines, lattice: Lattice, walks: list[list[int]]) -> Lines:
+def follow(lines: Lines, lattice: Lattice, walks: Sequence[list[int]]) -> Lines:
     """Return a branch for each list of the ends by which it enters the present ones.
 
     It takes the columns of its longest piece, but the root of its first.
@@ -174,6 +157,36 @@ def rejoin(lines: Lines, lattice: Lattice, keep: Array | None = None) -> Lines:
             behind = [(end + count) % (2 * count) for end in behind[::-1]]
             walks[row] = [*behind, row, *ahead]
     return follow(lines, lattice, [walks[row] for row in sorted(walks)])
+
+
+def extend_to(lines: Lines, lattice: Lattice, tips: Array) -> None:
+    """Continue the lines straight to their physical `tips`, in place."""
+    curves, paths = lines.curves(lattice), lines.paths()
+    moved, places = (
+        (tips != curves.points[curves.ends]).any(axis=-1),
+        tips / lattice.spacing,
+    )
+    pixels = np.floor(places + 0.5).astype(np.intp)
+    lines.branches["points"] = _extend(lines.points, curves, places, moved)
+    lines.branches["pixels"] = _extend(lines.pixels, paths, pixels, moved)
+
+
+def _extend(table: Table, curves: Curves, tips: Array, moved: Array) -> Array:
+    """Add rows in a straight line to the `moved` tips, and return the new sizes."""
+    old = table["place"][curves.ends]
+    counts = np.ceil(abs(tips - old).max(axis=-1) - TINY).astype(np.intp) * moved
+    sizes = curves.sizes + counts.sum(axis=0)
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    rank = ranks(sizes) - counts[0, owners]
+    inner = rank.clip(0, curves.sizes[owners] - 1)
+    for key, column in table.items():
+        table[key] = column[curves.ends[0, owners] + inner]
+    sides = (rank > inner).astype(np.intp), owners
+    shares = abs(rank - inner) / np.maximum(counts[sides], 1)
+    shifts = shares[:, None] * (tips - old)[sides]
+    whole = tips.dtype.kind == "i"
+    table["place"] += np.floor(shifts + 0.5).astype(tips.dtype) if whole else shifts
+    return sizes
 
 
 def _take(table: Table, rows: Array) -> Table:
