@@ -34,7 +34,7 @@ SLACK = 5
 #: The bytes of runs below which none is computed twice, and the most runs of a pool.
 POOL, MOST_RUNS = 16 << 20, 1 << 26
 #: How many times the runs of a photograph a pool is made for.
-HEADROOM = 1.5
+HEADROOM = 1.25
 #: The columns that are sheared back at once.
 BAND = 64
 

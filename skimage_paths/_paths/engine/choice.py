@@ -1,5 +1,6 @@
 """Pick the cheapest algorithm for one tile. All of them give the same result."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -21,7 +22,8 @@ SYSTOLIC_PER_CELL = 5
 LEVELWISE_PER_LINE = 16  # per cache line of each plane that it computes
 LEVELWISE_PER_PLANE = 24_000
 CHANGES_PER_LINE = 260
-CHANGES_PER_RUN = 9  # and state
+CHANGES_PER_RUN = 9  # three times that with two states
+CHANGES_PER_SHEARED_PIXEL = 14  # and state
 CHANGES_PER_TILE = 150_000
 #: On photographs; noise and ramps can take far longer.
 ORDERED_PER_PIXEL = 300
@@ -138,11 +140,13 @@ def ordered_option(layout: Layout, paths: GridPaths, fallback: Option) -> Option
 
 def changes_option(plan: changes.ChangesPlan, fallback: Option) -> Option:
     """Plan to follow the changes, and to hand over if the rest would cost less so."""
-    per_run = CHANGES_PER_RUN * plan.states
+    per_run = CHANGES_PER_RUN * (2 * plan.states - 1)
     lines = plan.lines + plan.layers  # to begin a layer costs about as much as a line
     cost = CHANGES_PER_TILE + round(
         lines * (CHANGES_PER_LINE + 2 * plan.runs * per_run)
     )
+    if plan.diagonal:
+        cost += CHANGES_PER_SHEARED_PIXEL * plan.states * math.prod(plan.shape)
     budget = fallback.cost / per_run
     run = partial(changes.open_changes, plan=plan, budget=budget)
     return fallback.after(run, cost, plan.memory)
