@@ -309,13 +309,14 @@ def measure_ridges(
 
     The other arguments and the table are those of :func:`skimage_paths.measure_ridges`.
     Unlike the other functions here, it computes at once. Each chunk of the mask is
-    computed once and thinned with a halo; only centre lines and outlines are gathered.
+    computed once, and only its outline is gathered. The result equals that in memory.
 
     Parameters
     ----------
     max_width : float, optional
         The greatest diameter of a ridge, in the units of `spacing`, which sets the
-        halo. Wider ridges may break at the faces of chunks. The default is 50 pixels.
+        first halo. Where that is too narrow, work is repeated. The default is 50
+        pixels.
 
     Returns
     -------

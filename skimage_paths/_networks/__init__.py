@@ -2,5 +2,6 @@
 
 Each stage has a folder, and hands over one form: `skeleton` a `Skeleton`, `graph` a
 `SkeletonGraph`, and `centres` the `Lines`, which `fibres` joins into other `Lines`.
-`table` and `network` present those. All stages share `geometry`.
+`questions` cut those into `pieces`, and `table` and `network` present them.
+All stages share `geometry`.
 """

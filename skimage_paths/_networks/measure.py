@@ -97,7 +97,8 @@ def measure_ridges(
             (grey levels times length, or times area in 3-D). Height and area are
             negative for a dark ridge. Blur keeps the area, so the area over the full
             contrast is the width, even of a crack thinner than a pixel. Sections near
-            a junction or another ridge are left out; where none is left, these are NaN.
+            a junction or another ridge are left out; where none is left, these are NaN,
+            but one free flank is enough for ``contrast``.
 
     See Also
     --------

@@ -24,7 +24,10 @@ CENTRES = 4000
 #: coarser scale sees beyond the one before.
 CROP, SURROUND = {2: 96**2, 3: 30**3}, {2: 4, 3: 6}
 #: The deviations of the random gain, on a log scale, and offset of the brightness.
-GAIN, OFFSET = 0.15, 0.3
+GAIN, OFFSET = 0.15, 0.8
+#: The same for the gain of the other inputs, and the most noise that they get. A few
+#: images do not show how faint a ridge can be.
+FADE, NOISE = 0.35, 0.6
 
 
 class Material(NamedTuple):
@@ -103,7 +106,7 @@ def prepare(
 
 
 class Crops:
-    """Random crops around the labels, flipped, transposed and varied in brightness."""
+    """Random crops around the labels, flipped, transposed and varied in their values."""
 
     def __init__(self, operator: RidgeProbability, materials: list[Material]) -> None:
         self.materials, self.planes = materials, len(operator.mixing)
@@ -159,7 +162,12 @@ class Crops:
         inputs = list(map(cut, material.inputs, self.grids, self.cells))
         gain = np.exp(rng.normal(0, GAIN))
         offsets = rng.normal(0, OFFSET, self.planes)
-        for each in inputs:
+        fade, noise = np.exp(rng.normal(0, FADE)), rng.uniform(0, NOISE)
+        for level, each in enumerate(inputs):
+            others = each[..., : -self.planes]
+            specks = rng.standard_normal((*each.shape[:3], 1), np.float32)
+            others += noise / 2**level * specks * (others != 0)
+            others *= fade
             brightness = each[..., -self.planes :]
             brightness[...] = brightness * gain + offsets * (brightness != 0)
         return Crop(inputs, cut(material.targets, self.grids[0], self.cells[0]))

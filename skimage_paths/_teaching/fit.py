@@ -28,7 +28,7 @@ from .lesson import continued, first_models
 from .thresholds import with_thresholds
 
 #: The default number of steps, in 2-D and in 3-D.
-STEPS = {2: 400, 3: 150}
+STEPS = {2: 500, 3: 150}
 
 
 @document()
@@ -79,7 +79,7 @@ def fit_ridges(
         The axis of channels, such as colours or stains, that the model reads together.
         It then takes images with those channels, and gives one mask for each.
     steps : int, optional
-        The steps of gradient descent: by default 400 in 2-D and 150 in 3-D. More can
+        The steps of gradient descent: by default 500 in 2-D and 150 in 3-D. More can
         help where there are many labels.
     rng : int, numpy.random.Generator or None, optional
         The seed. The same inputs, `rng` and `workers` give the same model on one

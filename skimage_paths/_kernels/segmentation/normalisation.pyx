@@ -44,11 +44,17 @@ cdef inline double across(
     const Axis* axis, Py_ssize_t cell, const double* columns
 ) noexcept nogil:
     cdef Run run = under_window(axis, cell)
-    cdef double total = 0
-    cdef Py_ssize_t x
-    for x in range(run.first, run.last):
-        total += axis.window[x - run.start] * columns[x]
-    return total
+    cdef const double* window = axis.window + run.first - run.start
+    cdef Py_ssize_t count = run.last - run.first, k
+    # A sum must keep its order, so only two of them can share a vector.
+    cdef double even = 0, odd = 0
+    columns += run.first
+    for k in range(count // 2):
+        even += window[2 * k] * columns[2 * k]
+        odd += window[2 * k + 1] * columns[2 * k + 1]
+    if count > 0 and count % 2:
+        even += window[count - 1] * columns[count - 1]
+    return even + odd
 
 
 def summarise(

@@ -16,7 +16,7 @@ from ..._core.limits import require_memory
 from ..._grid.boxes import Box
 from ..geometry.runs import Runs, Windows
 
-#: The pixels that a halo needs whatever the width, for the runs that settle ties.
+#: The pixels that a halo needs whatever the width, for the runs that order the plugs.
 LEAST_HALO = 8
 #: The pixels of the small labels that are painted at once.
 BATCH = 1 << 18
