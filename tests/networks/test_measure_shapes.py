@@ -225,3 +225,10 @@ def test_lines_one_pixel_wide(mask, length):
 def test_a_thin_crossing_keeps_no_loop_from_thinning(seed):
     figure = star(20, [0, 90, 180, 270], ndim=3).turned(np.random.default_rng(seed))
     assert counts(measure_ridges(figure.draw(3))) == (4, 1, 4)
+
+
+@pytest.mark.parametrize("degrees", [25, 40])
+def test_a_line_that_crosses_a_ring_once_makes_one_junction(degrees):
+    way = 22 * np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    figure = plus(arc(50, 360), segment([50, 0] - way, [50, 0] + way), counts=(3, 1, 2))
+    assert counts(measure_ridges(figure.draw(5))) == figure.counts

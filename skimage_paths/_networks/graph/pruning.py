@@ -23,6 +23,8 @@ TWIG = 6
 #: Junctions are one if their distance is below this share of their radii together plus
 #: this many pixels: their inscribed balls then overlap well.
 OVERLAP, OVERLAP_PIXELS = 0.75, 2
+#: A way that is this many times as long as a link is no other arm of the same channel.
+DETOUR = 3
 
 
 def is_bump(reach: Any, own: Any, extent: Any, step: float) -> Any:
@@ -97,7 +99,8 @@ def merge_junctions(solid: Solid, graph: SkeletonGraph, edges: list[Edge]) -> bo
         if link in graph.edges and link.is_link:
             twins = set(link.head.edges).intersection(link.tail.edges) - {link}
             middle = link.pixels[len(link.pixels) // 2]
-            if all(_in_sight(solid, graph, middle, twin) for twin in twins):
+            arms = [twin for twin in twins if twin.length < DETOUR * link.length]
+            if all(_in_sight(solid, graph, middle, arm) for arm in arms):
                 graph.contract(link)
     for loop in [edge for edge in graph.edges if edge.head is edge.tail]:
         if _in_sight(solid, graph, (node := loop.head).pixel, loop):
