@@ -106,7 +106,7 @@ def prepare(
 
 
 class Crops:
-    """Random crops around the labels, flipped, transposed and varied in their values."""
+    """Random crops around the labels, flipped, transposed and varied in value."""
 
     def __init__(self, operator: RidgeProbability, materials: list[Material]) -> None:
         self.materials, self.planes = materials, len(operator.mixing)

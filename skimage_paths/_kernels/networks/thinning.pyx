@@ -279,8 +279,8 @@ def thin(
 
     `pixels`, `depths` and `ties` list the mask from their second entry on, and
     `numbers` holds each pixel's place in them, or 0. Of two pixels that are alike, that
-    with the lower tie goes first. Returns the time at which each became part of a curve,
-    or for a free end the time at which the fire reached it; and when the fire went out.
+    with the lower tie goes first. Returns the time at which each became part of a
+    curve, or for a free end when the fire reached it; and when the fire went out.
 
     The fire reaches each pixel at its depth, and takes it if it is simple. If not, it
     comes back with the next neighbour that burns, in a straight line from where that
