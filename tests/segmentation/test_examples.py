@@ -28,7 +28,7 @@ STROKES = np.uint8(2 * TRUTH + TRUTH[::-1] * ~TRUTH)
         (IMAGE, 1 * TRUTH, {}, r"no ridge \(2\).*`labels > 0`"),
         (IMAGE, 2 * TRUTH, {}, r"no background \(1\).*`labels > 0`"),
         (IMAGE, 255 * TRUTH, {}, "0 to 255.*`labels > 0`"),
-        (IMAGE, STROKES - np.int8(1), {}, "-1 to 1.*`labels > 0`"),
+        (IMAGE, STROKES.astype(int) - 1, {}, "-1 to 1.*`labels > 0`"),
         (IMAGE, 1.0 * STROKES, {}, "float64.*`labels > 0`"),
         ([IMAGE] * 2, [TRUTH, 1 * TRUTH], {}, "`labels > 0`"),
         (IMAGE, 0 * STROKES, {}, "got no labels"),

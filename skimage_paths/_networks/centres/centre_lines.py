@@ -22,7 +22,7 @@ from ..graph.tracing import blob_axes
 
 #: Curves are smoothed over this share of their radius, as a ridge cannot bend faster,
 #: and each coordinate over this many pixels of its own axis, to remove the staircase.
-SMOOTH_RADII, SMOOTH_PIXELS = 0.7, 2.4
+SMOOTH_RADII, SMOOTH_PIXELS = 0.7, 2.45
 #: The points in that distance.
 POINTS = 3
 #: The share of a branch that is its core, however short it is.

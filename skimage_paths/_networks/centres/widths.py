@@ -11,7 +11,7 @@ from ..geometry.solid import Solid
 from .centre_lines import CentreLines, smoothing
 
 #: A section with a ray under this share of its radius meets a pit that hides the rest.
-PIT = 0.2
+PIT = 0.15
 #: A swelling starts at the first multiple of a branch's own radius. If it reaches the
 #: second, and is under `BODY_LENGTH` of its widths long, it is a body.
 SWELLING, BODY, BODY_LENGTH = 1.5, 2, 1.5

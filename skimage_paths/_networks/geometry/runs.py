@@ -29,29 +29,29 @@ def find_runs(mask: Array, origin: Shape, shape: Shape) -> Array:
     return np.stack([starts, stops, values[first].astype(np.int64)], axis=1)
 
 
-class Windows(NamedTuple):
+class Boxes(NamedTuple):
     """Boxes in the layers of a stack, each from `low` up to, but without, `high`."""
 
     layers: Array
     low: Array
     high: Array
 
-    def take(self, rows: Array) -> "Windows":
+    def take(self, rows: Array) -> "Boxes":
         """Return some of the boxes."""
-        return Windows(*(column[rows] for column in self))
+        return Boxes(*(column[rows] for column in self))
 
     def locate(self, flat: Array, shape: Shape) -> tuple[Array, Array]:
         """Return the window and the place in its layer, for indices of `Runs.paint`."""
         owners, *places = np.unravel_index(flat, shape)
         return owners, np.transpose(places) + self.low[owners] - FRAME
 
-    def grown(self, margins: Array | int, low: Array | int, high: Array) -> "Windows":
+    def grown(self, margins: Array | int, low: Array | int, high: Array) -> "Boxes":
         """Add margins, as far as they lie between two corners."""
         corners = (
             np.maximum(self.low - margins, low),
             np.minimum(self.high + margins, high),
         )
-        return Windows(self.layers, *corners)
+        return Boxes(self.layers, *corners)
 
 
 class Runs(NamedTuple):
@@ -79,7 +79,7 @@ class Runs(NamedTuple):
         """The start and the stop of each run."""
         return self.changes.reshape(-1, 2)
 
-    def boxes(self) -> Windows:
+    def boxes(self) -> Boxes:
         """Return the bounding box of each layer; none may be empty."""
         layers = np.arange(self.shape[0])
         first = self.pairs[:, 0].searchsorted(layers * math.prod(self.shape[1:]))
@@ -89,7 +89,7 @@ class Runs(NamedTuple):
                 (np.minimum, np.maximum), (self.pairs - [0, 1]).T, strict=True
             )
         )
-        return Windows(layers, np.transpose(low), np.transpose(high) + 1)
+        return Boxes(layers, np.transpose(low), np.transpose(high) + 1)
 
     def with_centroids(self) -> "Runs":
         """Return these runs with their `offsets`.
@@ -113,7 +113,7 @@ class Runs(NamedTuple):
         sums = [np.bincount(parts, lengths * x)[parts] for x in middles]
         return self._replace(offsets=((sizes * places - sums) / sizes).T)
 
-    def remoteness(self, painted: Array, windows: Windows) -> Array:
+    def remoteness(self, painted: Array, windows: Boxes) -> Array:
         """Return each painted pixel's squared distance from its part's centroid."""
         starts, stops, _ = find_runs(painted, (0,) * painted.ndim, painted.shape).T
         owners, places = windows.locate(starts, painted.shape)
@@ -157,7 +157,7 @@ class Runs(NamedTuple):
         """Return the indices of the first or the last pixel of each run."""
         return np.array(np.unravel_index(self.pairs[:, end] - end, self.shape))
 
-    def paint(self, windows: Windows) -> Array:
+    def paint(self, windows: Boxes) -> Array:
         """Return an array with a mask for each window, which starts at `FRAME`."""
         sides = windows.high - windows.low
         shape = len(sides), *(sides.max(axis=0) + 2 * FRAME)
@@ -180,7 +180,7 @@ class Runs(NamedTuple):
         inside = np.arange(len(changes) - 1) % 2 == 1
         return inside.repeat(np.diff(changes)).reshape(shape)
 
-    def read(self, painted: Array, windows: Windows, cores: Windows) -> Array:
+    def read(self, painted: Array, windows: Boxes, cores: Boxes) -> Array:
         """Return the start and stop of the runs that `paint`'s array has in `cores`."""
         starts, stops, _ = find_runs(painted, (0,) * painted.ndim, painted.shape).T
         owners, first = windows.locate(starts, painted.shape)

@@ -8,7 +8,7 @@ import numpy as np
 from ..._core.checks import Array
 from ..._grid.lattice import Lattice
 from ..._kernels import networks as kernels
-from .runs import Windows
+from .runs import Boxes
 
 
 class Atlas(NamedTuple):
@@ -23,7 +23,7 @@ class Atlas(NamedTuple):
     starts: Array
 
     @classmethod
-    def of(cls, boxes: Windows, apart: int) -> "Atlas":
+    def of(cls, boxes: Boxes, apart: int) -> "Atlas":
         """Lay out bounding boxes, with more than `apart` rows around each."""
         heights = (boxes.high - boxes.low)[:, 0]
         margins = heights + apart

@@ -25,6 +25,8 @@ TWIG = 6
 OVERLAP, OVERLAP_PIXELS = 0.75, 2
 #: A way that is this many times as long as a link is no other arm of the same channel.
 DETOUR = 3
+#: Behind a frail wall, a hole must be this many times as large to make a loop.
+FRAIL = 3
 
 
 def is_bump(reach: Any, own: Any, extent: Any, step: float) -> Any:
@@ -44,17 +46,14 @@ def simplify(solid: Solid, graph: SkeletonGraph, most: float = math.inf) -> None
         tip, root = _tip_and_root(spur)
         if spur.length + tip.radius >= most:
             return False
-        near = [
-            p for edge in root.edges for p in islice(edge.pixels_from(root), AROUND)
-        ]
-        extent = graph.extents[near].max()
+        extent = graph.extents[_around(root)].max()
         distances = norms(graph.places(spur.pixels) - graph.points[root.pixel])
         furthest = distances.max()
         own = graph.extents.take(spur.pixels)[distances >= min(extent, furthest)].mean()
         return is_bump(furthest + tip.radius, own, extent, solid.step)
 
     def overlap(link: Edge) -> bool:
-        radii = graph.radii[link.head.pixel] + graph.radii[link.tail.pixel]
+        radii = sum(graph.radii[_around(n)].max() for n in (link.head, link.tail))
         return link.length < OVERLAP * radii + OVERLAP_PIXELS * solid.step
 
     # A spur behind a knot of adjacent junctions would outlast the true end beside it.
@@ -64,7 +63,9 @@ def simplify(solid: Solid, graph: SkeletonGraph, most: float = math.inf) -> None
         raise_if_cancelled()
         before = graph.edges.copy()
         prune(graph, is_noise)
-        merge_junctions(solid, graph, list(filter(overlap, graph.edges)))
+        merge_junctions(
+            solid, graph, [e for e in graph.edges if e.is_link and overlap(e)]
+        )
 
 
 def prune(graph: SkeletonGraph, is_short: Callable[[Edge], bool]) -> None:
@@ -82,6 +83,10 @@ def prune(graph: SkeletonGraph, is_short: Callable[[Edge], bool]) -> None:
             graph.remove(edge)
             if (joined := graph.dissolve(root)) and joined.is_spur:
                 heapq.heappush(spurs, (joined.length, next(order), joined))
+
+
+def _around(node: Node) -> list[int]:
+    return [p for edge in node.edges for p in islice(edge.pixels_from(node), AROUND)]
 
 
 def _tip_and_root(spur: Edge) -> tuple[Node, Node]:
@@ -115,7 +120,11 @@ def _in_sight(solid: Solid, graph: SkeletonGraph, pixel: int, edge: Edge) -> boo
     """Tell whether no hole lies between a pixel and any of an edge."""
     ways = graph.places(edge.pixels) - graph.points[pixel]
     # In a thin, rough ridge, even pixels that are close have no straight way between.
-    needed = norms(ways) - ROUGHNESS * solid.grain
+    slack = ROUGHNESS * solid.grain
+    # A hole behind a wall of one pixel may be a bay that roughness has closed.
+    if graph.radii.take(edge.pixels).min() < min(solid.grain, graph.radii[pixel] / 2):
+        slack *= FRAIL
+    needed = norms(ways) - slack
     if needed.max() <= 0:
         return True
     runs = solid.cast(graph.points[[pixel]], unit(ways)[:, None], needed[:, None]).runs

@@ -14,13 +14,13 @@ from ..._grid.lattice import Lattice
 from ..._grid.neighbours import neighbour_offsets
 from ..._kernels import networks as kernels
 from ..._kernels.cancellation import raise_if_cancelled
-from ..geometry.runs import Runs, Windows
+from ..geometry.runs import Runs, Boxes
 from .windows import Tiling
 
 #: A hole of this many pixels is a pinhole wherever it is.
 SPECK = 6
 #: A larger one is if the ridge around it is this many times as wide in every direction.
-PINHOLE_RATIO = 5.5
+PINHOLE_RATIO = 5
 #: But it is a pore of a sieve if this many others lie as near as that, with areas that
 #: differ by less than this factor.
 PORES, PORE_AREAS = 2, 1.5
@@ -52,7 +52,7 @@ def fill_holes(given: Runs, lattice: Lattice, tiling: Tiling) -> tuple[Runs, Run
 
 
 def _pinholes(
-    spacing: Array, runs: Runs, masks: Array, windows: Windows, cores: Windows
+    spacing: Array, runs: Runs, masks: Array, windows: Boxes, cores: Boxes
 ) -> tuple[Array, float]:
     """Return the runs of the pinholes in 2-D masks."""
     holes, count = ndimage.label(~masks.reshape(-1, masks.shape[-1]))
@@ -107,7 +107,7 @@ def _are_pinholes(holes: Array, pixels: Array, spacing: Array, height: int) -> A
 
 
 def _plugs(
-    runs: Runs, masks: Array, windows: Windows, cores: Windows
+    runs: Runs, masks: Array, windows: Boxes, cores: Boxes
 ) -> tuple[Array, float]:
     """Return the runs of a membrane in each tunnel that is up to two voxels wide.
 

@@ -14,7 +14,7 @@ from ..._core.limits import require_memory
 from ..._grid.lattice import Lattice
 from ..._grid.neighbours import neighbour_offsets
 from ..._kernels import networks as kernels
-from ..geometry.runs import Runs, Windows
+from ..geometry.runs import Runs, Boxes
 from .holes import fill_holes
 from .windows import Tiling
 
@@ -57,7 +57,7 @@ def thin(given: Runs, lattice: Lattice, tiling: Tiling) -> Skeleton:
 
 
 def _thin_windows(
-    lattice: Lattice, runs: Runs, masks: Array, windows: Windows, cores: Windows
+    lattice: Lattice, runs: Runs, masks: Array, windows: Boxes, cores: Boxes
 ) -> tuple[list[Array], float]:
     framed = masks.reshape(-1, *masks.shape[2:])
     needed = CELL_BYTES * framed.size + MASK_BYTES * int(np.count_nonzero(framed))

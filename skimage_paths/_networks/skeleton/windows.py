@@ -14,7 +14,7 @@ import numpy as np
 from ..._core.checks import Array
 from ..._core.limits import require_memory
 from ..._grid.boxes import Box
-from ..geometry.runs import Runs, Windows
+from ..geometry.runs import Runs, Boxes
 
 #: The pixels that a halo needs whatever the width, for the runs that order the plugs.
 LEAST_HALO = 8
@@ -25,7 +25,7 @@ PIXEL_BYTES = 14
 
 #: Given the masks, windows and their cores, returns a result for the cores, and over
 #: what distance the pixels had an effect on each other.
-Step = Callable[[Runs, Array, Windows, Windows], tuple[Any, float]]
+Step = Callable[[Runs, Array, Boxes, Boxes], tuple[Any, float]]
 
 
 def in_turn(calls: list[Callable[[Runs], Any]], runs: Runs) -> list[Any]:
@@ -50,7 +50,7 @@ class Tiling:
         ]
         return self.run(calls, runs)
 
-    def _cores(self, boxes: Windows, halo: Array) -> Iterator[Windows]:
+    def _cores(self, boxes: Boxes, halo: Array) -> Iterator[Boxes]:
         # Boxes within a factor of 2 of each other waste little of a common array.
         sides = boxes.high - boxes.low
         kinds = np.unique(np.frexp(sides)[1], axis=0, return_inverse=True)[1].ravel()
@@ -65,7 +65,7 @@ class Tiling:
                 box = Box(*(tuple(corner[0].tolist()) for corner in cores[1:]))
                 pixels = min(max(self.pixels, math.prod(halo.tolist())), box.size)
                 for tile in box.tiles(int(pixels), tuple(halo)):
-                    yield Windows(part, np.array([tile.start]), np.array([tile.stop]))
+                    yield Boxes(part, np.array([tile.start]), np.array([tile.stop]))
 
 
 def _halo(width: float, spacing: Array, runs: Runs) -> Array:
@@ -74,7 +74,7 @@ def _halo(width: float, spacing: Array, runs: Runs) -> Array:
 
 
 def _settle(
-    step: Step, cores: Windows, boxes: Windows, width: float, spacing: Array, runs: Runs
+    step: Step, cores: Boxes, boxes: Boxes, width: float, spacing: Array, runs: Runs
 ) -> Any:
     """Widen the halo until nothing beyond it can have reached the cores."""
     while True:
