@@ -2,7 +2,7 @@
 
 import os
 import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
 import dask
@@ -236,7 +236,8 @@ def test_a_call_after_a_write_does_not_get_an_earlier_result(rewritable, tmp_pat
         kept = []
         for image in IMAGE + 1, IMAGE[::-1] + 1:
             writer[:] = image
-            if (tmp_path / "image").exists():  # as if the clock had not ticked
+            # As if the clock had not ticked. Windows refuses that for a mapped file.
+            with suppress(FileNotFoundError, PermissionError):
                 os.utime(tmp_path / "image", (1e9, 1e9))
             kept.append(client.persist(spd.path_opening(reader, 3)))
             result = kept[-1].compute(scheduler=client)

@@ -14,7 +14,7 @@ from ..._grid.lattice import Lattice
 from ..._grid.neighbours import neighbour_offsets
 from ..._kernels import networks as kernels
 from ..._kernels.cancellation import raise_if_cancelled
-from ..geometry.runs import Runs, Boxes
+from ..geometry.runs import Boxes, Runs
 from .windows import Tiling
 
 #: A hole of this many pixels is a pinhole wherever it is.

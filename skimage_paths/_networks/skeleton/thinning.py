@@ -14,7 +14,7 @@ from ..._core.limits import require_memory
 from ..._grid.lattice import Lattice
 from ..._grid.neighbours import neighbour_offsets
 from ..._kernels import networks as kernels
-from ..geometry.runs import Runs, Boxes
+from ..geometry.runs import Boxes, Runs
 from .holes import fill_holes
 from .windows import Tiling
 

@@ -14,7 +14,7 @@ import numpy as np
 from ..._core.checks import Array
 from ..._core.limits import require_memory
 from ..._grid.boxes import Box
-from ..geometry.runs import Runs, Boxes
+from ..geometry.runs import Boxes, Runs
 
 #: The pixels that a halo needs whatever the width, for the runs that order the plugs.
 LEAST_HALO = 8
