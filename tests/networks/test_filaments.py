@@ -191,6 +191,30 @@ def test_a_pair_gives_way_only_to_one_that_is_no_dearer(edges):
         assert (np.isin(chosen[:, :2], ends).any(axis=1) & (chosen[:, 2] <= cost)).any()
 
 
+@pytest.mark.parametrize("length", [14, 30])
+def test_a_fibre_goes_on_past_a_hole(length):
+    mask = stroke(
+        (40, 200),
+        [(20, 10), (20, 80), (14, 80 + length / 2), (20, 80 + length), (20, 190)],
+        3,
+    )
+    mask |= stroke(mask.shape, [(20, 80), (26, 80 + length / 2), (20, 80 + length)], 3)
+    network = measure_ridges(mask)
+    assert network.summary()["loops"] == 1
+    assert lengths(network.filaments())[-1] == pytest.approx(186, abs=5)
+
+
+def test_a_winding_fibre_of_uneven_width_is_not_parted():
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        angles = 6 * ndimage.gaussian_filter1d(rng.normal(size=500), 10).clip(-0.2, 0.2)
+        curve = np.cumsum([np.sin(angles), np.cos(angles)], axis=1).T
+        image = ndimage.gaussian_filter(1.0 * Figure([curve], ()).draw(4), 1)
+        field = ndimage.gaussian_filter(rng.normal(size=image.shape), 4)
+        mask = image > (0.5 + 2 * field).clip(0.15, 0.8)
+        assert len(measure_ridges(mask).filaments().paths) == 1
+
+
 def test_winding_fibres_are_not_parted_at_their_crossings():
     x = np.linspace(10, 390, 200)
     mask = stroke((120, 400), np.c_[60 + 25 * np.sin(x / 30), x], 4)

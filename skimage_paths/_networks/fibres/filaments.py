@@ -5,17 +5,13 @@ import numpy as np
 from ..._core.checks import Array
 from ..._grid.lattice import Lattice
 from ..centres.profiles import PROFILE
-from ..geometry.curves import norms
+from ..geometry.curves import dot, unit
 from ..geometry.solid import Solid
 from ..lines import Lines
 from ..pieces import cut, extend_to, follow
 from .pairing import find_walks
 from .strands import find_seams, own_radii
 from .tips import hidden_tips
-
-#: At a seam, the tips of the two fibres lie this many radii apart. Those of the arms of
-#: a bend would each be one radius from its corner.
-LEAST_OVERLAP = 2
 
 
 def join_filaments(lines: Lines, lattice: Lattice, max_angle: float) -> Lines:
@@ -73,7 +69,8 @@ def _settle_ends(lines: Lines, solid: Solid, covered: Array) -> Lines:
     (before, after), (pieces, tips, first) = seams, part(seams)
     # A bent fibre has arms that meet. Two fibres go on past each other.
     radii = own_radii(fibres, lattice.grain)[fibres.owners[before]]
-    real = norms(tips[1, first] - tips[0, first + 1]) > LEAST_OVERLAP * radii
+    way = unit(fibres.points[after] - fibres.points[before])
+    real = dot(tips[1, first] - tips[0, first + 1], way)[:, 0] > radii
     gaps = np.cumsum(lines.points["gap"])
     real |= gaps[after] > gaps[before]  # a bridge that was a mistake
     if not real.all():

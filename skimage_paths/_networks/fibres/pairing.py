@@ -2,7 +2,8 @@
 
 An *end* is ``side * branches + branch``, where side 0 is the head. Two ends may
 continue each other at a junction, or by way of *connectors*: links between junctions
-that are too short to have a direction, or that two fibres seem to share.
+that are too short to have a direction, that two fibres seem to share, or that lead
+round a hole.
 """
 
 from collections import defaultdict
@@ -72,6 +73,9 @@ def _connectors(lines: Lines, curves: Curves, arms: Arms, grain: float) -> Array
     own = thinnest[nodes].max(axis=0)
     shared = (continuations >= 2).reshape(2, -1).all(axis=0)
     shared |= own_radii(curves, grain) > TOO_WIDE * own
+    # Where a fibre parts around a hole, either side leads on.
+    ways = np.unique(np.sort(nodes, 0), axis=1, return_inverse=True)[1].ravel()
+    shared |= (np.bincount(ways)[ways] > 1) & (lines.degrees == 3).all(axis=0)
     links = (lines.degrees > 2).all(axis=0) & (nodes[0] != nodes[1])
     widths = np.maximum(2 * own, 3 * grain)
     return links & (

@@ -81,5 +81,6 @@ def find_seams(fibres: Curves, clear: Array, gaps: Array, grain: float) -> Array
     sides = map(arms.take, np.arange(seams.size).reshape(2, -1))
     apart = sidesteps(next(sides), next(sides), grain) > SEAM
     chords = norms(arms.points[:, 0] - arms.points[:, -1])
-    telling = _is_arc(arms, grain) & (chords > arm_lengths(arms.radii, grain))
+    # A winding fibre has short arcs too.
+    telling = _is_arc(arms, grain) & (chords > 2 * arm_lengths(arms.radii, grain))
     return seams[:, apart & telling.reshape(2, -1).all(axis=0)]

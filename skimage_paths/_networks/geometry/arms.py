@@ -97,7 +97,7 @@ def continuation(first: Arms, second: Arms, grain: float) -> tuple[Array, Array]
     turns[dot(second.places - first.places, along)[..., 0] < -room] = np.pi
     ratios = np.log(first.radii / second.radii) / np.log(WIDTH_RATIO)
     # A winding fibre fits no arc, so a large misfit says little more than a small one.
-    misfits = np.log1p(sidesteps(first, second, grain) ** 2)
+    misfits = np.log1p(sidesteps(first, second, grain) ** 2) / 2
     return turns, (turns / TURN) ** 2 + misfits + ratios**2
 
 
