@@ -10,6 +10,7 @@ import argparse
 import ctypes
 import platform
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import architecture
@@ -17,16 +18,17 @@ import cv2
 import numpy as np
 import torch
 from batches import Batch, Batches
-from optimiser import Optimiser
 from threadpoolctl import threadpool_limits
 from torch import Tensor
 from torch.nn import functional
 from views import Target
 
+from skimage_paths._teaching.optimiser import Optimiser, Rates
 from skimage_paths._teaching.unet import TrainableUNet, probability
 
 MODELS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "models"
 STEPS = {2: 22_000, 3: 14_000}
+RATES = Rates(muon=0.012, adam=0.004, decay=0.02)
 #: A miss on a centre line breaks a ridge, so it costs this much more than another: in
 #: the loss of the presence, and in that of the outline.
 CENTRE_WEIGHTS = 5, 3
@@ -95,7 +97,7 @@ def _disagreement(found: Tensor, shifts: list[tuple[int, ...]]) -> Tensor:
 
 def train(model: TrainableUNet, batches: Batches, steps: int, out: Path) -> None:
     """Train in place, show the progress, and write the weights now and then."""
-    optimiser = Optimiser(model, architecture.orbits(batches.ndim))
+    optimiser = Optimiser(model.tensors, RATES, _symmetric(batches.ndim))
     start, recent = time.monotonic(), 0.0
     for step in range(1, steps + 1):
         value = loss(model, batches.draw(step > TWIN_START * steps))
@@ -113,6 +115,19 @@ def train(model: TrainableUNet, batches: Batches, steps: int, out: Path) -> None
         if step % 500 == 0 or step == steps:
             halves = {k: v.astype(np.float16) for k, v in model.arrays().items()}
             np.savez_compressed(out, allow_pickle=False, **halves)
+
+
+def _symmetric(ndim: int) -> Callable[[str, Tensor], Tensor]:
+    """Return what gives each value of a named tensor the mean of its orbit."""
+    numbers = architecture.orbits(ndim)
+    orbits = {name: torch.from_numpy(each.flatten()) for name, each in numbers.items()}
+    sizes = {name: torch.bincount(each) for name, each in orbits.items()}
+
+    def tie(name: str, values: Tensor) -> Tensor:
+        means = torch.bincount(orbits[name], values.flatten()) / sizes[name]
+        return means.index_select(0, orbits[name]).view(values.shape)
+
+    return tie
 
 
 @torch.no_grad()

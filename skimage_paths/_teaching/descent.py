@@ -15,14 +15,15 @@ from .._grid.boxes import Box
 from .._kernels.cancellation import raise_if_cancelled
 from .._segmentation.grid import PixelGrid
 from .crops import Crops
+from .optimiser import Optimiser, Rates
 from .unet import TrainableUNet, View
 
 #: The crops of a step, in 2-D and in 3-D.
 BATCH = {2: 6, 3: 2}
 #: More threads than this would mostly wait for Python.
 MOST_THREADS = 3
-#: Adam's greatest step and its decays, and the steps in which it gets there.
-RATE, DECAYS, WARM_UP = {2: 3e-3, 3: 1e-3}, (0.9, 0.98), 15
+#: The greatest steps in 2-D and in 3-D, and the number of steps until they are reached.
+RATES, WARM_UP = {2: Rates(0.014, 0.003), 3: Rates(0.005, 0.001)}, 15
 #: The weight of the Dice loss beside the cross-entropy.
 DICE = 0.5
 #: In the end the weights go this share of the way back, to guard against overfitting.
@@ -56,16 +57,13 @@ def descend(
     with _own_state():
         unet = TrainableUNet(arrays, device)
         tensors = list(unet.tensors.values())
-        optimiser = torch.optim.Adam(tensors, betas=DECAYS, fused=True)
+        optimiser = Optimiser(unet.tensors, RATES[ndim])
         for step in range(steps):
             raise_if_cancelled()
             found = run_jobs(lambda job: _gradients(unet, crops, *job), jobs, parts)
             for tensor, *gradients in zip(tensors, *found, strict=True):
                 tensor.grad = torch.stack(gradients).mean(0)
-            torch.nn.utils.clip_grad_norm_(tensors, 1)
-            share = min((step + 1) / WARM_UP, 1.02 - step / steps)
-            optimiser.param_groups[0]["lr"] = RATE[ndim] * share
-            optimiser.step()
+            optimiser.step(min((step + 1) / WARM_UP, 1.02 - step / steps))
             advance(1)
     return {
         name: (fitted + RETURN * (arrays[name] - fitted)).astype(np.float16)
