@@ -54,6 +54,11 @@ def cases() -> dict[str, Callable[..., Any]]:
         "paths, bool": (sp.path_opening, flags, 100),
         "paths, float64": (sp.path_opening, grey["float64"], 10),
         "paths, long": (sp.path_opening, grey["float32"], 500),
+        "paths, ordered": (
+            partial(sp.path_opening, spacing=(2, 1)),
+            grey["float32"],
+            400,
+        ),
         "paths, 3-D": (sp.path_opening, cube, 20),
         "paths, sparse graph": (sp.path_opening, small, 20, chain),
         "constrained": (partial(sp.path_opening, constrained=True), image, 50),
