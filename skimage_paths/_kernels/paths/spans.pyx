@@ -225,6 +225,18 @@ cdef inline void copy_run(
         memcpy(image, plane, size)
 
 
+cdef inline void move_runs(
+    key_t* block, char* pixels, Py_ssize_t lead, Py_ssize_t step, Py_ssize_t first,
+    Py_ssize_t last, bint inward,
+) noexcept nogil:
+    cdef Py_ssize_t c, size = sizeof(key_t)
+    cdef char* run
+    for c in range(first, last):
+        run = pixels + (lead * size + c * step)
+        prefetch(run, SIDE * step)
+        copy_run(&block[c * SIDE], run, SIDE * size, inward)
+
+
 cdef inline void move_block(
     key_t* planes, Py_ssize_t pitch, char* pixels, Py_ssize_t down, Py_ssize_t across,
     Py_ssize_t lead, Py_ssize_t slope, Py_ssize_t side, Py_ssize_t height,
@@ -234,19 +246,27 @@ cdef inline void move_block(
     # ``lead - slope * c`` on the leading axis, of which 0 to `side` exist.
     cdef key_t block[SIDE * SIDE]
     cdef key_t other[SIDE * SIDE]
-    cdef Py_ssize_t c, k, at, size = sizeof(key_t)
+    cdef Py_ssize_t c, k, at, first = 0, last = 0, size = sizeof(key_t)
     cdef char* row
     if not inward:
         for k in range(height):
             memcpy(&block[k * SIDE], <char*>planes + k * pitch, SIDE * size)
         transpose_block(&block[0], &other[0])
-    for c in range(width):
+    # The columns from `first` to `last` are whole runs in memory.
+    if down == size and height == SIDE:
+        if slope:
+            first, last = max(lead - side + SIDE, 0), min(lead + 1, width)
+        elif 0 <= lead <= side - SIDE:
+            last = width
+    if inward:  # clang would not lift this test out of the loop
+        move_runs(&block[0], pixels, lead, across - slope * size, first, last, True)
+    else:
+        move_runs(&block[0], pixels, lead, across - slope * size, first, last, False)
+    for c in range(width if last - first < width else 0):
+        if first <= c < last:
+            continue
         at = lead - slope * c
         row = pixels + c * across
-        if down == size and height == SIDE and 0 <= at <= side - SIDE:
-            prefetch(row, at * size + SIDE * (across - slope * size))
-            copy_run(&block[c * SIDE], row + at * size, SIDE * size, inward)
-            continue
         if inward:
             memset(&block[c * SIDE], 0, SIDE * size)
         for k in range(max(-at, 0), min(side - at, height)):
