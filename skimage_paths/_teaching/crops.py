@@ -8,7 +8,7 @@ from scipy import ndimage
 from .._core.checks import Array
 from .._grid.boxes import Box, Patch, gather
 from .._segmentation.grid import PixelGrid
-from .._segmentation.inputs import TILE, Inputs, reduced
+from .._segmentation.inputs import CELLS, TILE, Inputs, reduced
 from .._segmentation.scales import RidgeProbability
 from .examples import BACKGROUND, RIDGE, UNLABELLED, Example
 
@@ -28,6 +28,9 @@ GAIN, OFFSET = 0.15, 0.8
 #: The same for the gain of the other inputs, and the most noise that they get. A few
 #: images do not show how faint a ridge can be.
 FADE, NOISE = 0.35, 0.6
+#: Nor do they show it on every ground, so this share of the crops has the contrasts of
+#: another crop laid over its own.
+OVERLAID = 0.5
 
 
 class Material(NamedTuple):
@@ -138,6 +141,19 @@ class Crops:
 
     def draw(self, kind: int, rng: np.random.Generator) -> Crop:
         """Return a crop around a ridge (`kind` 0), or else a mistake or background."""
+        crop = self._draw_one(kind, rng)
+        if rng.random() < OVERLAID:
+            other, gain = self._draw_one(1, rng), rng.random()
+            for own, added in zip(crop.inputs, other.inputs, strict=True):
+                contrasts = own[..., : len(CELLS)]
+                contrasts += gain * added[..., : len(CELLS)] * (contrasts != 0)
+                contrasts /= np.hypot(1, gain)
+            # A ridge of the other crop is now neither background nor clearly a ridge.
+            wanted, weights = np.moveaxis(crop.targets, -1, 0)
+            weights *= 1 - other.targets[..., 0] * (1 - wanted)
+        return crop
+
+    def _draw_one(self, kind: int, rng: np.random.Generator) -> Crop:
         material = self.materials[rng.choice(len(self.materials), p=self.shares[kind])]
         places, _ = material.centres[kind]
         shape, block = np.array(self.grids[0].box.shape), self.cells[-1]

@@ -23,7 +23,7 @@ BATCH = {2: 6, 3: 2}
 #: More threads than this would mostly wait for Python.
 MOST_THREADS = 3
 #: The greatest steps in 2-D and in 3-D, and the number of steps until they are reached.
-RATES, WARM_UP = {2: Rates(0.014, 0.003), 3: Rates(0.005, 0.001)}, 15
+RATES, WARM_UP = {2: Rates(0.01, 0.003), 3: Rates(0.005, 0.001)}, 15
 #: The weight of the Dice loss beside the cross-entropy.
 DICE = 0.5
 #: In the end the weights go this share of the way back, to guard against overfitting.
