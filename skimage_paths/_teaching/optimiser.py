@@ -1,7 +1,7 @@
 """Muon (Jordan and others 2024) for the filters, and Adam for the rest.
 
-Muon steps along the nearest orthogonal matrix to the momentum. A small model without
-batch normalisation learns far more in a step by that than by Adam alone.
+Muon steps along the nearest orthogonal matrix to the momentum. It trains a small model
+without batch normalisation, whose statistics would not suit all kinds of image.
 """
 
 from collections.abc import Callable
