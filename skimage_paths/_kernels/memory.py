@@ -1,6 +1,7 @@
 """Buffers that start on a cache line."""
 
 import ctypes
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -39,6 +40,12 @@ def allocate(zeroed: Sequence[int], scratch: Sequence[int] = ()) -> list[Array]:
 def aligned_zeros(size: int, dtype: DTypeLike) -> Array:
     """Return zeros that start on a cache line."""
     return _aligned(np.zeros, size * np.dtype(dtype).itemsize).view(dtype)
+
+
+def aligned_empty(shape: Sequence[int], dtype: DTypeLike) -> Array:
+    """Return an array that starts on a cache line."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    return _aligned(np.empty, size).view(dtype).reshape(shape)
 
 
 def _aligned(make: Callable[..., Array], size: int) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 from .._core.checks import Array, Shape
 from .._grid.boxes import Box, Patch
 from .._kernels import segmentation as kernels
+from .._kernels.memory import aligned_empty
 
 #: The kernel computes a multiple of this many channels: those of the widest vector.
 GROUP = 16
@@ -37,9 +38,9 @@ class Convolution(NamedTuple):
 
     def __call__(self, features: Patch, box: Box) -> Patch:
         """Return the result in `box`. Features that the patch lacks count as 0."""
-        out = np.empty((*box.shape, len(self.bias)), np.float32)
+        out = aligned_empty((*box.shape, len(self.bias)), np.float32)
         corner = [part.start for part in box.grown(self.margins).within(features.box)]
-        kernels.convolution.convolve(features.array, tuple(corner), *self, out)
+        kernels.convolution.convolve(features.array, corner, *self, out, box.start)
         return Patch(box, out)
 
 
@@ -96,7 +97,14 @@ def resample(
     rule: Rule, features: Patch, factors: Shape, box: Box, start: Array | None = None
 ) -> Patch:
     """Halve or enlarge the `features` within `box`, and add them to `start`."""
-    out = np.empty((*box.shape, features.array.shape[3]), np.float32)
     each = tables(rule, factors, box, features.box)
-    kernels.convolution.resample(features.array, each, start, out)
-    return Patch(box, out)
+    added = None if start is None else start[None]
+    return Patch(box, resample_batch(features.array[None], each, added)[0])
+
+
+def resample_batch(features: Array, tables: list[Table], start: Array | None) -> Array:
+    """Apply a table along each axis of several volumes, and add them to `start`."""
+    sides = [len(table.index) for table in tables]
+    out = aligned_empty((len(features), *sides, features.shape[4]), np.float32)
+    kernels.convolution.resample(features, tables, start, out)
+    return out

@@ -13,7 +13,8 @@ from torch.nn import functional
 
 from .._core.checks import Array
 from .._kernels import segmentation as kernels
-from .._segmentation.layers import GROUP, Convolution, Table
+from .._kernels.memory import aligned_empty
+from .._segmentation.layers import GROUP, Convolution, Table, resample_batch
 
 
 def convolve(features: Tensor, weights: Tensor, bias: Tensor, rectify: bool) -> Tensor:
@@ -52,35 +53,43 @@ class _Convolve(torch.autograd.Function):
     def forward(
         context: Any, features: Tensor, weights: Tensor, bias: Tensor, rectify: bool
     ) -> Tensor:
-        result = _convolved(_array(features), _array(weights), _array(bias), rectify)
-        context.save_for_backward(features, weights, result if rectify else None)
-        return result
+        given, filters = _array(features), _array(weights)
+        result = _convolved(given, filters, _array(bias), rectify)
+        context.arrays = given, filters, result if rectify else None
+        return torch.from_numpy(result)
 
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
-        features, weights, result = context.saved_tensors
-        if result is not None:
-            gradient = torch.ops.aten.threshold_backward(gradient, result, 0)
+        features, weights, result = context.arrays
+        del context.arrays
         *_, inputs, outputs = weights.shape
+        given = _array(gradient)
+        if result is None:
+            bias = gradient.flatten(0, 2).sum(0).sum(0)
+        else:
+            arrays = given, result, (given := aligned_empty(result.shape, np.float32))
+            sums = np.zeros(outputs, np.float32)
+            kernels.convolution.gate(*(a.reshape(-1, outputs) for a in arrays), sums)
+            bias = torch.from_numpy(sums)
         spare = -outputs % GROUP
-        whole = _array(functional.pad(gradient, (0, spare)) if spare else gradient)
+        whole = _array(functional.pad(gradient, (0, spare))) if spare else given
         total = np.zeros((*weights.shape[:4], outputs + spare), np.float32)
-        for crop, part in zip(*_volumes(total, _array(features), whole), strict=True):
+        for crop, part in zip(*_volumes(total, features, whole), strict=True):
             kernels.convolution.add_gradient(crop, _corner(total), part, total)
         earlier = None
         if context.needs_input_grad[0]:
-            turned = _array(weights)[::-1, ::-1, ::-1].swapaxes(3, 4)
-            earlier = _convolved(_array(gradient), turned, np.zeros(inputs), False)
-        bias = gradient.flatten(0, 2).sum(0).sum(0)
+            turned = weights[::-1, ::-1, ::-1].swapaxes(3, 4)
+            earlier = _convolved(given, turned, np.zeros(inputs), False)
+            earlier = torch.from_numpy(earlier)
         return earlier, torch.from_numpy(total[..., :outputs]), bias, None
 
 
-def _convolved(features: Array, weights: Array, bias: Array, rectify: bool) -> Tensor:
+def _convolved(features: Array, weights: Array, bias: Array, rectify: bool) -> Array:
     layer = Convolution.of(weights, bias, rectify)
-    out = np.empty((*features.shape[:4], len(layer.bias)), np.float32)
+    out = aligned_empty((*features.shape[:4], len(layer.bias)), np.float32)
     for crop, part in zip(*_volumes(weights, features, out), strict=True):
-        kernels.convolution.convolve(crop, _corner(weights), *layer, part)
-    return torch.from_numpy(np.ascontiguousarray(out[..., : len(bias)]))
+        kernels.convolution.convolve(crop, _corner(weights), *layer, part, (0, 0, 0))
+    return np.ascontiguousarray(out[..., : len(bias)])
 
 
 def _corner(weights: Array) -> tuple[int, ...]:
@@ -109,13 +118,10 @@ class _Resample(torch.autograd.Function):
 
 
 def _resampled(features: Tensor, tables: list[Table], start: Tensor | None) -> Tensor:
-    sides = [len(table.index) for table in tables]
-    out = np.empty((len(features), *sides, features.shape[4]), np.float32)
-    starts = [None] * len(out) if start is None else _array(start)
-    for crop, added, part in zip(_array(features), starts, out, strict=True):
-        kernels.convolution.resample(crop, tables, added, part)
-    return torch.from_numpy(out)
+    added = None if start is None else _array(start)
+    return torch.from_numpy(resample_batch(_array(features), tables, added))
 
 
 def _array(tensor: Tensor) -> Array:
-    return tensor.detach().contiguous().numpy()
+    # Each of PyTorch's operations, even `detach`, would hand the GIL to another thread.
+    return tensor.contiguous().numpy()

@@ -6,7 +6,7 @@ The number of output channels of a convolution must be a multiple of 16.
 
 from libc.math cimport INFINITY, expf
 from libc.stddef cimport ptrdiff_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 import numpy as np
 
@@ -25,16 +25,107 @@ cdef extern from "convolution.h" nogil:
     void correlate_row(
         const Convolution* c, const float* gradient, Py_ssize_t width, float* sum
     )
+
+
+cdef extern from "mixing.h" nogil:
     void mix(
         const float* values,
         const ptrdiff_t* index,
         ptrdiff_t stride,
         const float* weights,
         ptrdiff_t taps,
+        ptrdiff_t runs,
         ptrdiff_t count,
         const float* start,
         float* out,
     )
+
+
+cdef extern from "winograd.h" nogil:
+    enum:
+        TERMS
+        QUADS
+
+    ctypedef struct Volume:
+        float* first
+        Py_ssize_t shape[3]
+        Py_ssize_t strides[3]
+        Py_ssize_t corner[3]
+
+    ctypedef struct Quads:
+        Volume features, result
+        Py_ssize_t shape[3]
+        Py_ssize_t planes, terms_stride, products_stride
+        float* weights
+        float* terms
+        float* products
+        float* zeros
+        float* spare
+
+    void convolve_quads(
+        const Quads* q, Py_ssize_t batch, const float* bias, float least
+    )
+    void correlate_quads(const Quads* q, Py_ssize_t batch)
+    void spread_filter(const Quads* q, const float* filter)
+    void sum_filter(const Quads* q, float* filter)
+
+
+cdef enum:
+    # The floats of the widest vector, and of a cache line.
+    GROUP = 16
+
+
+cdef bint suits_quads(const float[:, :, :, :, ::1] weights) noexcept:
+    # Only a first layer has other inputs, and mostly too few to gain from quads.
+    return weights.shape[1] == 3 and weights.shape[3] % GROUP == 0
+
+
+cdef void describe(Volume* v, const float[:, :, :, :] array) noexcept:
+    cdef int axis
+    v.first = <float*>&array[0, 0, 0, 0]
+    for axis in range(3):
+        v.shape[axis] = array.shape[axis]
+        v.strides[axis] = array.strides[axis] // <Py_ssize_t>sizeof(float)
+    v.strides[2] = array.shape[3]
+
+
+cdef class Tiling:
+    """Covers a result with quads, and holds the memory in which they are worked on."""
+
+    cdef Quads q
+    cdef float[::1] memory
+    #: The number of batches of quads, and the work of each.
+    cdef Py_ssize_t batches, work
+
+    def __init__(self, features, corner, Py_ssize_t planes, result, origin):
+        cdef Quads* q = &self.q
+        cdef Py_ssize_t axis, side, odd, count = 1
+        describe(&q.features, features)
+        describe(&q.result, result)
+        for axis in range(3):
+            side = 2 if axis else 1
+            odd = origin[axis] % side
+            q.features.corner[axis], q.result.corner[axis] = corner[axis] - odd, -odd
+            q.shape[axis] = (q.result.shape[axis] + odd + side - 1) // side
+            count *= q.shape[axis]
+        self.batches = (count + QUADS - 1) // QUADS
+        cdef Py_ssize_t inputs = planes * q.features.strides[2]
+        cdef Py_ssize_t outputs = q.result.strides[2]
+        q.planes, self.work = planes, QUADS * inputs * outputs // 4
+        # With one cache line more, the rows do not compete for the same few sets.
+        q.terms_stride = QUADS * inputs + GROUP
+        q.products_stride = QUADS * outputs + GROUP
+        self.memory = np.empty(
+            TERMS * (inputs * outputs + q.terms_stride + q.products_stride)
+            + TERMS * max(inputs, outputs) + outputs + GROUP,
+            np.float32,
+        )
+        q.weights = &self.memory[-<size_t>&self.memory[0] // sizeof(float) % GROUP]
+        q.terms = q.weights + TERMS * inputs * outputs
+        q.products = q.terms + TERMS * q.terms_stride
+        q.zeros = q.products + TERMS * q.products_stride
+        q.spare = q.zeros + outputs
+        memset(q.zeros, 0, outputs * sizeof(float))
 
 
 cdef class Rows:
@@ -83,15 +174,26 @@ def convolve(
     const float[::1] bias,
     bint rectify,
     float[:, :, :, ::1] out,
+    origin,
 ):
     """Correlate with `weights` of shape (z, y, x, inputs, outputs).
 
-    For the first pixel of `out` their first tap lies at the index `corner`.
+    For the first pixel of `out` their first tap lies at the index `corner`. That pixel
+    lies at `origin` in the image, so that it is rounded alike in any tile.
     """
-    cdef Py_ssize_t width = out.shape[2], done = 0, z, y
+    cdef Py_ssize_t width = out.shape[2], done = 0, batch, z, y
+    cdef float least = 0 if rectify else -INFINITY
+    cdef Tiling tiling
+    if suits_quads(weights):
+        tiling = Tiling(features, corner, weights.shape[0], out, origin)
+        with nogil:
+            spread_filter(&tiling.q, &weights[0, 0, 0, 0, 0])
+            for batch in range(tiling.batches):
+                convolve_quads(&tiling.q, batch, &bias[0], least)
+                poll(&done, tiling.work)
+        return
     cdef Rows rows = Rows(features, weights, corner, width)
-    rows.c.weights, rows.c.bias = &weights[0, 0, 0, 0, 0], &bias[0]
-    rows.c.least = 0 if rectify else -INFINITY
+    rows.c.weights, rows.c.bias, rows.c.least = &weights[0, 0, 0, 0, 0], &bias[0], least
     with nogil:
         for z in range(out.shape[0]):
             for y in range(out.shape[1]):
@@ -103,7 +205,17 @@ def add_gradient(
     features, corner, const float[:, :, :, ::1] gradient, float[:, :, :, :, ::1] out
 ):
     """Add the gradient of the weights of `convolve`, from that of its result."""
-    cdef Py_ssize_t width = gradient.shape[2], done = 0, z, y
+    cdef Py_ssize_t width = gradient.shape[2], done = 0, batch, z, y
+    cdef Tiling tiling
+    if suits_quads(out):
+        tiling = Tiling(features, corner, out.shape[0], gradient, (0, 0, 0))
+        with nogil:
+            memset(tiling.q.weights, 0, <char*>tiling.q.terms - <char*>tiling.q.weights)
+            for batch in range(tiling.batches):
+                correlate_quads(&tiling.q, batch)
+                poll(&done, tiling.work)
+            sum_filter(&tiling.q, &out[0, 0, 0, 0, 0])
+        return
     cdef Rows rows = Rows(features, out, corner, width)
     with nogil:
         for z in range(gradient.shape[0]):
@@ -114,48 +226,76 @@ def add_gradient(
                 poll(&done, width * rows.c.outputs * rows.c.count)
 
 
+def gate(
+    const float[:, ::1] gradient,
+    const float[:, ::1] result,
+    float[:, ::1] out,
+    float[::1] sums,
+):
+    """Copy the `gradient` where the `result` is positive, and write 0 elsewhere.
+
+    The arrays have a row for each pixel. The sum of those of `out` is added to `sums`.
+    """
+    cdef Py_ssize_t count = out.shape[1], done = 0, pixel, k
+    cdef const float* given
+    cdef const float* gates
+    cdef float* row
+    cdef float* total = &sums[0]
+    cdef float value
+    with nogil:
+        for pixel in range(out.shape[0]):
+            given, gates, row = &gradient[pixel, 0], &result[pixel, 0], &out[pixel, 0]
+            for k in range(count):
+                value = given[k]
+                value = value if gates[k] > 0 else 0
+                row[k] = value
+                total[k] += value
+            poll(&done, count)
+
+
 def resample(
-    const float[:, :, :, :] features,
+    const float[:, :, :, :, :] features,
     tables,
-    const float[:, :, :, :] start,
-    float[:, :, :, :] out,
+    const float[:, :, :, :, :] start,
+    float[:, :, :, :, ::1] out,
 ):
     """Write a separable linear map of `features`, added to `start` unless that is None.
 
-    There is a table for each axis. Pixel i of `out` takes the pixels `table.index[i]`
-    with the weights `table.shares[i]`.
+    The first axis counts volumes, and each of the next three has a table. Pixel i of
+    `out` takes the pixels `table.index[i]` with the weights `table.shares[i]`.
     """
     cdef const ptrdiff_t[:, ::1] planes, rows, columns
     cdef const float[:, ::1] plane_weights, row_weights, column_weights
     planes, rows, columns = [table.index for table in tables]
     plane_weights, row_weights, column_weights = [table.shares for table in tables]
-    cdef Py_ssize_t channels = out.shape[3], run = features.shape[2] * channels
+    cdef Py_ssize_t channels = out.shape[4], run = features.shape[3] * channels
     cdef Py_ssize_t height = rows.shape[1], taps = planes.shape[1] * height
-    cdef Py_ssize_t done = 0, z, y, x, i
+    cdef Py_ssize_t done = 0, plane, n, z, y, i
     cdef float[::1] mixed = np.empty(run, np.float32)
     cdef float[::1] weights = np.empty(taps, np.float32)
     cdef ptrdiff_t[::1] offsets = np.empty(taps, np.intp)
-    cdef const float* first = &features[0, 0, 0, 0]
+    cdef const float* first = &features[0, 0, 0, 0, 0]
     cdef const float* added = NULL
     cdef bint adds = start is not None
     with nogil:
-        for z in range(out.shape[0]):
-            for y in range(out.shape[1]):
+        for plane in range(out.shape[0] * out.shape[1]):
+            n, z = plane // out.shape[1], plane % out.shape[1]
+            for y in range(out.shape[2]):
                 for i in range(taps):
                     offsets[i] = (
-                        &features[planes[z, i // height], rows[y, i % height], 0, 0]
+                        &features[n, planes[z, i // height], rows[y, i % height], 0, 0]
                         - first
                     )
                     weights[i] = plane_weights[z, i // height]
                     weights[i] *= row_weights[y, i % height]
-                mix(first, &offsets[0], 1, &weights[0], taps, run, NULL, &mixed[0])
-                for x in range(out.shape[2]):
-                    if adds:
-                        added = &start[z, y, x, 0]
-                    mix(
-                        &mixed[0], &columns[x, 0], channels, &column_weights[x, 0],
-                        columns.shape[1], channels, added, &out[z, y, x, 0],
-                    )
+                mix(first, &offsets[0], 1, &weights[0], taps, 1, run, NULL, &mixed[0])
+                if adds:
+                    added = &start[n, z, y, 0, 0]
+                mix(
+                    &mixed[0], &columns[0, 0], channels, &column_weights[0, 0],
+                    columns.shape[1], out.shape[3], channels, added,
+                    &out[n, z, y, 0, 0],
+                )
                 poll(&done, run)
 
 
