@@ -1,5 +1,6 @@
 """What the model should say around the labels, and random crops of that."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,10 @@ class Material(NamedTuple):
 
 
 class Crop(NamedTuple):
-    """The inputs of a crop at each scale, and its targets at the finest."""
+    """The inputs of a crop at each scale, and its targets at the finest.
+
+    Their channels come first, which makes work on some of them several times faster.
+    """
 
     inputs: list[Array]
     targets: Array
@@ -79,7 +83,7 @@ def prepare(
         grid = PixelGrid(box := Box.of(planes[0].shape), whole.spacing)
         read = Inputs([Patch(box, p).read for p in planes], lesson, grid, box, 1)
         tiles, count = box.tiles(TILE // 4, grid.unit), (read.count,)
-        inputs.append(gather(read, box, tiles, 1, np.float16, count))
+        inputs.append(_by_channel(gather(read, box, tiles, 1, np.float16, count).array))
 
     classes, base = region.classes(), scales[0][0]
     ridge, labelled = classes == RIDGE, classes > UNLABELLED
@@ -105,7 +109,13 @@ def prepare(
         centres.append(
             (np.transpose(np.unravel_index(chosen, odds.shape)) // base, total)
         )
-    return Material(inputs, Patch(inputs[0].box, targets), centres)
+    return Material(inputs, _by_channel(targets), centres)
+
+
+def _by_channel(array: Array) -> Patch:
+    """Return a patch in whose memory each channel is one block."""
+    blocks = np.ascontiguousarray(np.moveaxis(array, -1, 0))
+    return Patch(Box.of(array.shape[:3]), np.moveaxis(blocks, 0, -1))
 
 
 class Crops:
@@ -145,12 +155,12 @@ class Crops:
         if rng.random() < OVERLAID:
             other, gain = self._draw_one(1, rng), rng.random()
             for own, added in zip(crop.inputs, other.inputs, strict=True):
-                contrasts = own[..., : len(CELLS)]
-                contrasts += gain * added[..., : len(CELLS)] * (contrasts != 0)
-                contrasts /= np.hypot(1, gain)
+                contrasts = own[: len(CELLS)]
+                contrasts += gain * added[: len(CELLS)] * (contrasts != 0)
+                contrasts /= math.hypot(1, gain)
             # A ridge of the other crop is now neither background nor clearly a ridge.
-            wanted, weights = np.moveaxis(crop.targets, -1, 0)
-            weights *= 1 - other.targets[..., 0] * (1 - wanted)
+            wanted, weights = crop.targets
+            weights *= 1 - other.targets[0] * (1 - wanted)
         return crop
 
     def _draw_one(self, kind: int, rng: np.random.Generator) -> Crop:
@@ -164,7 +174,7 @@ class Crops:
         start = np.clip((start + block // 2) // block, 0, last) * block
 
         flips = tuple(slice(None, None, step) for step in rng.choice([-1, 1], 3))
-        axes, sizes = np.arange(4), np.array(self.grids[0].spacing)
+        axes, sizes = np.arange(3), np.array(self.grids[0].spacing)
         for size in np.unique(sizes):
             alike = np.flatnonzero(sizes == size)
             axes[alike] = rng.permutation(alike)
@@ -173,17 +183,16 @@ class Crops:
             box = Box.of(
                 grid.box.shape, tuple((start // cell + grid.box.start).tolist())
             )
-            return patch.padded(box)[flips].transpose(axes).astype("f4", order="C")
+            return patch.padded(box)[flips].transpose(3, *axes).astype("f4", "C")
 
         inputs = list(map(cut, material.inputs, self.grids, self.cells))
-        gain = np.exp(rng.normal(0, GAIN))
-        offsets = rng.normal(0, OFFSET, self.planes)
-        fade, noise = np.exp(rng.normal(0, FADE)), rng.uniform(0, NOISE)
+        gain = math.exp(rng.normal(0, GAIN))
+        offsets = OFFSET * rng.standard_normal((self.planes, 1, 1, 1), np.float32)
+        fade, noise = math.exp(rng.normal(0, FADE)), rng.uniform(0, NOISE)
         for level, each in enumerate(inputs):
-            others = each[..., : -self.planes]
-            specks = rng.standard_normal((*each.shape[:3], 1), np.float32)
+            others, brightness = each[: -self.planes], each[-self.planes :]
+            specks = rng.standard_normal(each.shape[1:], np.float32)
             others += noise / 2**level * specks * (others != 0)
             others *= fade
-            brightness = each[..., -self.planes :]
             brightness[...] = brightness * gain + offsets * (brightness != 0)
         return Crop(inputs, cut(material.targets, self.grids[0], self.cells[0]))

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from functools import partial
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -14,7 +16,7 @@ from .._core.threads import run_jobs
 from .._grid.boxes import Box
 from .._kernels.cancellation import raise_if_cancelled
 from .._segmentation.grid import PixelGrid
-from .crops import Crops
+from .crops import Crop, Crops
 from .optimiser import Optimiser, Rates
 from .unet import TrainableUNet, View
 
@@ -28,6 +30,15 @@ RATES, WARM_UP = {2: Rates(0.01, 0.003), 3: Rates(0.005, 0.001)}, 15
 DICE = 0.5
 #: In the end the weights go this share of the way back, to guard against overfitting.
 RETURN = 0.15
+
+
+class _Part(NamedTuple):
+    """The crops of a batch that one thread works on."""
+
+    views: list[View]
+    #: The probability that is wanted, and its weight.
+    wanted: Tensor
+    weights: Tensor
 
 
 def check_device(device: Any) -> torch.device:
@@ -53,17 +64,28 @@ def descend(
     """Return the weights after `steps` steps."""
     count = BATCH[ndim := sum(crops.grids[0].unit)]
     parts = min(workers, MOST_THREADS, count) if device.type == "cpu" else 1
-    jobs = list(zip(np.array_split(range(count), parts), rng.spawn(parts), strict=True))
+
+    def draw() -> list[_Part]:
+        drawn = [crops.draw(number % 2, rng) for number in range(count)]
+        ends = [count * part // parts for part in range(parts + 1)]
+        return [_part(drawn[a:b], crops.grids, device) for a, b in pairwise(ends)]
+
     with _own_state():
         unet = TrainableUNet(arrays, device)
-        tensors = list(unet.tensors.values())
         optimiser = Optimiser(unet.tensors, RATES[ndim])
+
+        def update(found: list[tuple[Tensor, ...]], share: float) -> None:
+            for tensor, *gradients in zip(unet.tensors.values(), *found, strict=True):
+                tensor.grad = torch.stack(gradients).mean(0)
+            optimiser.step(share)
+
+        batch = draw()
         for step in range(steps):
             raise_if_cancelled()
-            found = run_jobs(lambda job: _gradients(unet, crops, *job), jobs, parts)
-            for tensor, *gradients in zip(tensors, *found, strict=True):
-                tensor.grad = torch.stack(gradients).mean(0)
-            optimiser.step(min((step + 1) / WARM_UP, 1.02 - step / steps))
+            found = run_jobs(partial(_gradients, unet), batch, parts)
+            share = min((step + 1) / WARM_UP, 1.02 - step / steps)
+            jobs = partial(update, found, share), draw  # the next crops, meanwhile
+            _, batch = run_jobs(lambda job: job(), jobs, parts)
             advance(1)
     return {
         name: (fitted + RETURN * (arrays[name] - fitted)).astype(np.float16)
@@ -87,22 +109,24 @@ def _own_state() -> Iterator[None]:
         torch.set_num_threads(threads)
 
 
-def _gradients(
-    unet: TrainableUNet, source: Crops, numbers: Array, rng: np.random.Generator
-) -> tuple[Tensor, ...]:
-    """Return the gradients from the crops of a batch that have these `numbers`."""
-    crops = [source.draw(number % 2, rng) for number in numbers]
-    tensors = list(unet.tensors.values())
+def _part(crops: list[Crop], grids: list[PixelGrid], device: torch.device) -> _Part:
+    def tensor(arrays: Any) -> Tensor:
+        return torch.from_numpy(np.stack(arrays)).to(device)
 
-    def stacked(arrays: Any) -> Tensor:
-        return torch.from_numpy(np.stack(arrays)).to(tensors[0].device)
-
-    scales = zip(*(crop.inputs for crop in crops), strict=True)
     views = [
-        View(stacked(each), PixelGrid(Box.of(g.box.shape), g.spacing), g.box.start)
-        for each, g in zip(scales, source.grids, strict=True)
+        View(
+            tensor(each).movedim(1, -1).contiguous(),
+            PixelGrid(Box.of(grid.box.shape), grid.spacing),
+            grid.box.start,
+        )
+        for grid, *each in zip(grids, *(crop.inputs for crop in crops), strict=True)
     ]
-    wanted, weights = stacked([np.moveaxis(c.targets, -1, 0) for c in crops]).unbind(1)
+    return _Part(views, *tensor([crop.targets for crop in crops]).unbind(1))
+
+
+def _gradients(unet: TrainableUNet, part: _Part) -> tuple[Tensor, ...]:
+    """Return the gradient of the loss for each of the model's tensors."""
+    views, wanted, weights = part
     presence, outline = unet(views)[0][:, :, 0]
     # Both logarithms stay exact where the probability is near 0 or near 1.
     present = functional.logsigmoid(presence)
@@ -114,4 +138,4 @@ def _gradients(
         ((found + wanted) * weights).sum() + 1
     )
     loss = entropy / (weights.sum() + 1) + DICE * (1 - dice)
-    return torch.autograd.grad(loss, tensors, materialize_grads=True)
+    return torch.autograd.grad(loss, [*unet.tensors.values()], materialize_grads=True)
