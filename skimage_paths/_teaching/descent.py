@@ -84,7 +84,7 @@ def descend(
             raise_if_cancelled()
             found = run_jobs(partial(_gradients, unet), batch, parts)
             share = min((step + 1) / WARM_UP, 1.02 - step / steps)
-            jobs = partial(update, found, share), draw  # the next crops, meanwhile
+            jobs: list[Callable[[], Any]] = [partial(update, found, share), draw]
             _, batch = run_jobs(lambda job: job(), jobs, parts)
             advance(1)
     return {

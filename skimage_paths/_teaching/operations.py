@@ -63,25 +63,32 @@ class _Convolve(torch.autograd.Function):
         features, weights, result = context.arrays
         del context.arrays
         *_, inputs, outputs = weights.shape
-        given = _array(gradient)
         if result is None:
-            bias = gradient.flatten(0, 2).sum(0).sum(0)
+            given, bias = _array(gradient), gradient.flatten(0, 2).sum(0).sum(0)
         else:
-            arrays = given, result, (given := aligned_empty(result.shape, np.float32))
-            sums = np.zeros(outputs, np.float32)
-            kernels.convolution.gate(*(a.reshape(-1, outputs) for a in arrays), sums)
-            bias = torch.from_numpy(sums)
+            given, bias = _gated(_array(gradient), result)
         spare = -outputs % GROUP
-        whole = _array(functional.pad(gradient, (0, spare))) if spare else given
+        whole = given
+        if spare:
+            whole = _array(functional.pad(torch.from_numpy(given), (0, spare)))
         total = np.zeros((*weights.shape[:4], outputs + spare), np.float32)
         for crop, part in zip(*_volumes(total, features, whole), strict=True):
             kernels.convolution.add_gradient(crop, _corner(total), part, total)
         earlier = None
         if context.needs_input_grad[0]:
             turned = weights[::-1, ::-1, ::-1].swapaxes(3, 4)
-            earlier = _convolved(given, turned, np.zeros(inputs), False)
-            earlier = torch.from_numpy(earlier)
+            zeros = np.zeros(inputs)
+            earlier = torch.from_numpy(_convolved(given, turned, zeros, False))
         return earlier, torch.from_numpy(total[..., :outputs]), bias, None
+
+
+def _gated(gradient: Array, result: Array) -> tuple[Array, Tensor]:
+    """Return the gradient before the rectifier, and that of the bias."""
+    out = aligned_empty(result.shape, np.float32)
+    sums = np.zeros(result.shape[-1], np.float32)
+    given, gates, rows = (a.reshape(-1, len(sums)) for a in (gradient, result, out))
+    kernels.convolution.gate(given, gates, rows, sums)
+    return out, torch.from_numpy(sums)
 
 
 def _convolved(features: Array, weights: Array, bias: Array, rectify: bool) -> Array:
