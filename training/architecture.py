@@ -12,7 +12,7 @@ from skimage_paths._segmentation.weights import HEADS, OUTPUTS
 
 #: In 2-D and in 3-D, the channels of the layers on the way down, level by level.
 LEVELS = {
-    2: [[16], [32], [32, 32], [48, 48, 48]],
+    2: [[16], [32], [48, 48], [64, 64, 64]],
     3: [[16], [16, 16], [32, 32], [48, 48]],
 }
 

@@ -42,6 +42,8 @@ SLABS = {
     (5, (11, 56, 56)): 2,
     (7, (7, 64, 64)): 1,
 }
+#: The finishing adds small ones, of which the coarse scales see little but borders.
+SMALL_SLABS = {(1, (22, 18, 36)): 0.8, (1.6, (16, 22, 40)): 1, (2.5, (12, 18, 32)): 1}
 #: The greatest spacing of slices, in pixels, once a scene is enlarged.
 THICKEST = 8
 #: The pixels of a batch.
@@ -52,6 +54,11 @@ SCALES = {
     2: {(0, 3): 72, (1, 2): 13, (2, 1): 15},
     3: {(0, 3): 43, (0, 2): 5, (0, 1): 14, (1, 2): 14, (2, 1): 24},
 }
+#: The share of the steps in which the model sees one scale only. In small volumes with
+#: several, it leaves each wide tube to the next, and its coarse levels learn little.
+SCALES_START = {2: 0, 3: 0.87}
+#: The share of the steps before the finishing scenes come, and in 2-D before twins do.
+FINISH_START, TWIN_START = {2: 0.82, 3: 0.72}, 0.6
 #: One 2-D crop in this many can repeat another, moved by fewer than this many pixels.
 TWIN_EVERY, MOST_SHIFT = 3, 24
 #: Scenes are kept for about this many crops, among this many others.
@@ -71,7 +78,7 @@ class Batches:
     """An endless, seeded supply of batches in 2-D or 3-D."""
 
     def __init__(self, ndim: int, seed: int, photographs: bool = True) -> None:
-        self.ndim, self.rng = ndim, Chance(seed)
+        self.ndim, self.rng, self.finishing = ndim, Chance(seed), False
         self.pools: dict[object, list[Example]] = {}
         self.cases: dict[str, list[Case]] = {}
         for name in PHOTOGRAPHS if ndim == 2 and photographs else ():
@@ -82,22 +89,25 @@ class Batches:
                     "variable, or train with --generated-only."
                 )
 
-    def draw(self, with_twins: bool) -> Batch:
-        """Return the next batch."""
-        rng = self.rng
-        finer, coarser = rng.pick(SCALES[self.ndim])
+    def draw(self, progress: float) -> Batch:
+        """Return the next batch, after this share of the steps."""
+        rng, with_scales = self.rng, progress > SCALES_START[self.ndim]
+        if progress > FINISH_START[self.ndim] and not self.finishing:
+            self.pools, self.finishing = {}, True
+        finer, coarser = rng.pick(SCALES[self.ndim]) if with_scales else (0, 1)
         if self.ndim == 2:
             shape = rng.pick(CROPS)
             step = rng.size(1.2, 3.5) if rng.happens(0.04) else 1
             grid = PixelGrid(Box.of((1, *shape)), (np.inf, step, 1))
         else:
+            slabs = SLABS | SMALL_SLABS if self.finishing else SLABS
             step, shape = rng.pick(
-                {k: v for k, v in SLABS.items() if k[0] * 2**finer <= THICKEST}
+                {k: v for k, v in slabs.items() if k[0] * 2**finer <= THICKEST}
             )
             grid = PixelGrid(Box.of(shape), (step, 1, 1))
         count = min(round(PIXELS[self.ndim] / np.prod(shape)), 16)
-        with_twins &= self.ndim == 2 and min(shape) > 2 * MOST_SHIFT and not finer
-        twins = with_twins * (count // TWIN_EVERY)
+        with_twins = self.ndim == 2 and min(shape) > 2 * MOST_SHIFT and not finer
+        twins = (with_twins and progress > TWIN_START) * (count // TWIN_EVERY)
         examples = [self._example(shape, step, grid) for _ in range(count - twins)]
         shifts = [
             tuple(int(rng.size(1, MOST_SHIFT)) for _ in shape) for _ in range(twins)
@@ -115,13 +125,15 @@ class Batches:
                 rng, cases[rng.integers(len(cases))], shape, step
             )
         elif self.ndim == 2:
-            image, truth, costs = self._scene(None, lambda: pictures.picture(rng))
+            image, truth, costs = self._scene(
+                None, lambda: pictures.picture(rng, self.finishing)
+            )
             zoom = rng.size(1.2, 2.2) if rng.happens(0.1) else 1
             image, truth = _resample(rng, image, truth[0], shape, step, zoom, False)
         else:
             larger = tuple(side + side // 6 for side in shape)
             *scene, costs = self._scene(
-                shape, lambda: volumes.volume(rng, larger, spacing)
+                shape, lambda: volumes.volume(rng, larger, spacing, self.finishing)
             )
             corner = rng.integers(np.subtract(larger, shape) + 1)
             image, truth = (

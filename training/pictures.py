@@ -17,10 +17,11 @@ SHAPE, SPACING, EXTENT = (SIDE, SIDE), np.ones(2), np.full(2, float(SIDE))
 Scene = tuple[Array, Array]
 
 
-def picture(rng: Chance) -> tuple[Array, Array, Costs]:
+def picture(rng: Chance, finishing: bool) -> tuple[Array, Array, Costs]:
     """Draw a scene of any kind, and say what a missed pixel costs in it.
 
-    Observers mark a doubtful crack, and generously, but no doubtful vessel.
+    Observers mark a doubtful crack, and generously, but no doubtful vessel. While
+    `finishing`, there are more scenes in which ground passes for a ridge.
     """
     kinds = {  # how often each comes, and the costs
         plain_ridges: (40, (9, 0.75)),
@@ -41,6 +42,13 @@ def picture(rng: Chance) -> tuple[Array, Array, Costs]:
         nothing: (13, (0.5, 1)),
         terraces: (4, (0.4, 1)),
     }
+    if finishing:
+        kinds |= {
+            rolled: (32, (8, 2)),
+            mottled: (10, (0.2, 1)),
+            paired: (9, (1, 0.5)),
+            cartoon: (11, (9, 1)),
+        }
     kind = rng.pick({kind: share for kind, (share, _) in kinds.items()})
     image, truth = kind(rng)
     return np.float32(image), truth[None], kinds[kind][1]
@@ -54,6 +62,11 @@ def plain_ridges(rng: Chance) -> Scene:
 def reflecting(rng: Chance) -> Scene:
     """A few ridges with a deep reflex."""
     return plain.with_reflex(rng, SHAPE, SPACING)
+
+
+def paired(rng: Chance) -> Scene:
+    """Ridges side by side, which must not pass for one with a reflex."""
+    return plain.in_pairs(rng, SHAPE, SPACING)
 
 
 def hairs(rng: Chance) -> Scene:
@@ -144,10 +157,10 @@ def radiograph(rng: Chance) -> Scene:
     return image, truth
 
 
-def _streaks(rng: Chance, size: float) -> Array:
+def _streaks(rng: Chance, size: float, longest: float = 3.5) -> Array:
     """Return smoothed noise that is drawn out in some direction."""
     side = SIDE * 3 // 2
-    field = rng.field((side, side), size * np.array([1, rng.size(1, 3.5)]))
+    field = rng.field((side, side), size * np.array([1, rng.size(1, longest)]))
     turn = cv2.getRotationMatrix2D((side / 2, side / 2), rng.uniform(0, 180), 1)
     turn[:, 2] -= (side - SIDE) / 2
     return cv2.warpAffine(field, turn, SHAPE)
@@ -239,6 +252,13 @@ def nothing(rng: Chance) -> Scene:
     return clutter.nothing(rng, SHAPE, SPACING), empty
 
 
+def mottled(rng: Chance) -> Scene:
+    """Noise so smooth that its crests look like wide ridges."""
+    image = rng.field(SHAPE, rng.size(2.5, 16))
+    image += rng.size(0.002, 0.1) * rng.happens(0.4) * clutter.noise(rng, SHAPE, 0)
+    return image, np.zeros(SHAPE, np.float32)
+
+
 def shadowed(rng: Chance) -> Scene:
     """A strand among spots as strong as itself, as in a shadowed micrograph."""
     width = rng.size(2, 7)
@@ -255,14 +275,17 @@ def shadowed(rng: Chance) -> Scene:
     return _camera(rng, np.maximum(strand, rng.uniform(0.6, 1.2) * spots), 0.2), truth
 
 
-def _cracks(rng: Chance, width: float) -> Scene:
-    """Return how far cracks cover each pixel, and their labels."""
+def _cracks(rng: Chance, width: float, jag: float = 0) -> Scene:
+    """Return how far cracks cover each pixel, and their labels.
+
+    `jag` is how many pixels more they zigzag.
+    """
     count = rng.pick({0: 0.5, 1: 4, 2: 4, 3: 2 * (width < 8), 5: 1 * (width < 5)})
     lines = curves.trees(rng, EXTENT, width, count, cracks=True)
     image, truth = curves.paint(rng, lines, SHAPE, SPACING)
     # The banks are ragged, and a label is their envelope.
     ragged = [
-        rng.uniform(0, 0.25) * width**0.9 * rng.field(SHAPE, 1 + width / 5)
+        (jag + rng.uniform(0, 0.25) * width**0.9) * rng.field(SHAPE, 1 + width / 5)
         for _ in "yx"
     ]
     y, x = np.float32(np.indices(SHAPE) + ragged)
@@ -308,6 +331,24 @@ def road(rng: Chance) -> Scene:
     return _crack_through(rng, ground, size, width)
 
 
+def rolled(rng: Chance) -> Scene:
+    """Thin, jagged cracks in asphalt: bright stones, drawn out, in a fine matrix."""
+    size = rng.size(0.7, 1.3)
+    stones = _streaks(rng, size * rng.uniform(1, 1.5), 2) - rng.uniform(0.7, 1.3)
+    stones = np.clip(1.5 * stones, 0, 1) * (1 + 0.35 * rng.field(SHAPE, 3)).clip(0.2)
+    shadows = np.roll(stones, np.round(2 * rng.direction(2)).astype(int), (0, 1))
+    ground = _streaks(rng, 0.8 * size, 2.5) + rng.uniform(0, 0.6) * _streaks(rng, 2)
+    ground += rng.uniform(0.5, 2) * shadows - rng.uniform(2, 6) * stones
+    if rng.happens(0.5):
+        marks = _decoys(rng, 1.5, int(rng.size(8, 80)), 80)
+        ground += rng.uniform(0.5, 1.2) * marks * (1 - stones).clip(0)
+    ground = (ground - ground.mean()) / ground.std()
+    image, truth = _crack_through(rng, ground, size, rng.size(1.8, 4.5), 0.9)
+    # An observer takes in the dark pixels beside a crack, and not its pale ones.
+    dark = blur(image, 0.5) - blur(image, 12)
+    return image, np.clip(3 * blur(truth, 1.3) * (0.5 + 0.6 * dark) - 0.8, 0, 1)
+
+
 def rubble(rng: Chance) -> Scene:
     """Wide cracks among stones of many sizes, with dark gaps between them."""
     size = rng.size(1.3, 6.5)
@@ -318,8 +359,10 @@ def rubble(rng: Chance) -> Scene:
     return image, np.maximum(truth, np.clip(5 * blur(truth, 1 + width / 5) - 0.9, 0, 1))
 
 
-def _crack_through(rng: Chance, ground: Array, size: float, width: float) -> Scene:
-    cover, truth = _cracks(rng, width)
+def _crack_through(
+    rng: Chance, ground: Array, size: float, width: float, jag: float = 0
+) -> Scene:
+    cover, truth = _cracks(rng, width, jag)
     debris = 1 + rng.uniform(0.1, 0.5) * rng.field(SHAPE, size * rng.size(0.7, 2.5))
     cover = cover * np.clip(debris, 0, 1)
     depth = np.quantile(ground, 0.98) * rng.size(0.8, 1.8) / (1 + width / 100)

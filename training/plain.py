@@ -70,6 +70,15 @@ def with_reflex(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array
     return blur(image, rng.size(0.3, 1.2)) + noise, truth
 
 
+def in_pairs(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array]:
+    """Return flat ridges in 2-D with a narrow valley between them, and the labels."""
+    width, sigma = rng.size(2.5, 14), rng.size(0.3, 0.9)
+    gap = max(width / 4, 3 * sigma, 1.8)
+    truth = np.float32(_layout(rng, shape, spacing, width, gap, 1, 0.9) <= width / 2)
+    noise = rng.size(0.005, 0.15) * clutter.noise(rng, shape, 0)
+    return blur(truth, sigma) + noise, truth
+
+
 def single_pixels(rng: Chance, shape: Shape) -> Array:
     """Return lines as `skimage.draw` gives them."""
     truth, sides = np.zeros(shape, np.float32), np.array(shape)
@@ -82,9 +91,18 @@ def single_pixels(rng: Chance, shape: Shape) -> Array:
 
 
 def _layout(
-    rng: Chance, shape: Shape, spacing: Array, width: float, gap: float, thin: int
+    rng: Chance,
+    shape: Shape,
+    spacing: Array,
+    width: float,
+    gap: float,
+    thin: int,
+    pairs: float = 0.3,
 ) -> Array:
-    """Return the distance to the nearest axis. Pairs are at least `gap` apart."""
+    """Return the distance to the nearest axis.
+
+    The share `pairs` of the ridges has a twin, at least `gap` away.
+    """
     ndim, extent = len(shape), np.multiply(shape, spacing)
     distance = np.full(shape, np.inf, np.float32)
     for _ in range(int(rng.size(1, min(1.5 + extent.max() / (8 * width), 5)))):
@@ -108,7 +126,7 @@ def _layout(
             phase = along / period + rng.uniform(0, 7)
             wave = slope * period * (np.sin(phase) - np.sin(phase - along / period))
             across[0] = (across[0] - wave) / np.hypot(1, slope * np.cos(phase))
-        if rng.happens(0.3):  # a pair, with a valley between
+        if rng.happens(pairs):  # a pair, with a valley between
             across[0] = abs(across[0]) - (width + gap * rng.size(1, 2.5)) / 2
         if rng.happens(0.3):  # with ends
             across.append(np.maximum(abs(along) - rng.size(1, 3) * (2 * width + 14), 0))

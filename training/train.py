@@ -17,7 +17,8 @@ import architecture
 import cv2
 import numpy as np
 import torch
-from batches import Batch, Batches
+from batches import SCALES_START, Batch, Batches
+from ridge_data import Array
 from threadpoolctl import threadpool_limits
 from torch import Tensor
 from torch.nn import functional
@@ -29,6 +30,9 @@ from skimage_paths._teaching.unet import TrainableUNet, probability
 MODELS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "models"
 STEPS = {2: 22_000, 3: 14_000}
 RATES = Rates(muon=0.012, adam=0.004, decay=0.02)
+#: The steps between two snapshots, and how many of the last are averaged. Even at the
+#: end, the answer to a rare kind of scene swings with the scenes that came last.
+SNAPSHOT_EVERY, AVERAGED = 1000, {2: 3, 3: 1}
 #: A miss on a centre line breaks a ridge, so it costs this much more than another: in
 #: the loss of the presence, and in that of the outline.
 CENTRE_WEIGHTS = 5, 3
@@ -41,9 +45,9 @@ ELSEWHERE = 0.03
 KIND_WEIGHTS, ENLARGED_WEIGHT = [1, 0.5], 0.4
 #: The weight of the Dice loss, and the pixels that smooth it where a crop has no ridge.
 DICE_WEIGHT, DICE_PIXELS = 0.25, 60
-#: The weight of the disagreement between twins, the pixels that it leaves out at the
-#: side where one of them is cut short, and the share of the steps before twins come.
-TWIN_WEIGHT, TWIN_RIM, TWIN_START = 0.6, 12, 0.6
+#: The weight of the disagreement between twins, and the pixels that it leaves out at
+#: the side where one of them is cut short.
+TWIN_WEIGHT, TWIN_RIM = 0.6, 12
 #: A crop of a volume is too small to show a fine scale that a ridge is too wide for it.
 #: So in 3-D each vote weighs this many times its logit: the highest all but wins.
 SHARPNESS = 3
@@ -98,13 +102,15 @@ def _disagreement(found: Tensor, shifts: list[tuple[int, ...]]) -> Tensor:
 def train(model: TrainableUNet, batches: Batches, steps: int, out: Path) -> None:
     """Train in place, show the progress, and write the weights now and then."""
     optimiser = Optimiser(model.tensors, RATES, _symmetric(batches.ndim))
-    start, recent = time.monotonic(), 0.0
+    start, recent, snapshots = time.monotonic(), 0.0, []
     for step in range(1, steps + 1):
-        value = loss(model, batches.draw(step > TWIN_START * steps))
+        value = loss(model, batches.draw(step / steps))
         if not value.isfinite():
             raise FloatingPointError(f"The loss of step {step} is {value.item()}.")
         value.backward()
         optimiser.step(min(step / 100, 1, (1.01 - step / steps) / 0.8))
+        if step / steps <= SCALES_START[batches.ndim]:
+            _share_last_layer(model)
         if batches.ndim == 3:
             _weigh_by_logits(model)
         recent += (value.item() - recent) / min(step, 300)
@@ -112,9 +118,17 @@ def train(model: TrainableUNet, batches: Batches, steps: int, out: Path) -> None
             left = (time.monotonic() - start) / step * (steps - step) / 60
             line = f"step {step} of {steps}, loss {recent:.4f}, {left:.0f} min left "
             print(line, end="\n" if step == steps else "\r", flush=True)
-        if step % 500 == 0 or step == steps:
-            halves = {k: v.astype(np.float16) for k, v in model.arrays().items()}
-            np.savez_compressed(out, allow_pickle=False, **halves)
+        if (steps - step) % SNAPSHOT_EVERY == 0:
+            snapshots.append({k: v.astype("f2") for k, v in model.arrays().items()})
+            _save_mean(snapshots[-AVERAGED[batches.ndim] :], out)
+
+
+def _save_mean(snapshots: list[dict[str, Array]], out: Path) -> None:
+    means = {
+        name: np.mean([each[name] for each in snapshots], 0, "f4").astype("f2")
+        for name in snapshots[0]
+    }
+    np.savez_compressed(out, allow_pickle=False, **means)
 
 
 def _symmetric(ndim: int) -> Callable[[str, Tensor], Tensor]:
@@ -136,6 +150,13 @@ def _weigh_by_logits(model: TrainableUNet) -> None:
         if name.startswith("last"):
             logits, weights = tensor.unflatten(-1, (-1, 2, 2)).unbind(-2)
             weights.copy_(SHARPNESS * logits)
+
+
+@torch.no_grad()
+def _share_last_layer(model: TrainableUNet) -> None:
+    for name, tensor in model.tensors.items():
+        if name.startswith("last"):
+            tensor.copy_(model.tensors[f"last.0.{name.rpartition('.')[2]}"])
 
 
 def _keep_freed_memory() -> None:

@@ -58,6 +58,6 @@ class Settings:
 
 #: Those of the default models.
 DEFAULTS = {
-    2: Settings(2, 0.18, 1.63, 3.15, 14, 48),
+    2: Settings(2, 0.05, 1.2, 3.2, 14, 48),
     3: Settings(3, -0.25, 1.5, 2.25, 16, 24),
 }
