@@ -15,6 +15,7 @@ from ridge_scenes import across, at_angle, dice, from_axis, photograph
 from scipy import ndimage
 
 import skimage_paths as sp
+from skimage_paths._teaching import crops
 
 torch = pytest.importorskip("torch")
 
@@ -209,3 +210,21 @@ def test_named_axes_are_matched():
     assert lesson(image, labels, channel_axis=0) == lesson(
         image.values, LINE, channel_axis=0
     )
+
+
+def test_a_ridge_that_is_laid_over_a_crop_is_not_taught_as_background(monkeypatch):
+    def crop(value, row):
+        inputs, targets = np.full((5, 1, 4, 4), value), np.zeros((2, 1, 4, 4))
+        inputs[..., 0] = 0  # unknown pixels
+        targets[0, :, row] = targets[1] = 1
+        return crops.Crop([inputs], targets)
+
+    drawn = iter([crop(1.0, 0), crop(3.0, 2)])
+    monkeypatch.setattr(crops, "OVERLAID", 1)
+    monkeypatch.setattr(crops.Crops, "_draw_one", lambda *_: next(drawn))
+    rng = np.random.default_rng(0)
+    (inputs,), (wanted, weights) = object.__new__(crops.Crops).draw(0, rng)
+    assert (inputs[:3, ..., 1:] > 1).all() and (inputs[3:, ..., 1:] == 1).all()
+    assert not inputs[..., 0].any()
+    assert wanted[0, :, 1].tolist() == [1, 0, 0, 0]
+    assert weights[0, :, 1].tolist() == [1, 1, 0, 1]
