@@ -4,9 +4,9 @@ The contour length of DNA
 
 `skimage_paths.data.dna` (Appleton and Talbot; CeCILL-B) shows a strand that crosses
 itself, among spots as dark as it is. `~skimage_paths.RidgeNetwork.filaments` follows it
-through the crossings. Where its mask splits and joins again, one filament cannot run
-along both sides of the bubble, so the other side is a filament of its own. The strand
-also leaves the picture, so its length is a lower bound.
+through the crossings. Where its mask splits and joins again, it cannot tell which side
+of the bubble is the strand, and starts a new filament. The strand also leaves the
+picture, so its length is a lower bound.
 """
 
 import matplotlib.pyplot as plt
