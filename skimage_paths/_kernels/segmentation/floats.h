@@ -64,8 +64,11 @@ typedef float floats;
 
 #define FLOAT_LANES ((ptrdiff_t)(sizeof(floats) / sizeof(float)))
 
-/* A loop over an array of vectors, unrolled so that they stay in registers. */
-#if defined(__GNUC__)
+/* A loop over an array of vectors, unrolled so that they stay in registers. Given a
+   number, clang would unroll by that many before it knows the count. */
+#if defined(__clang__)
+#define EACH(i, count) _Pragma("clang loop unroll(full)") for (int i = 0; i < (count); i++)
+#elif defined(__GNUC__)
 #define EACH(i, count) _Pragma("GCC unroll 16") for (int i = 0; i < (count); i++)
 #else
 #define EACH(i, count) for (int i = 0; i < (count); i++)
