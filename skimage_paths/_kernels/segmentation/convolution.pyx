@@ -6,9 +6,11 @@ The number of output channels of a convolution must be a multiple of 16.
 
 from libc.math cimport INFINITY, expf
 from libc.stddef cimport ptrdiff_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 import numpy as np
+
+from skimage_paths._kernels.memory import allocate
 
 from skimage_paths._kernels.common cimport poll
 
@@ -89,11 +91,15 @@ cdef void describe(Volume* v, const float[:, :, :, :] array) noexcept:
     v.strides[2] = array.shape[3]
 
 
+cdef float* floats_of(unsigned char[::1] buffer) noexcept:
+    return <float*>&buffer[0]
+
+
 cdef class Tiling:
     """Covers a result with quads, and holds the memory in which they are worked on."""
 
     cdef Quads q
-    cdef float[::1] memory
+    cdef list buffers
     #: The number of batches of quads, and the work of each.
     cdef Py_ssize_t batches, work
 
@@ -115,17 +121,16 @@ cdef class Tiling:
         # With one cache line more, the rows do not compete for the same few sets.
         q.terms_stride = QUADS * inputs + GROUP
         q.products_stride = QUADS * outputs + GROUP
-        self.memory = np.empty(
-            TERMS * (inputs * outputs + q.terms_stride + q.products_stride)
-            + TERMS * max(inputs, outputs) + outputs + GROUP,
-            np.float32,
+        sizes = (
+            TERMS * inputs * outputs,
+            TERMS * q.terms_stride,
+            TERMS * q.products_stride,
+            TERMS * max(inputs, outputs),
         )
-        q.weights = &self.memory[-<size_t>&self.memory[0] // sizeof(float) % GROUP]
-        q.terms = q.weights + TERMS * inputs * outputs
-        q.products = q.terms + TERMS * q.terms_stride
-        q.zeros = q.products + TERMS * q.products_stride
-        q.spare = q.zeros + outputs
-        memset(q.zeros, 0, outputs * sizeof(float))
+        self.buffers = allocate([4 * outputs], [4 * size for size in sizes])
+        q.zeros, q.weights = floats_of(self.buffers[0]), floats_of(self.buffers[1])
+        q.terms, q.products = floats_of(self.buffers[2]), floats_of(self.buffers[3])
+        q.spare = floats_of(self.buffers[4])
 
 
 cdef class Rows:
@@ -209,8 +214,8 @@ def add_gradient(
     cdef Tiling tiling
     if suits_quads(out):
         tiling = Tiling(features, corner, out.shape[0], gradient, (0, 0, 0))
+        tiling.buffers[1].fill(0)  # the weights, which sum the gradient
         with nogil:
-            memset(tiling.q.weights, 0, <char*>tiling.q.terms - <char*>tiling.q.weights)
             for batch in range(tiling.batches):
                 correlate_quads(&tiling.q, batch)
                 poll(&done, tiling.work)
