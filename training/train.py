@@ -10,7 +10,8 @@ import argparse
 import ctypes
 import platform
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import architecture
@@ -102,7 +103,8 @@ def _disagreement(found: Tensor, shifts: list[tuple[int, ...]]) -> Tensor:
 def train(model: TrainableUNet, batches: Batches, steps: int, out: Path) -> None:
     """Train in place, show the progress, and write the weights now and then."""
     optimiser = Optimiser(model.tensors, RATES, _symmetric(batches.ndim))
-    start, recent, snapshots = time.monotonic(), 0.0, []
+    start, recent = time.monotonic(), 0.0
+    snapshots: deque[dict[str, Array]] = deque(maxlen=AVERAGED[batches.ndim])
     for step in range(1, steps + 1):
         value = loss(model, batches.draw(step / steps))
         if not value.isfinite():
@@ -120,10 +122,10 @@ def train(model: TrainableUNet, batches: Batches, steps: int, out: Path) -> None
             print(line, end="\n" if step == steps else "\r", flush=True)
         if (steps - step) % SNAPSHOT_EVERY == 0:
             snapshots.append({k: v.astype("f2") for k, v in model.arrays().items()})
-            _save_mean(snapshots[-AVERAGED[batches.ndim] :], out)
+            _save_mean(snapshots, out)
 
 
-def _save_mean(snapshots: list[dict[str, Array]], out: Path) -> None:
+def _save_mean(snapshots: Sequence[dict[str, Array]], out: Path) -> None:
     means = {
         name: np.mean([each[name] for each in snapshots], 0, "f4").astype("f2")
         for name in snapshots[0]
