@@ -75,8 +75,13 @@ class Box:
             )
         )
 
-    def tiles(self, pixels: int, margins: Shape) -> Iterator["Box"]:
-        """Cut into equal tiles of at most `pixels` that waste little on `margins`."""
+    def tiles(self, pixels: int, margins: Shape, workers: int = 1) -> Iterator["Box"]:
+        """Cut into equal tiles of at most `pixels` that waste little on `margins`.
+
+        They are smaller, down to an eighth, if some of the `workers` would get none.
+        """
+        share = self.size * 9 // (8 * workers)  # with room for an odd side
+        pixels = min(pixels, max(share, pixels // 8, 1))
         _, counts = tile_sides(self.shape, margins, lambda s: math.prod(s) > pixels)
         cuts = (
             itertools.pairwise([start + side * i // count for i in range(count + 1)])

@@ -37,6 +37,16 @@ def allocate(zeroed: Sequence[int], scratch: Sequence[int] = ()) -> list[Array]:
     return [buffer[part] for part in parts]
 
 
+def keep_freed(size: int) -> None:
+    """Get the allocator to keep about `size` freed bytes for reuse, if it can.
+
+    glibc keeps twice the largest block below `FRESH` that was ever freed. It returns
+    the rest to the system, and each tile would fault its pages in again. This block is
+    never touched, so it costs nothing there or elsewhere.
+    """
+    np.empty(min(size // 2, FRESH - (1 << 20)), np.uint8)
+
+
 def aligned_zeros(size: int, dtype: DTypeLike) -> Array:
     """Return zeros that start on a cache line."""
     return _aligned(np.zeros, size * np.dtype(dtype).itemsize).view(dtype)

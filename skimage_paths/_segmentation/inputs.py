@@ -91,7 +91,7 @@ class Contrasts:
         self.cells = [Patch(each, np.empty((*each.shape, 2))) for each in boxes]
         # Tiles of the widest cells waste the least on the overlap of their windows.
         widest = self.steps[-1]
-        tiles = self.cells[-1].box.tiles(TILE // math.prod(widest), grid.unit)
+        tiles = self.cells[-1].box.tiles(TILE // math.prod(widest), grid.unit, workers)
         run_jobs(self._summarise, (tile.finer(widest) for tile in tiles), workers)
 
     def __call__(self, box: Box) -> Array:

@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import DTypeLike
-from scipy import special
 
 from .._core.checks import Array, Shape
 from .._core.limits import fit_workers
@@ -15,6 +14,7 @@ from .._grid.boxes import Box, Patch, Reader, gather
 from .._grid.lattice import Lattice
 from .._grid.ridge_checks import check_values
 from .._kernels import segmentation as kernels
+from .._kernels.memory import keep_freed
 from .grid import PixelGrid
 from .inputs import HEADROOM, Inputs, reduced
 from .layers import enlarging, resample
@@ -109,14 +109,18 @@ class RidgeProbability:
         box: Box,
     ) -> Array:
         """Return what `finish` makes of the logits in `box`, and 0 outside `mask`."""
+        each_thread = THREAD_BYTES[self.space.ndim] * min(
+            channels[0].box.size / 2**19, 1
+        )
         workers = fit_workers(
             self.workers,
-            THREAD_BYTES[self.space.ndim] * min(channels[0].box.size / 2**19, 1),
+            each_thread,
             (PIXEL_BYTES + PLANE_BYTES * (len(channels) - 1)) * box.size,
             "the size of `image`, or use `skimage_paths.dask`",
         )
         for each in channels:
             check_values(each.array, None if mask is None else mask.array, False)
+        keep_freed(int(each_thread))
         planes = [Plane(channels, weights, mask) for weights in self.mixing]
         pyramid = _Pyramid(self, workers)
         read, tiles = pyramid.votes(0, planes, channels[0].box, box)
@@ -131,7 +135,8 @@ class RidgeProbability:
 
 def probability_of(presence: Array, outline: Array) -> Array:
     """Return the chance that a pixel lies on a ridge, from the two logits."""
-    return special.expit(presence) * special.expit(outline)
+    with np.errstate(over="ignore", under="ignore"):  # SciPy's `expit` has no SIMD
+        return 1 / ((1 + np.exp(-presence)) * (1 + np.exp(-outline)))
 
 
 class _Pyramid:
@@ -178,7 +183,8 @@ class _Pyramid:
         unet = UNet(self.model._weights, grid)
         inputs = Inputs(planes, lesson, grid, unet.reads(box), self.workers)
         features = unet.prepare(inputs, box, self.workers)
-        return partial(self._vote, scale, features, coarser), list(unet.tiles(box))
+        tiles = list(unet.tiles(box, self.workers))
+        return partial(self._vote, scale, features, coarser), tiles
 
     def _vote(
         self, scale: int, features: Features, coarser: Reader | None, tile: Box

@@ -59,9 +59,9 @@ class UNet:
             coarse = self._coarse_levels(inputs, box, self.split, workers)
         return Features(self, inputs, coarse)
 
-    def tiles(self, box: Box) -> Iterator[Box]:
+    def tiles(self, box: Box, workers: int) -> Iterator[Box]:
         """Return the tiles in which to read the features of `box`."""
-        return self._tiles(0, box, self.split)
+        return self._tiles(0, box, self.split, workers)
 
     def _coarse_levels(
         self, inputs: Reader, box: Box, split: int, workers: int
@@ -76,18 +76,20 @@ class UNet:
             return _Pass(self, 0, inputs).entering(split, tile).array
 
         size = TILE[sum(self.grids[0].unit)] // self.cells[split]
-        tiles = needed.tiles(size, self.grids[0].unit)
+        tiles = needed.tiles(size, self.grids[0].unit, workers)
         entering = gather(descend, needed, tiles, workers, np.float32, channels)
 
         def ascend(tile: Box) -> Array:
             return _Pass(self, split, entering.read).handed_up(split, tile).array
 
-        tiles = self._tiles(split, box, self.depth, shrink=4)
+        tiles = self._tiles(split, box, self.depth, workers, shrink=4)
         return gather(ascend, box, tiles, workers, np.float32, channels)
 
-    def _tiles(self, level: int, box: Box, end: int, shrink: int = 1) -> Iterator[Box]:
+    def _tiles(
+        self, level: int, box: Box, end: int, workers: int, shrink: int = 1
+    ) -> Iterator[Box]:
         halos = self.needs(level, Box.of((1, 1, 1)), end).shape
-        return box.tiles(TILE[sum(self.grids[0].unit)] // shrink, halos)
+        return box.tiles(TILE[sum(self.grids[0].unit)] // shrink, halos, workers)
 
     def needs(self, level: int, box: Box, end: int) -> Box:
         """Return the box that must enter `level` for `box` to leave it.
