@@ -251,8 +251,8 @@ def gate(
         for pixel in range(out.shape[0]):
             given, gates, row = &gradient[pixel, 0], &result[pixel, 0], &out[pixel, 0]
             for k in range(count):
-                value = given[k]
-                value = value if gates[k] > 0 else 0
+                # A choice here would need a masked load, which NEON lacks.
+                value = given[k] * (<float>1 if gates[k] > 0 else <float>0)
                 row[k] = value
                 total[k] += value
             poll(&done, count)
