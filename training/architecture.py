@@ -13,7 +13,7 @@ from skimage_paths._segmentation.weights import HEADS, OUTPUTS
 #: In 2-D and in 3-D, the channels of the layers on the way down, level by level.
 LEVELS = {
     2: [[16], [32], [48, 48], [64, 64, 64]],
-    3: [[16], [16, 16], [32, 32], [48, 48]],
+    3: [[16], [32, 32], [48, 48], [64, 64]],
 }
 
 

@@ -12,7 +12,8 @@ import volumes
 from chance import Chance, Shape
 from damage import damage, shifted
 from ridge_data import Array, Case
-from views import Example, Target, views_of
+from targets import Target
+from views import Example, views_of
 
 from skimage_paths._grid.boxes import Box
 from skimage_paths._segmentation.grid import PixelGrid
@@ -32,33 +33,27 @@ PHOTOGRAPHS = {
 CROPS = {(128, 128): 9, (96, 176): 4, (176, 176): 5, (75, 101): 1.2, (44, 37): 0.3}
 #: The same for volumes, by the spacing of their slices.
 SLABS = {
-    (1, (40, 40, 40)): 7,
-    (1, (21, 47, 50)): 2,
+    (1, (40, 40, 40)): 6,
+    (1, (22, 18, 36)): 0.5,
+    (0.8, (26, 48, 48)): 1.5,
     (1.3, (32, 40, 40)): 0.7,
-    (1.25, (16, 56, 56)): 3.5,
-    (1.7, (14, 56, 56)): 1.2,
-    (2, (20, 48, 48)): 1.5,
-    (3, (14, 48, 56)): 1.7,
+    (1.25, (16, 56, 56)): 2.5,
+    (1.6, (22, 50, 50)): 1.8,
+    (2, (20, 48, 48)): 1.2,
+    (2, (12, 18, 36)): 0.7,
+    (2.8, (14, 56, 56)): 2,
     (5, (11, 56, 56)): 2,
-    (7, (7, 64, 64)): 1,
+    (7, (7, 64, 64)): 0.7,
 }
-#: The finishing adds small ones, of which the coarse scales see little but borders.
-SMALL_SLABS = {(1, (22, 18, 36)): 0.8, (1.6, (16, 22, 40)): 1, (2.5, (12, 18, 32)): 1}
-#: The greatest spacing of slices, in pixels, once a scene is enlarged.
-THICKEST = 8
+#: The finishing adds cramped ones, and more with thick slices.
+LATE_SLABS = {(1, (16, 16, 16)): 1.1, (1.3, (8, 10, 24)): 0.7, (4.5, (13, 52, 52)): 1.5}
 #: The pixels of a batch.
 PIXELS = {2: 95_000, 3: 110_000}
-#: The scales finer than the scene's own and those from its own on, and how often each
-#: pair comes. Volumes are seen at fewer than three scales if their ridges are thin.
-SCALES = {
-    2: {(0, 3): 72, (1, 2): 13, (2, 1): 15},
-    3: {(0, 3): 43, (0, 2): 5, (0, 1): 14, (1, 2): 14, (2, 1): 24},
-}
-#: The share of the steps in which the model sees one scale only. In small volumes with
-#: several, it leaves each wide tube to the next, and its coarse levels learn little.
-SCALES_START = {2: 0, 3: 0.87}
+#: In 2-D, the scales finer than the scene's own and those from its own on, and how
+#: often each pair comes. A volume is seen at its own scale only.
+SCALES = {(0, 3): 72, (1, 2): 13, (2, 1): 15}
 #: The share of the steps before the finishing scenes come, and in 2-D before twins do.
-FINISH_START, TWIN_START = {2: 0.82, 3: 0.72}, 0.6
+FINISH_START, TWIN_START = {2: 0.82, 3: 0.7}, 0.6
 #: One 2-D crop in this many can repeat another, moved by fewer than this many pixels.
 TWIN_EVERY, MOST_SHIFT = 3, 24
 #: Scenes are kept for about this many crops, among this many others.
@@ -91,19 +86,16 @@ class Batches:
 
     def draw(self, progress: float) -> Batch:
         """Return the next batch, after this share of the steps."""
-        rng, with_scales = self.rng, progress > SCALES_START[self.ndim]
+        rng, finer, coarser = self.rng, 0, 1
         if progress > FINISH_START[self.ndim] and not self.finishing:
             self.pools, self.finishing = {}, True
-        finer, coarser = rng.pick(SCALES[self.ndim]) if with_scales else (0, 1)
         if self.ndim == 2:
+            finer, coarser = rng.pick(SCALES)
             shape = rng.pick(CROPS)
             step = rng.size(1.2, 3.5) if rng.happens(0.04) else 1
             grid = PixelGrid(Box.of((1, *shape)), (np.inf, step, 1))
         else:
-            slabs = SLABS | SMALL_SLABS if self.finishing else SLABS
-            step, shape = rng.pick(
-                {k: v for k, v in slabs.items() if k[0] * 2**finer <= THICKEST}
-            )
+            step, shape = rng.pick(SLABS | LATE_SLABS if self.finishing else SLABS)
             grid = PixelGrid(Box.of(shape), (step, 1, 1))
         count = min(round(PIXELS[self.ndim] / np.prod(shape)), 16)
         with_twins = self.ndim == 2 and min(shape) > 2 * MOST_SHIFT and not finer

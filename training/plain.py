@@ -23,7 +23,12 @@ SHARES = {"drawn": 6, "blurred": 6, "bell": 6} | dict.fromkeys(list(PROFILES)[1:
 
 
 def ridges(
-    rng: Chance, shape: Shape, spacing: Array, widest: float, thin: int
+    rng: Chance,
+    shape: Shape,
+    spacing: Array,
+    widest: float,
+    thin: int,
+    shares: dict[str, int] = SHARES,
 ) -> tuple[Array, Array]:
     """Return an image and its labels. The ridges are narrow along `thin` axes."""
     if thin == len(shape) - 1 and rng.happens(0.15):
@@ -32,7 +37,7 @@ def ridges(
         image /= max(image.max(), 1e-6)
     else:
         width = rng.size(1 if thin == 1 else 1.8, widest)
-        name = rng.pick(SHARES)
+        name = rng.pick(shares)
         sigma = rng.size(0.4, max(0.9, 0.3 * width)) * (name == "blurred")
         # The valley of a pair goes down to the ground, which a reflex does not.
         gap = max(width if name in PROFILES else width / 4, 3.5 * sigma, 2)

@@ -18,22 +18,23 @@ import architecture
 import cv2
 import numpy as np
 import torch
-from batches import SCALES_START, Batch, Batches
+from batches import Batch, Batches
 from ridge_data import Array
+from targets import Target
 from threadpoolctl import threadpool_limits
 from torch import Tensor
 from torch.nn import functional
-from views import Target
 
+from skimage_paths._segmentation.weights import HEADS, OUTPUTS
 from skimage_paths._teaching.optimiser import Optimiser, Rates
 from skimage_paths._teaching.unet import TrainableUNet, probability
 
 MODELS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "models"
-STEPS = {2: 22_000, 3: 14_000}
+STEPS = {2: 22_000, 3: 20_000}
 RATES = Rates(muon=0.012, adam=0.004, decay=0.02)
 #: The steps between two snapshots, and how many of the last are averaged. Even at the
 #: end, the answer to a rare kind of scene swings with the scenes that came last.
-SNAPSHOT_EVERY, AVERAGED = 1000, {2: 3, 3: 1}
+SNAPSHOT_EVERY, AVERAGED = 1000, 3
 #: A miss on a centre line breaks a ridge, so it costs this much more than another: in
 #: the loss of the presence, and in that of the outline.
 CENTRE_WEIGHTS = 5, 3
@@ -42,21 +43,29 @@ TRAP_WEIGHT = 1.8
 #: The presence tells a ridge from the ground, and the outline tells it from its flank.
 #: Far from any ridge the outline counts this much, and so does the presence on a flank.
 ELSEWHERE = 0.03
-#: The weight in the loss of lines or tubes, and of sheets; and of an enlarged scale.
-KIND_WEIGHTS, ENLARGED_WEIGHT = [1, 0.5], 0.4
+#: The weight in the loss of lines or tubes, of sheets, and of the wide ones of both;
+#: and that of an enlarged scale.
+KIND_WEIGHTS, ENLARGED_WEIGHT = [1, 0.5, 0.5, 0.2], 0.4
 #: The weight of the Dice loss, and the pixels that smooth it where a crop has no ridge.
 DICE_WEIGHT, DICE_PIXELS = 0.25, 60
 #: The weight of the disagreement between twins, and the pixels that it leaves out at
 #: the side where one of them is cut short.
 TWIN_WEIGHT, TWIN_RIM = 0.6, 12
-#: A crop of a volume is too small to show a fine scale that a ridge is too wide for it.
-#: So in 3-D each vote weighs this many times its logit: the highest all but wins.
+#: A crop of a volume is too small to learn a blend from. So in 3-D each vote weighs
+#: this many times its logit: the highest all but wins.
 SHARPNESS = 3
+#: The outline of a coarse scale is blurred, so this is taken off its logit.
+COARSE_DOUBT = 0.7
 
 
 def loss(model: TrainableUNet, batch: Batch) -> Tensor:
     """Return the loss of the crops at their own scale and the finest, and of twins."""
-    logits, total = model(batch.views), torch.zeros(())
+    total = torch.zeros(())
+    if all(batch.views[0].grid.unit):  # all ridges, and then the wide ones
+        features = model.features(batch.views[0])
+        logits = [torch.cat([model.votes(features, at)[0] for at in (0, 1)], 2)]
+    else:
+        logits = model(batch.views)
     for scale, target in batch.targets.items():
         presence, outline = logits[scale]
         found = probability(presence, outline)
@@ -104,17 +113,13 @@ def train(model: TrainableUNet, batches: Batches, steps: int, out: Path) -> None
     """Train in place, show the progress, and write the weights now and then."""
     optimiser = Optimiser(model.tensors, RATES, _symmetric(batches.ndim))
     start, recent = time.monotonic(), 0.0
-    snapshots: deque[dict[str, Array]] = deque(maxlen=AVERAGED[batches.ndim])
+    snapshots: deque[dict[str, Array]] = deque(maxlen=AVERAGED)
     for step in range(1, steps + 1):
         value = loss(model, batches.draw(step / steps))
         if not value.isfinite():
             raise FloatingPointError(f"The loss of step {step} is {value.item()}.")
         value.backward()
         optimiser.step(min(step / 100, 1, (1.01 - step / steps) / 0.8))
-        if step / steps <= SCALES_START[batches.ndim]:
-            _share_last_layer(model)
-        if batches.ndim == 3:
-            _weigh_by_logits(model)
         recent += (value.item() - recent) / min(step, 300)
         if step % 50 == 0 or step == steps:
             left = (time.monotonic() - start) / step * (steps - step) / 60
@@ -122,14 +127,16 @@ def train(model: TrainableUNet, batches: Batches, steps: int, out: Path) -> None
             print(line, end="\n" if step == steps else "\r", flush=True)
         if (steps - step) % SNAPSHOT_EVERY == 0:
             snapshots.append({k: v.astype("f2") for k, v in model.arrays().items()})
-            _save_mean(snapshots, out)
+            _save_mean(snapshots, batches.ndim, out)
 
 
-def _save_mean(snapshots: Sequence[dict[str, Array]], out: Path) -> None:
+def _save_mean(snapshots: Sequence[dict[str, Array]], ndim: int, out: Path) -> None:
     means = {
         name: np.mean([each[name] for each in snapshots], 0, "f4").astype("f2")
         for name in snapshots[0]
     }
+    if ndim == 3:
+        _vote_by_logits(means)
     np.savez_compressed(out, allow_pickle=False, **means)
 
 
@@ -146,19 +153,16 @@ def _symmetric(ndim: int) -> Callable[[str, Tensor], Tensor]:
     return tie
 
 
-@torch.no_grad()
-def _weigh_by_logits(model: TrainableUNet) -> None:
-    for name, tensor in model.tensors.items():
-        if name.startswith("last"):
-            logits, weights = tensor.unflatten(-1, (-1, 2, 2)).unbind(-2)
-            weights.copy_(SHARPNESS * logits)
-
-
-@torch.no_grad()
-def _share_last_layer(model: TrainableUNet) -> None:
-    for name, tensor in model.tensors.items():
-        if name.startswith("last"):
-            tensor.copy_(model.tensors[f"last.0.{name.rpartition('.')[2]}"])
+def _vote_by_logits(arrays: dict[str, Array]) -> None:
+    """Complete the last layers in 3-D, of which only some logits were trained."""
+    for part in "weight", "bias":
+        fine, coarse = (arrays[f"last.{scale}.{part}"] for scale in (0, 1))
+        if part == "bias":
+            coarse[1::OUTPUTS] -= COARSE_DOUBT
+        for votes in fine, coarse:
+            pairs = votes.reshape(-1, 2, 2)
+            pairs[:, 1] = SHARPNESS * pairs[:, 0]
+        arrays |= {f"last.{scale}.{part}": coarse for scale in range(2, HEADS)}
 
 
 def _keep_freed_memory() -> None:

@@ -59,5 +59,5 @@ class Settings:
 #: Those of the default models.
 DEFAULTS = {
     2: Settings(2, 0.05, 1.2, 3.2, 14, 48),
-    3: Settings(3, -0.25, 1.5, 2.25, 16, 24),
+    3: Settings(3, 0, 1.5, 2.25, 16, 24),
 }

@@ -20,8 +20,8 @@ from .inputs import input_reach
 from .layers import enlarging, halving, resample
 from .weights import Weights
 
-#: A level is coarse if its cells hold this many pixels: its features then take at most
-#: 2 bytes a pixel.
+#: A level is coarse if its cells hold this many pixels: its features then take only a
+#: few bytes a pixel.
 COARSE = 64
 #: The pixels of a tile in 2-D and in 3-D, without its halo.
 TILE = {2: 100_000, 3: 1 << 18}

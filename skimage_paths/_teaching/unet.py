@@ -52,9 +52,7 @@ class TrainableUNet:
         """
         blends: list[Tensor] = []
         for index, view in reversed(list(enumerate(views))):
-            features = self._level(0, view.inputs, view.grid)
-            votes = self._layer(f"last.{min(index, HEADS - 1)}", features, False)
-            blend = _planes(votes)
+            blend = self.votes(self.features(view), index)
             if blends:
                 below = views[index + 1].box
                 each = tables(enlarging, view.grid.pooling, view.box, below)
@@ -63,6 +61,14 @@ class TrainableUNet:
                 blend = other.lerp(blend, (blend[1] - other[1]).sigmoid())
             blends.insert(0, blend)
         return [blend[0] for blend in blends]
+
+    def features(self, view: View) -> Tensor:
+        """Return what the finest level of the U-Net ends with."""
+        return self._level(0, view.inputs, view.grid)
+
+    def votes(self, features: Tensor, scale: int) -> Tensor:
+        """Return the logits of one scale alone, stacked with their weights."""
+        return _planes(self._layer(f"last.{min(scale, HEADS - 1)}", features, False))
 
     def _level(self, level: int, features: Tensor, grid: PixelGrid) -> Tensor:
         for name in self.levels[level]:

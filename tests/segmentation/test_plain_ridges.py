@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from ridge_scenes import at_angle, count_parts, stroke
+from ridge_scenes import at_angle, count_parts, from_axis, stroke
 from scipy import ndimage
 from skimage import data, draw
 
@@ -38,6 +38,22 @@ def test_a_plain_ridge_is_found_at_its_width_under_any_noise(width, profile):
         assert found[middle & (abs(offset) <= 0.5)].mean() >= 0.9
         measured = found[middle].sum() / (2 * side / 3)
         assert measured == pytest.approx(width, rel=0.25, abs=1.5)
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize(("width", "step"), [(7, 1), (20, 1), (32, 3), (46, 3)])
+def test_a_plain_tube_is_found_at_about_its_width(width, step, profile):
+    side, spacing = max(int(2.6 * width), 48), (step, 1, 1)
+    shape, rng = (side // step, side, side), np.random.default_rng(width)
+    middle = (slice(shape[0] // 5, -shape[0] // 5), *[slice(side // 5, -side // 5)] * 2)
+    for noise in 0, 15:
+        offset = from_axis(rng.normal(size=3), shape, spacing)
+        tube = marked(100 * PROFILES[profile](offset, width), noise, spacing=spacing)
+        found, offset = tube[middle], offset[middle]
+        assert found[offset < width / 6].mean() >= 0.9
+        ratio = np.sqrt(found.sum() / (offset <= width / 2).sum())
+        # Soft flanks are easily taken for the glow of a stack.
+        assert 0.75 < ratio < (1.5 if profile == "gaussian" else 1.25)
 
 
 @pytest.mark.parametrize("side", [60, 200])

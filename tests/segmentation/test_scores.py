@@ -16,11 +16,11 @@ pytestmark = pytest.mark.skipif(
 )
 
 FLOORS = {
-    "aigle": 0.64,
+    "aigle": 0.66,
     "crack500": 0.44,
     "coronary": 0.69,
     "isbi": 0.69,
-    "brain": 0.68,
+    "brain": 0.69,
     "hrf": 0.78,
     "chase": 0.78,
     "rossa": 0.85,
