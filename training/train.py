@@ -30,7 +30,7 @@ from skimage_paths._teaching.optimiser import Optimiser, Rates
 from skimage_paths._teaching.unet import TrainableUNet, probability
 
 MODELS = Path(__file__).parents[1] / "skimage_paths" / "_segmentation" / "models"
-STEPS = {2: 22_000, 3: 20_000}
+STEPS = {2: 22_000, 3: 24_000}
 RATES = Rates(muon=0.012, adam=0.004, decay=0.02)
 #: The steps between two snapshots, and how many of the last are averaged. Even at the
 #: end, the answer to a rare kind of scene swings with the scenes that came last.

@@ -1,5 +1,7 @@
 """Generated 3-D scenes: an image, and the labels of its bright tubes and sheets."""
 
+from functools import partial
+
 import clutter
 import curves
 import numpy as np
@@ -21,8 +23,10 @@ def volume(
     kinds = {_varied: 48, _nothing: 13, _bars: 8, _cartoon: 8, _plain: 20, _bells: 30}
     is_slab = shape[0] < 0.6 * shape[1]
     kinds |= {_hairs: 6, _walls: 8, _stack: 170} if is_slab else {_hairs: 15, _stack: 6}
+    kinds |= {_films: 16, _slats: 32 if is_slab else 22}
     if finishing:
-        kinds |= {_nothing: 19, _bars: 12, _walls: 14 * is_slab, _cortex: 130 * is_slab}
+        kinds |= {_nothing: 19, _bars: 12, _walls: 14 * is_slab}
+        kinds[partial(_stack, pia=True)] = 130 * is_slab
     if max(shape) < CRAMPED:
         kinds = {_thin: 7, _nothing: 1}
     return rng.pick(kinds)(rng, shape, spacing)
@@ -56,16 +60,12 @@ def _bars(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, Cost
     return _print(rng, truth[sheets]), truth, (1, 1)
 
 
-def _stack(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, Costs]:
-    """Draw vessels as a fluorescence microscope sees them."""
-    image, truth = stacks.vessels(rng, shape, spacing, WIDEST)
-    return image, np.stack([truth, 0 * truth]), (0.7, 1.5)
-
-
-def _cortex(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, Costs]:
-    """Draw a stack from the surface of a brain down, in which a miss costs more."""
-    image, truth = stacks.vessels(rng, shape, spacing, WIDEST, pia=True)
-    return image, np.stack([truth, 0 * truth]), (0.95, 2.6)
+def _stack(
+    rng: Chance, shape: Shape, spacing: Array, pia: bool = False
+) -> tuple[Array, Array, Costs]:
+    """Draw vessels as a microscope sees them. Under the `pia` a miss costs more."""
+    image, truth = stacks.vessels(rng, shape, spacing, WIDEST, pia)
+    return image, np.stack([truth, 0 * truth]), (0.95, 2.6) if pia else (0.7, 1.5)
 
 
 def _thin(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, Costs]:
@@ -98,8 +98,21 @@ def _cartoon(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, C
 def _hairs(rng: Chance, shape: Shape, _: Array) -> tuple[Array, Array, Costs]:
     """Draw lines of single voxels. Those are so few that each must count more."""
     lines = plain.single_pixels(rng, shape)
-    noise = rng.size(0.003, 0.15) * rng.happens(0.6) * clutter.noise(rng, shape, 0)
-    return np.float32(lines + noise), np.stack([lines, 0 * lines]), (16, 16)
+    return _with_grain(rng, lines), np.stack([lines, 0 * lines]), (16, 16)
+
+
+def _films(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, Costs]:
+    """Draw sharp sheets of a few voxels, whose steps could pass for lines."""
+    covers = [_sheet(rng, shape, spacing, 4) for _ in range(rng.pick({1: 3, 2: 1}))]
+    films = np.float32(np.max(covers, axis=0) > 0.5)
+    return _with_grain(rng, films), np.stack([0 * films, films]), (5, 2.5)
+
+
+def _slats(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array, Costs]:
+    """Draw thin tubes or sheets along the axes, where they resemble a frame."""
+    truth, sheets = np.zeros((2, *shape), np.float32), int(rng.happens(0.5))
+    truth[sheets] = curves.bars(rng, shape, spacing, 3, 2 - sheets)
+    return _with_grain(rng, truth[sheets]), truth, (5, 2.5) if sheets else (12, 6)
 
 
 def _plain(
@@ -130,11 +143,13 @@ def _tubes(rng: Chance, shape: Shape, spacing: Array) -> tuple[Array, Array]:
     return curves.paint(rng, family(rng, extent, width, count), shape, spacing)
 
 
-def _sheet(rng: Chance, shape: Shape, spacing: Array) -> Array:
+def _sheet(
+    rng: Chance, shape: Shape, spacing: Array, widest: float = 0.6 * WIDEST
+) -> Array:
     """Return the share of each voxel that a flat, bent or folded sheet covers."""
-    width = rng.size(1.2, 0.6 * WIDEST)
+    width = rng.size(1.2, widest)
     level = clutter.beyond(rng, shape, spacing)
-    if rng.happens(0.7):
+    if rng.happens(0.6):
         size = rng.size(6, 20) + width
         level += size * rng.size(0.1, 1.5) * rng.field(shape, size / spacing)
     slopes = np.gradient(level, *spacing)
@@ -147,6 +162,12 @@ def _sheet(rng: Chance, shape: Shape, spacing: Array) -> Array:
     if rng.happens(0.15):
         depth = np.minimum(depth, 15 - clutter.beyond(rng, shape, spacing))
     return np.float32(np.clip(depth / voxel + 0.5, 0, 1))
+
+
+def _with_grain(rng: Chance, drawing: Array) -> Array:
+    """Add some white noise, or none."""
+    level = rng.size(0.008, 0.2) * rng.happens(0.7)
+    return np.float32(drawing + level * clutter.noise(rng, drawing.shape, 0))
 
 
 def _print(rng: Chance, image: Array) -> Array:

@@ -1,8 +1,10 @@
 """No plain ridge is missed, at any pixel size, and its outline is steady."""
 
+from itertools import product
+
 import numpy as np
 import pytest
-from ridge_scenes import at_angle, count_parts, from_axis, stroke
+from ridge_scenes import across, at_angle, count_parts, from_axis, stroke
 from scipy import ndimage
 from skimage import data, draw
 
@@ -54,6 +56,32 @@ def test_a_plain_tube_is_found_at_about_its_width(width, step, profile):
         ratio = np.sqrt(found.sum() / (offset <= width / 2).sum())
         # Soft flanks are easily taken for the glow of a stack.
         assert 0.75 < ratio < (1.5 if profile == "gaussian" else 1.25)
+
+
+@pytest.mark.parametrize("step", [1, 3])
+@pytest.mark.parametrize("normal", [(1, 0, 0), (1, 0, -1), (1, 1, 1), (1, -2, 7)])
+def test_a_thin_sharp_sheet_is_found(normal, step):
+    offset = abs(across(normal, 48)[::step] + 0.1)
+    for width, noise in (1.4, 0), (1.4, 10), (2.5, 0), (2.5, 2):
+        sheet = offset <= width * step / 2
+        found = marked(100 * sheet, noise, sheets=True, spacing=(step, 1, 1))
+        assert found[sheet].mean() >= 0.9 and found.sum() < 1.5 * sheet.sum()
+
+
+@pytest.mark.parametrize("sheets", [False, True])
+@pytest.mark.parametrize(("step", "axis"), [(1, 0), (3, 0), (3, 2)])
+@pytest.mark.parametrize("width", [1, 2, 3])
+def test_a_thin_bar_along_the_axes_is_found_wherever_it_lies(
+    width, step, axis, sheets, request
+):
+    if (step, axis) == (3, 0) and width == 1 + sheets:
+        reason = "The model card lists this miss in thick slices."
+        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+    for start, noise in product(range(8, 12), (0, 10)):
+        bar, narrow = np.zeros((24, 40, 40), bool), slice(start, start + width)
+        np.moveaxis(bar, axis, 0)[narrow if sheets else (..., narrow, narrow)] = True
+        found = marked(100 * bar, noise, sheets=sheets, spacing=(step, 1, 1))
+        assert found[bar].mean() >= 0.9
 
 
 @pytest.mark.parametrize("side", [60, 200])

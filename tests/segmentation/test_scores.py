@@ -20,7 +20,7 @@ FLOORS = {
     "crack500": 0.44,
     "coronary": 0.69,
     "isbi": 0.69,
-    "brain": 0.69,
+    "brain": 0.71,
     "hrf": 0.78,
     "chase": 0.78,
     "rossa": 0.85,
