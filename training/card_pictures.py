@@ -1,4 +1,4 @@
-"""Draw the two pictures of the manual's model card.
+"""Draw the two pictures of the manual's model card, and print its plain volumes.
 
 python training/card_pictures.py doc/_static
 """
@@ -22,6 +22,18 @@ ANGLES = 4
 PROFILES = "Drawn", "Drawn and blurred", "Gaussian"
 
 
+def photograph(
+    offset: Array, profile: str, width: float, noise: float, rng: np.random.Generator
+) -> Array:
+    """Return a bright ridge, from each pixel's distance to its middle."""
+    ridge: Array = 1.0 * (offset <= width / 2)
+    if profile == "Gaussian":
+        ridge = 0.5 ** ((2 * offset / max(width, 1.5)) ** 2)
+    elif profile != "Drawn":
+        ridge = ndimage.gaussian_filter(ridge, 0.7)
+    return 0.4 + ridge / ridge.max() + rng.normal(0, noise, ridge.shape)
+
+
 def share_found(
     profile: str, width: float, noise: float, rng: np.random.Generator
 ) -> float:
@@ -29,14 +41,50 @@ def share_found(
     side, angle = max(6 * int(width), 200), rng.uniform(0, np.pi)
     y, x = np.indices((side, side)) - side / 2 + rng.random((2, 1, 1))
     offset = abs(y * np.cos(angle) + x * np.sin(angle))
-    ridge: Array = 1.0 * (offset <= width / 2)
-    if profile == "Gaussian":
-        ridge = 0.5 ** ((2 * offset / max(width, 1.5)) ** 2)
-    elif profile != "Drawn":
-        ridge = ndimage.gaussian_filter(ridge, 0.7)
-    image = 0.4 + ridge / ridge.max() + rng.normal(0, noise, ridge.shape)
+    image = photograph(offset, profile, width, noise, rng)
     found = sp.segment_ridges(image, black_ridges=False)
     return found[(offset <= 0.5) & (np.hypot(y, x) < side / 3)].mean()
+
+
+def found_in_volume(
+    sheets: bool,
+    profile: str,
+    width: float,
+    noise: float,
+    step: int,
+    rng: np.random.Generator,
+) -> tuple[float, float]:
+    """Return the share of the core that is marked, and the width over the true one.
+
+    The tube or sheet is straight, and the slices are `step` apart.
+    """
+    side, spacing = max(3 * int(width), 48), np.array([step, 1, 1])
+    points = np.moveaxis(np.indices((side // step, side, side)), 0, -1) * spacing
+    points = points - side / 2 + rng.random(3)
+    axes = np.linalg.qr(rng.normal(size=(3, 3)))[0][:, : 2 - sheets]
+    offset = np.linalg.norm(points @ axes, axis=-1)
+    image = photograph(offset, profile, width, noise, rng)
+    found = sp.segment_ridges(image, black_ridges=False, sheets=sheets, spacing=spacing)
+    middle = (abs(points) < side / 3).all(axis=-1)
+    found, offset = found[middle], offset[middle]
+    ratio = (found.sum() / (offset <= width / 2).sum()) ** (1 / (2 - sheets))
+    return found[offset <= max(width / 6, 0.6)].mean(), ratio
+
+
+def print_volumes() -> None:
+    print("Kind, profile, cases, found whole, least share, median and greatest width")
+    rng = np.random.default_rng(7)
+    for sheets, profile in product((False, True), PROFILES):
+        shares, ratios = np.transpose(
+            [
+                found_in_volume(sheets, profile, width, noise, step, rng)
+                for width, noise, step in product(WIDTHS[1:8], (0, 0.05, 0.2), (1, 3))
+                if width >= step
+            ]
+        )
+        figures = shares.min(), np.median(ratios), ratios.max()
+        kind, whole = "Sheets" if sheets else "Tubes", (shares >= 0.9).sum()
+        print(kind, profile, len(shares), whole, *np.round(figures, 2), sep=", ")
 
 
 def draw_coverage(path: Path) -> None:
@@ -84,3 +132,4 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     draw_coverage(Path(sys.argv[1], "coverage.png"))
     draw_failures(Path(sys.argv[1], "failures.png"))
+    print_volumes()
