@@ -164,17 +164,18 @@ def _sheet(
     return np.float32(np.clip(depth / voxel + 0.5, 0, 1))
 
 
-def _with_grain(rng: Chance, drawing: Array) -> Array:
+def _with_grain(
+    rng: Chance, drawing: Array, least: float = 0.008, most: float = 0.2
+) -> Array:
     """Add some white noise, or none."""
-    level = rng.size(0.008, 0.2) * rng.happens(0.7)
+    level = rng.size(least, most) * rng.happens(0.7)
     return np.float32(drawing + level * clutter.noise(rng, drawing.shape, 0))
 
 
 def _print(rng: Chance, image: Array) -> Array:
     """Add at most a little blur and white noise, as people who test the model do."""
     image = blur(image, rng.size(0.4, 1) * rng.happens(0.55))
-    noise = rng.size(0.005, 0.3) * rng.happens(0.7)
-    return np.float32(image + noise * clutter.noise(rng, image.shape, 0))
+    return _with_grain(rng, image, 0.005, 0.3)
 
 
 def _scan(rng: Chance, image: Array, spacing: Array) -> Array:
