@@ -66,7 +66,7 @@ def target_of(
             wide[at] = _around(share > WIDE_SHARE, 1.3 * WIDE / pixel, 0.015)
             if at[1] == 0:
                 centres[at] = morphology.skeletonize(inside)
-            # Only stacks cost less than 1. Their glow would pass for twigs.
+            # Of scenes with tubes, only stacks cost under 1: their glow is no twig.
             if at[1] == 0 and costs[0, at[0]] >= 1:
                 near = _around(share > WIDE_SHARE, 3 / pixel, 0.003)
                 centres[at] += ROOT_WEIGHT * (near & (share < 0.4) & inside)
